@@ -1,0 +1,8 @@
+"""`python -m clnc` is the `clnc` command."""
+
+import sys
+
+from clnc.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

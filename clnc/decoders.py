@@ -1,0 +1,67 @@
+"""The devices as `verify` models them: each computes only with the bytes that it has received."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+
+class XorDecoder:
+    """A device that keeps whole files. `files` maps each to its bytes."""
+
+    def __init__(self, frame: np.ndarray, cached: np.ndarray) -> None:
+        self.files = {file: frame[file] for file in cached.tolist()}
+        self.zero = np.zeros_like(frame[0])
+
+    def missing(self, files: Sequence[int]) -> list[int]:
+        return [file for file in files if file not in self.files]
+
+    def xor(self, files: Sequence[int]) -> np.ndarray:
+        """The XOR of those of `files` that this device holds."""
+        return np.bitwise_xor.reduce([self.zero, *(self.files.get(f, self.zero) for f in files)])
+
+    def receive(self, files: Sequence[int], payload: np.ndarray) -> None:
+        (new,) = self.missing(files)
+        self.files[new] = payload ^ self.xor(files)
+
+
+def _multiples() -> np.ndarray:
+    """Row a holds a times each byte in GF(256), from (2a)b = 2(ab) and (a + 1)b = ab + b."""
+    table = np.zeros((256, 256), dtype=int)
+    for a in range(1, 256):
+        half = table[a // 2]
+        table[a] = half << 1 ^ (half >> 7) * 0x11D ^ (a & 1) * np.arange(256)
+    return table.astype(np.uint8)
+
+
+_TIMES = _multiples()
+
+
+class CodedDecoder:
+    """A device that solves linear equations. A row is F coefficients and then their bytes."""
+
+    def __init__(self, frame: np.ndarray, cached: np.ndarray) -> None:
+        self.count = len(frame)
+        self.pivots = cached.tolist()
+        units = (cached[:, None] == np.arange(self.count)).astype(np.uint8)
+        self.rows = np.hstack([units, frame[cached]])
+
+    @property
+    def files(self) -> dict[int, np.ndarray]:
+        solved = np.count_nonzero(self.rows[:, : self.count], axis=1) == 1
+        return {self.pivots[i]: self.rows[i, self.count :] for i in np.flatnonzero(solved)}
+
+    def encode(self, coefficients: Sequence[int]) -> np.ndarray | None:
+        """The row with these coefficients, or None if this device cannot form it."""
+        wanted = np.array(coefficients, dtype=np.uint8)
+        row = self._known_part(wanted)
+        return row if (row[: self.count] == wanted).all() else None
+
+    def receive(self, row: np.ndarray) -> None:
+        row = row ^ self._known_part(row)
+        for pivot in np.flatnonzero(row[: self.count])[:1]:
+            row = np.argsort(_TIMES[row[pivot]]).astype(np.uint8)[row]  # divides by the pivot
+            self.rows = np.vstack([self.rows ^ _TIMES[:, row][self.rows[:, pivot]], row])
+            self.pivots.append(int(pivot))
+
+    def _known_part(self, row: np.ndarray) -> np.ndarray:
+        return np.bitwise_xor.reduce(_TIMES[row[self.pivots][:, None], self.rows], axis=0)

@@ -1,0 +1,157 @@
+"""Reading text as people save it, and writing files whole."""
+
+import codecs
+import json
+import os
+import re
+import reprlib
+import secrets
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from clnc.errors import InputError
+
+MAX_FILE_BYTES = 128 * 2**20
+MAX_NESTING = 32
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def blaming(place: PathLike) -> Iterator[None]:
+    """Put a file's name, or a place in it, before any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{os.fspath(place)}: {error}") from None
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """Return a file's bytes, refusing one over MAX_FILE_BYTES."""
+    try:
+        with open(path, "rb") as stream:
+            too_large = os.fstat(stream.fileno()).st_size > MAX_FILE_BYTES
+            data = b"" if too_large else stream.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    if too_large or len(data) > MAX_FILE_BYTES:
+        raise InputError(f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+    return data
+
+
+def decode(data: bytes) -> str:
+    """Decode UTF-8, UTF-16 or UTF-32, with or without a mark, or else Windows-1252."""
+    for encoding in (json.detect_encoding(data), "cp1252"):
+        try:
+            text = codecs.decode(data, encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.lstrip("\ufeff")
+    raise InputError("is not text in UTF-8, UTF-16 or Windows-1252")
+
+
+def read_json(path: PathLike) -> Any:
+    """Parse a JSON file, refusing repeated keys and nesting past MAX_NESTING."""
+    text = decode(read_bytes(path))
+    if not text.strip():
+        raise InputError("is empty")
+    _refuse_deep_nesting(text)
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: broken JSON: {error.msg}") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("holds a number with thousands of digits") from None
+
+
+def _refuse_deep_nesting(text: str) -> None:
+    depth = 0
+    for token in re.finditer(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', text):
+        depth += (token[0] in "[{") - (token[0] in "]}")
+        if depth > MAX_NESTING:
+            line = text.count("\n", 0, token.start()) + 1
+            raise InputError(f"line {line}: nested deeper than the limit of {MAX_NESTING}")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in result:
+            raise InputError(f"the key {key!r} appears twice")
+        result[key] = value
+    return result
+
+
+def check_format(data: object, expected: str) -> None:
+    """Refuse data that is not marked with the format `expected`, such as "clnc-problem/1"."""
+    check_keys(data, required=["format"], optional=[])
+    assert isinstance(data, Mapping)
+    family, version = expected.split("/")
+    found = re.fullmatch(rf"{family}/(\d{{1,9}})", str(data["format"]))
+    if found and int(found[1]) > int(version):
+        raise InputError(f"format {found[0]} is newer than {expected}; upgrade clnc to read it")
+    if data["format"] != expected:
+        raise InputError(f"format must be {expected!r}, not {reprlib.repr(data['format'])}")
+
+
+def check_keys(data: object, required: Collection[str], optional: Collection[str]) -> None:
+    """Refuse a missing key, and an extra key that looks like a slip for an absent one."""
+    if not isinstance(data, Mapping):
+        raise InputError(f"expected a JSON object, not {reprlib.repr(data)}")
+    absent = [key for key in (*required, *optional) if key not in data]
+    for key in data:
+        if absent and key not in required and key not in optional:
+            for meant in get_close_matches(str(key).strip().lower(), absent, n=1, cutoff=0.8):
+                raise InputError(f"unknown key {key!r}; did you mean {meant!r}?")
+    for key in required:
+        if key not in data:
+            raise InputError(f"the key {key!r} is missing")
+
+
+def as_list(name: str, value: object) -> list[Any]:
+    """Return `value`, which must be a JSON array."""
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{name} must be a list, not {reprlib.repr(value)}")
+    return list(value)
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of `path` only if the block succeeds."""
+    target = Path(os.path.realpath(path))
+    if target.exists() and not target.is_file():
+        raise InputError(f"{os.fspath(path)}: cannot be written: it is not a regular file")
+    scratch = target.with_name(f".clnc-{secrets.token_hex(6)}{target.suffix}")
+    try:
+        scratch.touch(exist_ok=False)
+        try:
+            yield scratch
+            with open(scratch, "rb+") as stream:
+                os.fsync(stream.fileno())
+            if target.exists():
+                scratch.chmod(target.stat().st_mode)
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{os.fspath(path)}: cannot be written: {error.strerror}") from None
+
+
+def write_json(path: PathLike, data: Mapping[str, Any]) -> None:
+    """Write a JSON object whole, with one row of each table on a line."""
+
+    def render(value: Any) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], list | dict):
+            return "[\n    " + ",\n    ".join(map(json.dumps, value)) + "\n  ]"
+        return json.dumps(value)
+
+    body = ",\n".join(f"  {json.dumps(key)}: {render(value)}" for key, value in data.items())
+    with replacing(path) as scratch:
+        scratch.write_text(f"{{\n{body}\n}}\n", encoding="utf-8")

@@ -1,0 +1,78 @@
+"""The D2D-RA-IDNC graph of section IV-A, whose independent sets are candidate slots."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import combinations
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from clnc.priority import TOP_EXPONENT, estimate_s, waiting_order
+from clnc.view import View
+
+__all__ = ["Vertex", "build", "conflict", "estimate_s", "vertices", "weights"]
+
+
+class Vertex(NamedTuple):
+    """`sender` delivers `file` to `receiver` at `rate_bps`."""
+
+    sender: int
+    rate_bps: float
+    receiver: int
+    file: int
+
+
+def vertices(
+    has: np.ndarray, sender: int, capacity_bps: np.ndarray, min_rate_bps: float
+) -> Iterator[Vertex]:
+    """One sender's vertices in order, given its (N,) capacities to the devices (Definition 2)."""
+    wanted = np.argwhere(has[sender] & ~has).tolist()
+    for rate_bps in np.unique(capacity_bps).tolist():
+        if rate_bps >= min_rate_bps and rate_bps > 0:
+            for receiver, file in wanted:
+                if rate_bps <= capacity_bps[receiver]:
+                    yield Vertex(sender, rate_bps, receiver, file)
+
+
+def conflict(u: Vertex, v: Vertex, has: np.ndarray) -> str | None:
+    """The first rule that forbids u and v in one slot, or None.
+
+    The paper lists CC1 to CC3. Its model also needs half duplex.
+    """
+    decodable = u.file == v.file or (has[u.receiver, v.file] and has[v.receiver, u.file])
+    if u.sender == v.sender and not decodable:
+        return "CC1"
+    if u.rate_bps != v.rate_bps:
+        return "CC2"
+    if u.sender != v.sender and u.receiver == v.receiver:
+        return "CC3"
+    if u.sender == v.receiver or v.sender == u.receiver:
+        return "half duplex"
+    return None
+
+
+def weights(view: View, nodes: Iterable[Vertex]) -> dict[Vertex, float]:
+    """Eq. 5: w = 2^(n - d + 1) r / B, where d is the receiver's rank among n waiting devices."""
+    order = waiting_order(view).tolist()
+    n = min(len(order), TOP_EXPONENT)
+    exponent = {device: n - d + 1 for d, device in enumerate(order, start=1)}
+    return {v: math.ldexp(v.rate_bps / view.problem.file_bits, exponent[v.receiver]) for v in nodes}
+
+
+def build(view: View, weighted: Mapping[Vertex, float] | None = None) -> nx.Graph:
+    """This slot's whole graph, or the graph on the given vertices with the given weights.
+
+    Nodes have a `weight` and edges a `conflict`. The whole graph has about N^3 F / 8 vertices,
+    nearly all pairs of them joined, so build it only for a handful of devices.
+    """
+    if weighted is None:
+        rows = enumerate(view.capacity_bps)
+        nodes = (v for k, row in rows for v in vertices(view.has, k, row, view.min_rate_bps))
+        weighted = weights(view, nodes)
+    graph = nx.Graph()
+    graph.add_nodes_from((v, {"weight": weight}) for v, weight in weighted.items())
+    for u, v in combinations(weighted, 2):
+        if rule := conflict(u, v, view.has):
+            graph.add_edge(u, v, conflict=rule)
+    return graph

@@ -1,0 +1,74 @@
+"""Maximum-weight independent sets of any networkx graph with a `weight` on each node.
+
+Both searches work in exact integers, so neither rounding nor the order of a sum decides a tie.
+Neither picks a node that has a negative weight or a loop.
+"""
+
+import math
+from collections.abc import Hashable
+from fractions import Fraction
+from numbers import Rational
+
+import networkx as nx
+
+from clnc.errors import InputError, number
+
+__all__ = ["exact", "greedy"]
+
+
+def greedy(graph: nx.Graph) -> set[Hashable]:
+    """Algorithm 2 (eq. 11 and 12, reconstructed): a maximal independent set.
+
+    Take the node with the largest weight times the total weight of the remaining nodes that it
+    leaves available, itself included; drop its neighbours; repeat. Ties go to the node that was
+    added to the graph first.
+    """
+    remaining = _integer_weights(graph)
+    neighbours = {v: set(nx.all_neighbors(graph, v)) for v in remaining}
+    chosen = set()
+    while remaining:
+        score = {
+            v: weight * sum(w for u, w in remaining.items() if u not in neighbours[v])
+            for v, weight in remaining.items()
+        }
+        best = max(score, key=score.__getitem__)
+        chosen.add(best)
+        remaining = {v: w for v, w in remaining.items() if v != best and v not in neighbours[best]}
+    return chosen
+
+
+def exact(graph: nx.Graph) -> set[Hashable]:
+    """An independent set of the largest weight, as networkx's heaviest clique of the complement.
+
+    The problem is NP-hard: expect seconds for a few hundred nodes if the graph is dense, and
+    far longer if it is sparse and connected.
+    """
+    weights = _integer_weights(graph)
+    simple = nx.Graph(graph.subgraph(weights).edges())
+    chosen = {v for v in weights if v not in simple}
+    place = {v: index for index, v in enumerate(weights)}
+    for component in nx.connected_components(simple):
+        nodes = sorted(component, key=place.__getitem__)
+        compatible = nx.Graph()
+        compatible.add_nodes_from((v, {"weight": weights[v]}) for v in nodes)
+        compatible.add_edges_from(
+            (u, v) for i, u in enumerate(nodes) for v in nodes[:i] if not simple.has_edge(u, v)
+        )
+        chosen.update(nx.max_weight_clique(compatible)[0])
+    return chosen
+
+
+def _integer_weights(graph: nx.Graph) -> dict[Hashable, int]:
+    """The weights of the nodes worth picking, all scaled by one factor to whole numbers."""
+    fractions = {}
+    for node, weight in graph.nodes(data="weight"):
+        if weight is None:
+            raise InputError(f"node {node!r} has no weight")
+        if isinstance(weight, Rational):
+            value = Fraction(int(weight.numerator), int(weight.denominator))
+        else:
+            value = Fraction(number(f"the weight of node {node!r}", weight))
+        if value >= 0 and not graph.has_edge(node, node):
+            fractions[node] = value
+    scale = math.lcm(*(value.denominator for value in fractions.values()))
+    return {node: int(value * scale) for node, value in fractions.items()}

@@ -1,0 +1,126 @@
+"""A schedule: who sends what to whom in each slot, at what power and rate."""
+
+import math
+import reprlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from clnc.errors import InputError, number, whole
+from clnc.files import PathLike, as_list, blaming, check_format, check_keys, read_json, write_json
+
+FORMAT = "clnc-schedule/1"
+_KEYS = ("format", "scheme", "completion_time_s", "slots")
+
+
+@dataclass(frozen=True, slots=True)
+class Transmission:
+    """One sender's packet: the XOR of `files`, or for RLNC F `coefficients` over GF(256).
+
+    `power` is a share of the maximum. Each receiver of an XOR gains exactly one file from it.
+    """
+
+    sender: int
+    receivers: tuple[int, ...]
+    files: tuple[int, ...] = ()
+    power: float = 1.0
+    coefficients: tuple[int, ...] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Slot:
+    """Simultaneous transmissions at one common rate; it lasts file_bits / rate_bps."""
+
+    rate_bps: float
+    transmissions: tuple[Transmission, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Schedule:
+    """A scheme's slots and their total length in seconds, which `verify` checks.
+
+    `extra` holds top-level keys of the file that clnc does not use, kept for writing back.
+    """
+
+    scheme: str
+    slots: tuple[Slot, ...]
+    completion_time: float
+    extra: Mapping[str, Any] = field(default_factory=dict, compare=False)
+
+    def write(self, path: PathLike) -> None:
+        """Save as a clnc-schedule/1 file."""
+        slots = [
+            {
+                "rate_bps": float(slot.rate_bps),
+                "transmissions": [_to_json(each) for each in slot.transmissions],
+            }
+            for slot in self.slots
+        ]
+        values = (FORMAT, self.scheme, float(self.completion_time), slots)
+        data = dict(zip(_KEYS, values, strict=True))
+        write_json(path, data | {key: item for key, item in self.extra.items() if key not in data})
+
+    def __repr__(self) -> str:
+        return f"<Schedule by {self.scheme}: {len(self.slots)} slots, {self.completion_time:.4g} s>"
+
+
+def transmissions_from(
+    deliveries: Iterable[Sequence[int]], powers: Iterable[float]
+) -> tuple[Transmission, ...]:
+    """Group rows of (sender, receiver, file); `powers` follows the senders' first appearance."""
+    groups: dict[int, dict[int, int]] = {}
+    for sender, receiver, file in deliveries:
+        groups.setdefault(sender, {})[receiver] = file
+    return tuple(
+        Transmission(sender, tuple(sorted(gains)), tuple(sorted(set(gains.values()))), power)
+        for (sender, gains), power in zip(groups.items(), powers, strict=True)
+    )
+
+
+def read_schedule(path: PathLike) -> Schedule:
+    """Read a clnc-schedule/1 file. This checks its form; `verify` checks its rules."""
+    with blaming(path):
+        return schedule_from_json(read_json(path))
+
+
+def schedule_from_json(data: Any) -> Schedule:
+    """Build a Schedule from the parsed contents of a schedule file."""
+    check_format(data, FORMAT)
+    check_keys(data, _KEYS, ())
+    if not isinstance(data["scheme"], str):
+        raise InputError(f"scheme must be a string, not {reprlib.repr(data['scheme'])}")
+    slots = []
+    for index, slot in enumerate(as_list("slots", data["slots"])):
+        with blaming(f"slot {index}"):
+            check_keys(slot, ("rate_bps", "transmissions"), ())
+            transmissions = tuple(map(_from_json, as_list("transmissions", slot["transmissions"])))
+            slots.append(Slot(number("rate_bps", slot["rate_bps"]), transmissions))
+    time_s = number("completion_time_s", data["completion_time_s"])
+    extra = {key: value for key, value in data.items() if key not in _KEYS}
+    return Schedule(data["scheme"], tuple(slots), time_s, extra)
+
+
+def _to_json(transmission: Transmission) -> dict[str, Any]:
+    coded = transmission.coefficients
+    key, content = ("files", transmission.files) if coded is None else ("coefficients", coded)
+    return {
+        "sender": int(transmission.sender),
+        "power": float(transmission.power),
+        key: [int(value) for value in content],
+        "receivers": [int(device) for device in transmission.receivers],
+    }
+
+
+def _from_json(data: Any) -> Transmission:
+    def integers(key: str) -> tuple[int, ...]:
+        return tuple(whole(f"each of {key}", item, -math.inf) for item in as_list(key, data[key]))
+
+    coded = isinstance(data, Mapping) and data.get("coefficients") is not None
+    check_keys(data, ("sender", "power", "receivers", "coefficients" if coded else "files"), ())
+    return Transmission(
+        sender=whole("sender", data["sender"], -math.inf),
+        receivers=integers("receivers"),
+        files=() if coded else integers("files"),
+        power=number("power", data["power"]),
+        coefficients=integers("coefficients") if coded else None,
+    )
