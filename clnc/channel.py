@@ -5,6 +5,7 @@ that a scheme needs to know about the link from k to i. 0 means no link.
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,12 +18,16 @@ def mean_snr(problem: Problem) -> np.ndarray:
     return 10 ** ((problem.gain_db + problem.max_power_dbm - problem.noise_dbm) / 10)
 
 
-def fading(seed: int, slot: int, devices: int) -> np.ndarray:
-    """(N, N) Rayleigh power gains of mean 1, which depend only on the seed and the slot."""
-    uniform = np.random.Generator(np.random.PCG64([seed, slot])).random((devices, devices))
+def fading(seed: int, slots: Sequence[int], devices: int) -> np.ndarray:
+    """(slots, N, N) Rayleigh power gains of mean 1; a slot's depend only on it and the seed."""
+    uniform = np.empty((len(slots), devices, devices))
+    for slot, out in zip(slots, uniform, strict=True):
+        np.random.Generator(np.random.PCG64([seed, slot])).random(out=out)
     return -np.log1p(-uniform)
 
 
 def capacity_bps(sinr: Any, bandwidth_hz: float) -> Any:
     """Shannon's bandwidth * log2(1 + SINR), for a number or an array."""
-    return bandwidth_hz * np.log1p(sinr) / math.log(2)
+    # NumPy's logarithm differs from the kernels' in the last bit on some processors.
+    log1p: Any = math.log1p if isinstance(sinr, float) else np.log1p
+    return bandwidth_hz * log1p(sinr) / math.log(2)

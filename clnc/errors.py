@@ -1,4 +1,4 @@
-"""The two errors that clnc raises, and the checks of single values behind most of them."""
+"""The errors that clnc raises, and the checks of single values behind most of them."""
 
 import math
 import reprlib
@@ -9,6 +9,10 @@ from numbers import Integral, Real
 
 class InputError(ValueError):
     """Bad input. The message is one line that names the cause."""
+
+
+class NotApplicable(InputError):
+    """A sound problem that is beyond one scheme's limits."""
 
 
 class InvalidSchedule(ValueError):

@@ -36,9 +36,14 @@ def solve(
         engine: "compiled", or "readable" for the networkx and NumPy code; same schedules.
         effort: scales the number of search steps of `clnc-plus`.
     """
-    slots = tuple(slot for _, slot in steps(problem, scheme, seed, engine=engine, effort=effort))
+    loop = steps(problem, scheme, seed, engine=engine, effort=effort)
+    # A small slot takes less time than a turn of this loop, so compiled schemes can skip it.
+    whole_run = getattr(find_scheme(scheme, engine), "_whole_run", None)
+    slots = tuple(whole_run(problem) if whole_run else (slot for _, slot in loop))
     time_s = math.fsum(problem.file_bits / slot.rate_bps for slot in slots)
-    return Schedule(scheme_name(scheme), slots, time_s)
+    names = {"device_names": problem.device_names, "file_names": problem.file_names}
+    extra = {key: list(value) for key, value in names.items() if value}
+    return Schedule(scheme_name(scheme), slots, time_s, extra)
 
 
 def steps(
@@ -53,21 +58,24 @@ def steps(
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be a clnc.Problem, not {type(problem).__name__}")
     plan = find_scheme(scheme, engine)
-    effort = number("effort", effort, 0, MAX_EFFORT)
-    stream = np.random.SeedSequence(whole("seed", seed), spawn_key=[_SCHEME_STREAM])
-    rng = np.random.default_rng(stream)
+    return _loop(problem, plan, whole("seed", seed), number("effort", effort, 0, MAX_EFFORT))
+
+
+def _loop(problem: Problem, plan: Scheme, seed: int, effort: float) -> Iterator[tuple[View, Slot]]:
+    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=[_SCHEME_STREAM]))
     unseeded = copy.copy(problem)
     object.__setattr__(unseeded, "fading_seed", None)
     mean_snr = _read_only(channel.mean_snr(problem))
     caches, delay_s, memory = Caches(problem.has), np.zeros(problem.devices), dict[str, object]()
 
     for index in range(_most_slots(problem)):
-        waiting = ~caches.has.all(axis=1)
+        waiting = np.count_nonzero(caches.has, axis=1) < problem.files
         if not waiting.any():
             return
         snr = mean_snr
         if problem.fading_seed is not None:
-            snr = _read_only(mean_snr * channel.fading(problem.fading_seed, index, problem.devices))
+            (fading,) = channel.fading(problem.fading_seed, [index], problem.devices)
+            snr = _read_only(mean_snr * fading)
         view = View(
             problem=unseeded,
             fading=problem.fading_seed is not None,

@@ -19,4 +19,4 @@ def estimate_s(view: View) -> np.ndarray:
 def waiting_order(view: View) -> np.ndarray:
     """The devices that still want a file, largest estimate first; ties go to the lowest index."""
     order = (-estimate_s(view)).argsort(kind="stable")
-    return order[~view.has.all(axis=1)[order]]
+    return order[~view.has[order].all(axis=1)]

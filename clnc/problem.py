@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from clnc import display
 from clnc.errors import InputError, number, whole
 from clnc.files import PathLike, as_list, blaming, check_format, check_keys, read_json, write_json
 
@@ -16,7 +17,7 @@ MAX_DEVICES = 2_000
 MAX_FILES = 10_000
 MAX_DB = 1_000  # keeps products of two SNRs inside a float
 
-_LIMITS = {
+LIMITS = {
     "file_bits": (1e-9, 1e18),
     "bandwidth_hz": (1e-9, 1e18),
     "max_power_dbm": (-MAX_DB, MAX_DB),
@@ -64,7 +65,7 @@ class Problem:
                 value.flags.writeable = False
             object.__setattr__(self, name, value)
 
-        for name, limits in _LIMITS.items():
+        for name, limits in LIMITS.items():
             keep(name, number(name, getattr(self, name), *limits))
         keep("has", _checked_caches(self.has))
         keep("device_names", _checked_names("device_names", self.device_names, self.devices))
@@ -99,7 +100,7 @@ class Problem:
     def write(self, path: PathLike) -> None:
         """Save as a clnc-problem/1 file."""
         data = {"format": FORMAT, "files": self.files}
-        data |= {name: getattr(self, name) for name in (*_LIMITS, "fading_seed")}
+        data |= {name: getattr(self, name) for name in (*LIMITS, "fading_seed")}
         data["has"] = [np.flatnonzero(row).tolist() for row in self.has]
         data["gain_db"] = np.where(np.isfinite(self.gain_db), self.gain_db, np.array(None)).tolist()
         if self.positions_m is not None:
@@ -108,6 +109,20 @@ class Problem:
             if getattr(self, name):
                 data[name] = list(getattr(self, name))
         write_json(path, data | {key: item for key, item in self.extra.items() if key not in data})
+
+    def _unreachable(self, links: np.ndarray) -> np.ndarray:
+        """(N, F) bool: no chain of the given links brings the file to the device."""
+        reach = links | np.eye(self.devices, dtype=bool)
+        while not reach.all():
+            hops = reach.astype(np.float32)
+            further = hops @ hops > 0  # covers twice as many hops
+            if (further == reach).all():
+                break
+            reach = further
+        return reach.T.astype(np.float32) @ self.has.astype(np.float32) == 0
+
+    def _repr_html_(self) -> str:
+        return display.problem_table(self)
 
     def __repr__(self) -> str:
         channel = "static" if self.fading_seed is None else "fading"
@@ -194,16 +209,7 @@ def _checked_names(kind: str, names: Sequence[str] | None, count: int) -> tuple[
 
 
 def _refuse_if_unfinishable(problem: Problem) -> None:
-    # Squaring the link matrix doubles the hops that it covers.
-    reach = np.isfinite(problem.gain_db) | np.eye(problem.devices, dtype=bool)
-    while not reach.all():
-        steps = reach.astype(np.float32)
-        further = steps @ steps > 0
-        if (further == reach).all():
-            break
-        reach = further
-    obtainable = reach.T.astype(np.float32) @ problem.has.astype(np.float32) > 0
-    for device, file in np.argwhere(~obtainable)[:1]:
+    for device, file in np.argwhere(problem._unreachable(np.isfinite(problem.gain_db)))[:1]:
         held = problem.has[:, file].any()
         cause = "no chain of links leads there from a holder" if held else "nobody holds it"
         raise InputError(

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from clnc import display
 from clnc.errors import InputError, number, whole
 from clnc.files import PathLike, as_list, blaming, check_format, check_keys, read_json, write_json
 
@@ -39,7 +40,7 @@ class Slot:
 class Schedule:
     """A scheme's slots and their total length in seconds, which `verify` checks.
 
-    `extra` holds top-level keys of the file that clnc does not use, kept for writing back.
+    `extra` holds the file's other top-level keys, such as the problem's names.
     """
 
     scheme: str
@@ -60,21 +61,23 @@ class Schedule:
         data = dict(zip(_KEYS, values, strict=True))
         write_json(path, data | {key: item for key, item in self.extra.items() if key not in data})
 
+    def _repr_html_(self) -> str:
+        return display.schedule_table(self)
+
     def __repr__(self) -> str:
         return f"<Schedule by {self.scheme}: {len(self.slots)} slots, {self.completion_time:.4g} s>"
 
 
-def transmissions_from(
-    deliveries: Iterable[Sequence[int]], powers: Iterable[float]
-) -> tuple[Transmission, ...]:
-    """Group rows of (sender, receiver, file); `powers` follows the senders' first appearance."""
-    groups: dict[int, dict[int, int]] = {}
-    for sender, receiver, file in deliveries:
-        groups.setdefault(sender, {})[receiver] = file
-    return tuple(
+def slot_from(rate_bps: float, deliveries: Iterable[Sequence[Any]]) -> Slot:
+    """Gather rows of (sender, power, receiver, file) into a slot."""
+    groups: dict[tuple[int, float], dict[int, int]] = {}
+    for sender, power, receiver, file in deliveries:
+        groups.setdefault((sender, power), {})[receiver] = file
+    transmissions = [
         Transmission(sender, tuple(sorted(gains)), tuple(sorted(set(gains.values()))), power)
-        for (sender, gains), power in zip(groups.items(), powers, strict=True)
-    )
+        for (sender, power), gains in groups.items()
+    ]
+    return Slot(rate_bps, tuple(transmissions))
 
 
 def read_schedule(path: PathLike) -> Schedule:

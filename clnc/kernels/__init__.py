@@ -1,25 +1,34 @@
-"""Compiled inner loops. Nothing here is public.
+"""Compiled inner loops. Nothing here is public, and nothing uses fastmath."""
 
-numba does not notice when a cached kernel's callee in another file changes, so kernels that call
-each other share a file.
-"""
-
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
+Array = np.ndarray
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+MARGIN = 1e-9  # bounds are loosened by this much, so that rounding never prunes a winner
+FIRST: Any = np.int64(0)  # numba would compile a callee once more for a literal 0
 
-def kernel(function: Function, **options: Any) -> Function:
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:12]
+
+
+def kernel(function: Function) -> Function:
     """Compile on first use, and cache on disk wherever numba finds a folder that it may write."""
+    # numba misses a change to a callee in another file, but it names its cache after the function.
+    function.__qualname__ += f"_{_DIGEST}"
     try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy", **options)(function))
+        return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
     except RuntimeError:
-        return cast(Function, numba.njit(error_model="numpy", **options)(function))
+        return cast(Function, numba.njit(error_model="numpy")(function))
 
 
 def inner(function: Function) -> Function:
-    """A kernel that only other kernels call and that allocates nothing, so counts no references."""
-    return kernel(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    """Compile a helper of kernels. It may not allocate, and so it counts no references."""
+    options: Any = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", forceinline=True, **options)(function))

@@ -19,6 +19,7 @@ _TABLE = {
 }
 
 SCHEMES = tuple(_TABLE)
+PAPER_SCHEMES = SCHEMES[:5]
 
 
 def find_scheme(scheme: str | Scheme, engine: str = "compiled") -> Scheme:

@@ -1,44 +1,82 @@
-"""The schemes of `paper` on the compiled kernel: the same slots, thousands of times sooner."""
+"""The schemes of `paper` on the compiled kernel: the same slots, far sooner."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count, groupby
 
 import numpy as np
 
-from clnc import power
-from clnc.channel import capacity_bps
-from clnc.kernels.bits import pack
-from clnc.kernels.paper import plan_slot
-from clnc.priority import TOP_EXPONENT, waiting_order
-from clnc.schedule import Slot, transmissions_from
+from clnc import channel, power
+from clnc.kernels import algorithm3, bits
+from clnc.priority import TOP_EXPONENT
+from clnc.problem import MAX_DEVICES, Problem
+from clnc.schedule import Slot, slot_from
 from clnc.view import View
 
-
-def clnc(view: View) -> Slot:
-    """Algorithm 3."""
-    return _plan(view, waiting_order(view), max_senders=len(view.has))
+_BLOCK_SLOTS = 8  # fading is drawn this many slots at a time; the kernel reads one at a time
+_BLOCK_GAINS = 10_000
 
 
-def ra_idnc(view: View) -> Slot:
-    """Step 1 of Algorithm 3."""
-    return _plan(view, waiting_order(view), max_senders=1)
+@dataclass(frozen=True)
+class _Compiled:
+    max_senders: int
+
+    def __call__(self, view: View) -> Slot:
+        run = _Run(view.problem, view.has, view.delay_s, self.max_senders)
+        (slot,) = run.play(view.snr[None].copy(), slots=1)
+        return slot
+
+    def _whole_run(self, problem: Problem) -> Iterator[Slot]:
+        run = _Run(problem, problem.has, np.zeros(problem.devices), self.max_senders)
+        mean_snr = channel.mean_snr(problem)
+        block = max(1, min(_BLOCK_SLOTS, _BLOCK_GAINS // mean_snr.size))
+        for start in count(step=block):
+            if not run.state.wants.any():
+                return
+            if problem.fading_seed is None:
+                yield from run.play(mean_snr[None], _BLOCK_SLOTS)
+            else:
+                slots = range(start, start + block)
+                fading = channel.fading(problem.fading_seed, slots, problem.devices)
+                yield from run.play(mean_snr * fading, block)
 
 
-def idnc(view: View) -> Slot:
-    """Algorithm 2 with equal weights and no rates."""
-    (packet,) = _plan(view, np.arange(len(view.has)), max_senders=0).transmissions
-    return Slot(float(view.capacity_bps[packet.sender, list(packet.receivers)].min()), (packet,))
+class _Run:
+    """The kernel's state and memory for one run."""
+
+    def __init__(
+        self, problem: Problem, has: np.ndarray, delay_s: np.ndarray, max_senders: int
+    ) -> None:
+        self.rules = algorithm3.Rules(
+            problem.file_bits,
+            problem.bandwidth_hz,
+            problem.min_rate_bps,
+            max_senders,
+            power.MAX_ROUNDS,
+            power.TOLERANCE,
+            TOP_EXPONENT,
+        )
+        wanted_bits = problem.file_bits * (~problem.has).sum(axis=1)
+        self.state = algorithm3.State(
+            bits.pack(has), (~has).sum(axis=1), wanted_bits, delay_s.copy()
+        )
+        self.workspace = algorithm3.workspace(self.state.has)
+        self.table = np.empty((_BLOCK_SLOTS * len(has), 4), dtype=np.int64)
+        self.values = np.empty((_BLOCK_SLOTS * len(has), 2))
+
+    def play(self, snr: np.ndarray, slots: int) -> Iterator[Slot]:
+        capacity_bps = channel.capacity_bps(snr, self.rules.bandwidth_hz)
+        channels = (snr, capacity_bps, slots)
+        rows = algorithm3.play(
+            *self.workspace, self.state, *channels, self.rules, self.table, self.values
+        )
+        indices, senders, receivers, files = self.table[:rows].T.tolist()
+        rates_bps, powers = self.values[:rows].T.tolist()
+        deliveries = zip(senders, powers, receivers, files, strict=True)
+        for (_, rate_bps), same in groupby(zip(indices, rates_bps, strict=True)):
+            yield slot_from(rate_bps, [next(deliveries) for _ in same])
 
 
-def _plan(view: View, order: np.ndarray, max_senders: int) -> Slot:
-    problem = view.problem
-    limits = (problem.file_bits, problem.bandwidth_hz, problem.min_rate_bps)
-    rate_bps, sinr, powers, table = plan_slot(
-        pack(view.has),
-        view.snr,
-        view.capacity_bps,
-        order,
-        TOP_EXPONENT,
-        max_senders,
-        (*limits, power.MAX_ROUNDS, power.TOLERANCE),
-    )
-    if len(powers) > 1:
-        rate_bps = float(capacity_bps(sinr, problem.bandwidth_hz))
-    return Slot(rate_bps, transmissions_from(table.tolist(), powers.tolist()))
+clnc = _Compiled(max_senders=MAX_DEVICES)
+ra_idnc = _Compiled(max_senders=1)
+idnc = _Compiled(max_senders=0)

@@ -1,0 +1,123 @@
+"""The shortest schedule of a small static problem, by A* over cache states (ours)."""
+
+import numpy as np
+
+from clnc import layouts
+from clnc.channel import mean_snr
+from clnc.kernels import best_first
+from clnc.problem import Problem
+from clnc.schedule import Slot
+
+MAX_DEVICES = 8
+MAX_PAIRS = 63  # devices times the files that someone wants: the bits of a state
+_PRICE_SETS = 16  # linear programs solved for the estimate of the time left
+_GREEDS = (2.0, 1.25, 1.0)  # each pass finds a schedule that prunes the next
+
+
+def fits(problem: Problem, max_devices: int = MAX_DEVICES) -> bool:
+    """Whether the problem is small enough to search."""
+    pairs = problem.devices * np.count_nonzero(~problem.has.all(axis=0))
+    return bool(problem.devices <= max_devices and pairs <= MAX_PAIRS)
+
+
+def shortest(problem: Problem, budget: int) -> tuple[float, list[Slot] | None]:
+    """A lower bound on the completion time, and the optimal slots unless `budget` runs out first.
+
+    The problem must fit, and some device must want something.
+    """
+    snr = mean_snr(problem)
+    files = np.flatnonzero(~problem.has.all(axis=0))
+    has = problem.has[:, files]
+    rows, lengths_s = _worthwhile_layouts(problem, snr)
+    space = _space(problem, snr, has, rows, lengths_s)
+    outcomes = best_first.outcomes_for(*has.shape)
+    state = sum(int(holders) << f * problem.devices for f, holders in enumerate(_as_bits(has.T)))
+    time_s, path = np.inf, []
+    for greed in _GREEDS:
+        share = budget if greed == 1 else budget // 10
+        reached_s, found, ended = best_first.search(space, outcomes, state, greed, time_s, share)
+        if found:
+            time_s, path = reached_s * (1 - 1e-12), found
+    if not ended:
+        return min(reached_s, time_s), None
+
+    slots = []
+    for layout, after in reversed(path):
+        gained = [
+            divmod(bit, problem.devices) for bit in range(MAX_PAIRS) if (after ^ state) >> bit & 1
+        ]
+        deliveries = np.array([(rows[layout, i], i, files[f]) for f, i in gained])
+        slots.append(layouts.powered_slot(snr, problem.bandwidth_hz, deliveries))
+        state = after
+    return time_s, slots
+
+
+def _as_bits(table: np.ndarray) -> np.ndarray:
+    return table @ (1 << np.arange(table.shape[-1]))
+
+
+def _worthwhile_layouts(problem: Problem, snr: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The layouts that an optimal schedule may need, shortest first, and their lengths."""
+    rows = layouts.all_layouts(snr, problem.has.sum(axis=1) < problem.files)
+    lengths_s = layouts.lengths_s(problem, snr, rows)
+    keep = np.isfinite(lengths_s)
+    if layouts.threshold_always_binds(problem, snr):
+        keep = ~_is_slow(problem, lengths_s)
+        # Drop a layout if one of its senders would do better in a slot of its own.
+        digits = (problem.devices + 1) ** np.arange(problem.devices)
+        keys = np.append((rows + 1) @ digits, 0)
+        order, known_s = np.argsort(keys), np.append(lengths_s, np.inf)
+        for sender in range(problem.devices):
+            own = ((rows + 1) * (rows == sender)) @ digits
+            parts = order[np.searchsorted(keys, [own, keys[:-1] - own], sorter=order)]
+            keep &= lengths_s < known_s[parts].sum(axis=0)
+    order = np.flatnonzero(keep)[np.argsort(lengths_s[keep], kind="stable")]
+    return rows[order], lengths_s[order]
+
+
+def _is_slow(problem: Problem, lengths_s: np.ndarray) -> np.ndarray:
+    return lengths_s * problem.min_rate_bps > problem.file_bits * (1 + 1e-12)
+
+
+def _space(
+    problem: Problem, snr: np.ndarray, has: np.ndarray, rows: np.ndarray, lengths_s: np.ndarray
+) -> best_first.Space:
+    devices = np.arange(problem.devices)
+    subsets = np.arange(1 << problem.devices)[:, None] >> devices & 1 == 1
+    receivers = _as_bits(rows[:, None, :] == devices[:, None])
+    packets = -np.sort(-np.where(receivers, devices << problem.devices | receivers, 0), axis=1)
+
+    wants = (~has).sum(axis=1)
+    strides = np.cumprod(np.append(1, wants[:-1] + 1))
+    shortest_s = np.full(len(subsets), np.inf)
+    np.minimum.at(shortest_s, _as_bits(rows >= 0), lengths_s)
+    return best_first.Space(
+        devices=problem.devices,
+        files=has.shape[1],
+        lengths=lengths_s,
+        packets=packets[:, : problem.devices // 2].copy(),
+        codes=(rows >= 0) @ strides,
+        slow=_is_slow(problem, lengths_s),
+        audience=_as_bits(snr > 0),
+        fast_audience=_as_bits((snr > 0) & (snr >= layouts.threshold_sinr(problem))),
+        file_codes=~subsets @ strides,
+        count_bounds=best_first.count_bounds(wants, strides, shortest_s),
+        file_bounds=_file_bounds(subsets, has, rows, lengths_s),
+    )
+
+
+def _file_bounds(
+    subsets: np.ndarray, has: np.ndarray, rows: np.ndarray, lengths_s: np.ndarray
+) -> np.ndarray:
+    """(holders, price sets): the prices of all the cuts that a file has yet to enter.
+
+    Any dual prices give a bound in every state. These are the best for some likely states.
+    """
+    cuts = subsets[1:][layouts.absent_files(subsets[1:], has) > 0]
+    packets = layouts.entries(cuts, rows)
+    rng = np.random.default_rng(0)
+    prices = []
+    for progress in np.linspace(0, 0.6, _PRICE_SETS):
+        absent = layouts.absent_files(cuts, has | (rng.random(has.shape) < progress))
+        prices.append(layouts.cheapest_cover(packets, lengths_s, absent)[1])
+    return np.ascontiguousarray(~(subsets @ cuts.T) @ np.transpose(prices))

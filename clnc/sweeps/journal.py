@@ -1,0 +1,63 @@
+"""The runs finished so far, kept beside the output until the sweep ends."""
+
+import json
+import sqlite3
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from clnc.errors import InputError
+from clnc.sweeps.dataset import Results
+
+
+class Journal:
+    """An SQLite file, so that a kill or a full disk loses no more than the last entry."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self.connection = connection
+        # The lock is held until the process ends, which keeps a second sweep off this output.
+        connection.executescript("""
+            PRAGMA locking_mode = EXCLUSIVE;
+            BEGIN EXCLUSIVE;
+            CREATE TABLE IF NOT EXISTS identity (json TEXT);
+            CREATE TABLE IF NOT EXISTS runs (key TEXT, run INT, json TEXT, PRIMARY KEY (key, run));
+            COMMIT;
+        """)
+
+    def read(self) -> tuple[Mapping[str, Any], Results]:
+        """The saved identity and results."""
+        identity = self.connection.execute("SELECT json FROM identity").fetchone() or ["{}"]
+        rows = self.connection.execute("SELECT key, run, json FROM runs")
+        return json.loads(identity[0]), {(key, run): json.loads(text) for key, run, text in rows}
+
+    def start(self, identity: Mapping[str, Any], keep: bool) -> None:
+        """File further runs under `identity`, dropping the saved ones unless `keep`."""
+        with self.connection:
+            if not keep:
+                self.connection.execute("DELETE FROM runs")
+            self.connection.execute("DELETE FROM identity")
+            self.connection.execute("INSERT INTO identity VALUES (?)", [json.dumps(identity)])
+
+    def add(self, results: Results) -> None:
+        rows = [(key, run, json.dumps(values)) for (key, run), values in results.items()]
+        with self.connection:
+            self.connection.executemany("INSERT OR REPLACE INTO runs VALUES (?, ?, ?)", rows)
+
+
+@contextmanager
+def open_journal(path: Path) -> Iterator[Journal]:
+    """Open or create a journal, and delete it once the block succeeds."""
+    try:
+        with closing(sqlite3.connect(path, timeout=1)) as connection:
+            yield Journal(connection)
+    except sqlite3.Error as error:
+        name = getattr(error, "sqlite_errorname", "")
+        if name == "SQLITE_BUSY":
+            advice = "another sweep is writing to this output"
+        elif name in ("SQLITE_NOTADB", "SQLITE_CORRUPT"):
+            advice = "delete it to start again"
+        else:
+            advice = "check the folder and its free space; the same command then carries on"
+        raise InputError(f"{path}: {error}; {advice}") from None
+    path.unlink(missing_ok=True)

@@ -1,0 +1,29 @@
+"""Small problems made by us, for teaching."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+import clnc
+
+
+def toy(holds: Sequence[Sequence[int]], snr_db: Any, **changes: Any) -> clnc.Problem:
+    """A static problem in round units: 1 Hz, files of 1 bit, and gains that are SNRs."""
+    files = range(max(file for cache in holds for file in cache) + 1)
+    units = {"file_bits": 1, "bandwidth_hz": 1, "max_power_dbm": 0, "noise_dbm": 0}
+    has = np.array([[file in cache for file in files] for cache in holds])
+    return clnc.Problem(has=has, gain_db=snr_db, **(units | changes))
+
+
+def figure_1() -> clnc.Problem:
+    """Six devices and four files, in the shape of the paper's example. The numbers are ours."""
+    positions_m = np.array([[10, 20], [0, 35], [30, 25], [65, 20], [80, 30], [60, 38]])
+    distance_m = np.linalg.norm(positions_m[:, None] - positions_m, axis=2)
+    return toy(
+        [[0, 1, 2], [1, 2, 3], [0, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1]],
+        np.round(70 - 40 * np.log10(np.maximum(distance_m, 1))),
+        file_bits=10,
+        positions_m=positions_m,
+        file_names=("a", "b", "c", "d"),
+    )
