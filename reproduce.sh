@@ -26,6 +26,11 @@ find_python() {
     return 2
 }
 
+install() {
+    .venv/bin/python -m pip install --quiet --no-deps "$@" > .venv/pip.log 2>&1 ||
+        { tail -n 20 .venv/pip.log >&2; return 1; }
+}
+
 set_up() {
     local python wanted
     wanted="$PWD $(cat requirements.lock pyproject.toml | cksum)"
@@ -33,8 +38,8 @@ set_up() {
         python=$(find_python)
         echo "Making the environment in .venv/ (a few minutes, once)"
         "$python" -m venv --clear .venv
-        .venv/bin/python -m pip install --quiet --no-deps --requirement requirements.lock
-        .venv/bin/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+        install --requirement requirements.lock
+        install --no-build-isolation --editable .
         echo "$wanted" > .venv/built-from
     fi
     export PATH="$PWD/.venv/bin:$PATH" PYTHONPATH="$PWD/notebooks" JUPYTER_PREFER_ENV_PATH=1

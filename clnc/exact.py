@@ -10,8 +10,9 @@ from clnc.schedule import Slot
 
 MAX_DEVICES = 8
 MAX_PAIRS = 63  # devices times the files that someone wants: the bits of a state
-_PRICE_SETS = 16  # linear programs solved for the estimate of the time left
-_GREEDS = (2.0, 1.25, 1.0)  # each pass finds a schedule that prunes the next
+_PRICE_SETS = 24  # linear programs solved for the estimate of the time left
+_TOLERANCE = 1e-8  # schedules closer than this count as equal, which spares whole plateaus
+_GREEDS = (2.0, 1.25, 1.05, 1.0)  # each pass finds a schedule that prunes the next
 
 
 def fits(problem: Problem, max_devices: int = MAX_DEVICES) -> bool:
@@ -37,7 +38,7 @@ def shortest(problem: Problem, budget: int) -> tuple[float, list[Slot] | None]:
         share = budget if greed == 1 else budget // 10
         reached_s, found, ended = best_first.search(space, outcomes, state, greed, time_s, share)
         if found:
-            time_s, path = reached_s * (1 - 1e-12), found
+            time_s, path = reached_s * (1 - _TOLERANCE), found
     if not ended:
         return min(reached_s, time_s), None
 
@@ -118,6 +119,7 @@ def _file_bounds(
     rng = np.random.default_rng(0)
     prices = []
     for progress in np.linspace(0, 0.6, _PRICE_SETS):
-        absent = layouts.absent_files(cuts, has | (rng.random(has.shape) < progress))
+        shares = progress * rng.exponential(size=(len(has), 1))
+        absent = layouts.absent_files(cuts, has | (rng.random(has.shape) < shares))
         prices.append(layouts.cheapest_cover(packets, lengths_s, absent)[1])
     return np.ascontiguousarray(~(subsets @ cuts.T) @ np.transpose(prices))

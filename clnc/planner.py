@@ -48,7 +48,9 @@ class Planner:
         shape = (count, *self.view.snr.shape)
         return self.view.mean_snr * self.view.rng.standard_exponential(shape)
 
-    def tries(self, snr: np.ndarray, bias: np.ndarray, repacks: int, time_price: float = 0) -> Played:
+    def tries(
+        self, snr: np.ndarray, bias: np.ndarray, repacks: int, time_price: float = 0
+    ) -> Played:
         """The best slot found for the present caches under each of the (k, N, N) channels."""
         return self._play(self.view.has, snr, bias, repacks, time_price, advance=False)
 

@@ -11,7 +11,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-__all__ = ["allocate", "iterates", "objective", "update", "worst_sinr"]
+from clnc.errors import InputError
+
+__all__ = ["allocate", "iterates", "max_min", "objective", "update", "worst_sinr"]
 
 MAX_ROUNDS = 40  # assumed; the update often does not settle, so results depend on this cap
 TOLERANCE = 1e-3
@@ -56,6 +58,18 @@ def allocate(snr: np.ndarray, groups: Groups, max_rounds: int = MAX_ROUNDS) -> n
     """Algorithm 1: the powers at which the iteration stops."""
     *_, powers = iterates(snr, groups, max_rounds)
     return powers
+
+
+def max_min(snr: np.ndarray, groups: Groups) -> np.ndarray:
+    """Ours, not the paper's: the powers that make the lowest SINR as high as it can be."""
+    from clnc.kernels.max_min import solve  # loads numba
+
+    layout = np.full((1, len(snr)), -1)
+    for sender, receivers in groups.items():
+        layout[0, list(receivers)] = sender
+    if (layout[0, list(groups)] >= 0).any() or not all(map(len, groups.values())):
+        raise InputError("every sender needs a receiver, and no sender may receive")
+    return solve(snr, layout)[1][0, list(groups)]
 
 
 def disturbance_at(snr: np.ndarray, powers: Mapping[int, float]) -> np.ndarray:

@@ -1,12 +1,14 @@
 """Compiled inner loops. Nothing here is public, and nothing uses fastmath."""
 
 import hashlib
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 
 Array = np.ndarray
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -16,6 +18,21 @@ FIRST: Any = np.int64(0)  # numba would compile a callee once more for a literal
 
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:12]
+
+
+class _Notice(event.Listener):
+    """Tell a person at a terminal why the first use is slow."""
+
+    def on_start(self, started: Any) -> None:
+        name = started.data["dispatcher"].py_func.__qualname__
+        if name.endswith(_DIGEST) and sys.stderr and sys.stderr.isatty():
+            print("clnc: compiling a kernel; this is needed only once", file=sys.stderr)
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Notice())
 
 
 def kernel(function: Function) -> Function:

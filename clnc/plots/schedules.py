@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.transforms import offset_copy
 from scipy.sparse.csgraph import shortest_path
 
 from clnc.caches import Caches
@@ -44,13 +45,19 @@ def network(ax: Axes, problem: Problem, slot: Slot | None = None) -> None:
         for receiver in packet.receivers:
             ax.annotate("", points[receiver], points[packet.sender], arrowprops=arrow)
         power = f"{100 * packet.power:.3g} % power"
-        label = f"device {labels[packet.sender]} sends {_content(problem, packet)} at {power}"
+        label = f"device {labels[packet.sender]} sends {_content(problem, packet, ' ')} at {power}"
         ax.plot([], [], "s-", color=colour, label=label)
     for device in labels if problem.devices <= _MAX_NAMED else ():
         ax.annotate(labels[device], points[device], (4, 5), textcoords="offset points", fontsize=8)
     if slot:
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), fontsize=8, frameon=False,
-                  ncols=1 + (len(slot.transmissions) > 4))  # fmt: skip
+        below = offset_copy(ax.transAxes, ax.get_figure(root=True), y=-32, units="points")
+        ax.legend(
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=below,
+            fontsize=9,
+            frameon=False,
+        )
     if problem.positions_m is None:
         ax.set(xticks=[], yticks=[], xlabel="laid out from the gains")
     else:
@@ -72,7 +79,8 @@ def caches(ax: Axes, problem: Problem, slots: Iterable[Slot] = ()) -> None:
     colours = ListedColormap(list(shades.values()))
     ax.pcolormesh(*edges, table, cmap=colours, vmin=0, vmax=3, edgecolors=lines, linewidth=0.5)
     ax.set(xlabel="file", ylabel="device", ylim=(problem.devices - 0.5, -0.5))
-    _name_ticks(ax.xaxis, problem.files, problem.file_name, rotation=90 * bool(problem.file_names))
+    long_names = max(map(len, problem.file_names or [""])) > 2
+    _name_ticks(ax.xaxis, problem.files, problem.file_name, rotation=90 * long_names)
     _name_ticks(ax.yaxis, problem.devices, problem.device_name)
     keys = [Patch(facecolor=c, edgecolor="0.5", label=name) for name, c in shades.items()]
     shown = [key for level, key in enumerate(keys) if (table == level).any()]
@@ -148,10 +156,10 @@ def _two_panels(
     return figure, figure.subplots(1, 2, width_ratios=widths)
 
 
-def _content(problem: Problem, packet: Transmission) -> str:
+def _content(problem: Problem, packet: Transmission, space: str = "") -> str:
     if packet.coefficients is not None or len(packet.files) > 4:
         return "mix" if packet.coefficients else f"XOR of {len(packet.files)}"
-    return "\u2295".join(literal(problem.file_name(file)) for file in packet.files)
+    return f"{space}\u2295{space}".join(literal(problem.file_name(file)) for file in packet.files)
 
 
 def _name_ticks(axis: Axis, count: int, name: Callable[[int], str], rotation: int = 0) -> None:

@@ -5,7 +5,7 @@ from clnc.errors import NotApplicable
 from clnc.schedule import Slot
 from clnc.view import View
 
-MAX_STEPS = 200_000_000  # keeps the rare hard case to a few minutes and gigabytes
+MAX_STEPS = 100_000_000  # stops the rare hard case within a minute or so
 
 
 def optimal(view: View) -> Slot:

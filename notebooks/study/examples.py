@@ -11,7 +11,7 @@ import clnc
 def toy(holds: Sequence[Sequence[int]], snr_db: Any, **changes: Any) -> clnc.Problem:
     """A static problem in round units: 1 Hz, files of 1 bit, and gains that are SNRs."""
     files = range(max(file for cache in holds for file in cache) + 1)
-    units = {"file_bits": 1, "bandwidth_hz": 1, "max_power_dbm": 0, "noise_dbm": 0}
+    units: dict[str, Any] = {"file_bits": 1, "bandwidth_hz": 1, "max_power_dbm": 0, "noise_dbm": 0}
     has = np.array([[file in cache for file in files] for cache in holds])
     return clnc.Problem(has=has, gain_db=snr_db, **(units | changes))
 

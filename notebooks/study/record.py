@@ -32,10 +32,10 @@ class Study:
         self.output = Path(output_dir) if output_dir else None
         self.quick = quick
         self.workers = None if self.output and not quick else 1
-        plt.rcParams.update(
-            {"figure.dpi": 90, "figure.constrained_layout.use": True, "legend.frameon": False}
-            | {"axes.spines.top": False, "axes.spines.right": False}
-        )
+        plt.rc("figure", dpi=90)
+        plt.rc("figure.constrained_layout", use=True)
+        plt.rc("legend", frameon=False)
+        plt.rc("axes.spines", top=False, right=False)
         pd.set_option("display.max_colwidth", None, "display.width", 200, "display.max_columns", 30)
 
     def sweep(self, runs: int, schemes: Any, vary: Any = None, **changes: Any) -> xr.Dataset:

@@ -48,7 +48,9 @@ def figure(data: xr.Dataset, xlabel: str, scale: float = 1) -> Figure:
         for scheme in schemes:
             style = dict(SCHEME_STYLES["clnc" if scheme == HIGH else scheme])
             if scheme in ("clnc", HIGH):
-                style["label"] += f", threshold {data.min_rate_bps.sel(scheme=scheme) / 1e6:g} Mbit/s"
+                style["label"] += (
+                    f", threshold {data.min_rate_bps.sel(scheme=scheme) / 1e6:g} Mbit/s"
+                )
             if scheme == HIGH:
                 style |= {"linestyle": "--", "markerfacecolor": "white"}
             clnc.plots.curves(ax, times_s.sel(scheme=[scheme]), statistic, **style)

@@ -29,7 +29,9 @@ def _single_file(search: Search, has: Array, sender: int, listening: int, rate: 
         weight = 0.0
         for place in range(listening if has[sender, file] else 0):
             device = search.listeners[place]
-            weight += search.priority[device] * (search.rates_bps[place] >= rate and not has[device, file])
+            weight += search.priority[device] * (
+                search.rates_bps[place] >= rate and not has[device, file]
+            )
         if weight > best:
             best, best_file = weight, file
     for place in range(listening):
@@ -49,7 +51,9 @@ def _top_score(search: Search, has: Array, sender: int, listening: int, rate: fl
             other = search.listeners[spot]
             for its in range(has.shape[1] if search.rates_bps[spot] >= rate else 0):
                 fits = its == file or (has[device, its] and has[other, file])
-                degree += search.priority[other] * (has[sender, its] and not has[other, its] and fits)
+                degree += search.priority[other] * (
+                    has[sender, its] and not has[other, its] and fits
+                )
         best = max(best, search.priority[device] * degree * rate**2)
     return best
 

@@ -55,7 +55,12 @@ class Variant:
             if not (scores > value).any():
                 break
             best = scores.argmax()
-            layout, powers, rate_bps, value = trials[best], tried[best], rates_bps[best], scores[best]
+            layout, powers, rate_bps, value = (
+                trials[best],
+                tried[best],
+                rates_bps[best],
+                scores[best],
+            )
             gains = np.maximum(gains, files[senders[best]])
         rows = [(k, powers[k], i, int(gains[i])) for i, k in enumerate(layout.tolist()) if k >= 0]
         return slot_from(float(rate_bps), rows)

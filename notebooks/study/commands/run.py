@@ -33,18 +33,36 @@ class Runner:
         if self.stopped:
             return
         print(f"        {path.stem} ...", flush=True)
-        command = [sys.executable, "-m", "papermill", str(path), str(self.stage / "notebooks" / path.name)]
+        command = [
+            sys.executable,
+            "-m",
+            "papermill",
+            str(path),
+            str(self.stage / "notebooks" / path.name),
+        ]
         command += ["-k", "python3", "--cwd", str(path.parent), "--no-progress-bar"]
         if takes_parameters(path):
-            command += ["-r", "output_dir", str(self.stage / "figures"), "-p", "quick", str(self.quick)]
+            command += [
+                "-r",
+                "output_dir",
+                str(self.stage / "figures"),
+                "-p",
+                "quick",
+                str(self.quick),
+            ]
         start = time.monotonic()
-        child = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+        child = subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        )
         self.children.append(child)
         output, _ = child.communicate()
         if child.returncode:
             raise RuntimeError(f"{output[-3000:]}\n{path.name} failed; figures/ is unchanged")
         self.done += 1
-        print(f"[{self.done:2}/{self.total}] {path.stem}: {time.monotonic() - start:.0f} s", flush=True)
+        print(
+            f"[{self.done:2}/{self.total}] {path.stem}: {time.monotonic() - start:.0f} s",
+            flush=True,
+        )
 
     def execute_all(self, paths: list[Path]) -> None:
         with ThreadPoolExecutor(AT_ONCE) as pool:
@@ -75,7 +93,9 @@ def cleaned(notebook: Any) -> Any:
     )
     notebook.cells = [c for c in notebook.cells if "injected-parameters" not in c.metadata.tags]
     for cell in notebook.cells:
-        cell.metadata = nbformat.from_dict({"tags": cell.metadata.tags} if cell.metadata.tags else {})
+        cell.metadata = nbformat.from_dict(
+            {"tags": cell.metadata.tags} if cell.metadata.tags else {}
+        )
     code = (cell for cell in notebook.cells if cell.cell_type == "code")
     for number, cell in enumerate(code, start=1):
         outputs: list[Any] = []

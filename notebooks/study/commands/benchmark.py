@@ -1,0 +1,199 @@
+"""Measure speed, memory and the price of effort in one run, and rewrite docs/benchmark.md."""
+
+import math
+import os
+import platform
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import loky
+import networkx as nx
+import pandas as pd
+
+import clnc
+from clnc.files import replacing
+from study import ratios
+from study.examples import figure_1
+
+ROOT = Path(__file__).parents[3]
+SEED = 2  # neither tuned on nor used by the figures
+FIRST_SEED = SEED * 1_000_000
+GROWTH = {
+    "devices": [(20, 20, 200), (50, 20, 20), (100, 20, 9), (200, 20, 5), (500, 20, 3)],
+    "files": [(50, 10, 20), (50, 50, 9), (50, 200, 3), (50, 500, 3)],
+}
+
+
+def timed(action: Callable[[], Any]) -> tuple[float, Any]:
+    start = time.perf_counter()
+    result = action()
+    return time.perf_counter() - start, result
+
+
+def engines() -> pd.DataFrame:
+    """One `clnc` run on each engine. The schedules are compared, and are the same."""
+    rows = []
+    for size in (5, 10, 20):
+        problem = clnc.generate(seed=FIRST_SEED, devices=size, files=size)
+        slow_s, schedule = timed(partial(clnc.solve, problem, engine="readable"))
+        assert clnc.solve(problem) == schedule
+        fast_s = statistics.median(timed(partial(clnc.solve, problem))[0] for _ in range(21))
+        rows.append((f"{size} x {size}", slow_s * 1e3, fast_s * 1e3, slow_s / fast_s))
+    return pd.DataFrame(
+        rows, columns=["devices x files", "readable (ms)", "compiled (ms)", "ratio"]
+    )
+
+
+def _grow(devices: int, files: int, runs: int) -> tuple[float, float, float]:
+    clnc.solve(figure_1())
+    problems = (
+        clnc.generate(seed=FIRST_SEED + r, devices=devices, files=files) for r in range(runs)
+    )
+    results = [timed(partial(clnc.solve, problem)) for problem in problems]
+    status = Path("/proc/self/status")  # getrusage would report the parent's peak
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return (
+        statistics.median(seconds for seconds, _ in results),
+        statistics.mean(len(schedule.slots) for _, schedule in results),
+        int(peak[1]) * 1024 / 1e6 if peak else math.nan,
+    )
+
+
+def growth() -> pd.DataFrame:
+    """The median time of a `clnc` run, and the peak memory of a fresh process that does them."""
+    rows = []
+    for varied, sizes in GROWTH.items():
+        for size in sizes:
+            with loky.ProcessPoolExecutor(1) as pool:
+                rows.append((varied, *size, *pool.submit(_grow, *size).result()))
+    columns = ["varied", "devices", "files", "runs", "seconds", "slots", "peak MB"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def searches() -> pd.DataFrame:
+    """Algorithm 2 beside `mwis.exact`, on each sender's graph at its lowest rate in a first slot."""
+    rows = []
+    for size in (10, 20, 40):
+        samples = []
+        for run in range(3):
+            view, _ = next(clnc.steps(clnc.generate(seed=FIRST_SEED + run, devices=size)))
+            for sender, capacities in enumerate(view.capacity_bps):
+                nodes = list(clnc.graph.vertices(view.has, sender, capacities, view.min_rate_bps))
+                lowest = [v for v in nodes if v.rate_bps == nodes[0].rate_bps]
+                if lowest:
+                    samples.append(
+                        _search(clnc.graph.build(view, clnc.graph.weights(view, lowest)))
+                    )
+        table = pd.DataFrame(samples)
+        rows.append((size, len(table), *table.mean(), table[3].min()))
+    columns = ["devices", "graphs", "vertices", "greedy (ms)", "exact (ms)"]
+    return pd.DataFrame(rows, columns=[*columns, "weight, % of exact", "at worst"])
+
+
+def _search(graph: nx.Graph) -> tuple[float, ...]:
+    found = [timed(partial(search, graph)) for search in (clnc.mwis.greedy, clnc.mwis.exact)]
+    greedy, exact = (sum(graph.nodes[v]["weight"] for v in nodes) for _, nodes in found)
+    return len(graph), found[0][0] * 1e3, found[1][0] * 1e3, 100 * greedy / exact
+
+
+def _plus(effort: float, run: int) -> tuple[float, float, float]:
+    clnc.solve(clnc.generate(devices=3, files=2), "clnc-plus")
+    problem = clnc.generate(seed=FIRST_SEED + run)
+    seconds, schedule = timed(partial(clnc.solve, problem, "clnc-plus", effort=effort))
+    return seconds, schedule.completion_time, clnc.solve(problem).completion_time
+
+
+def efforts() -> pd.DataFrame:
+    """`clnc-plus` on the same 60 default cells at each effort, one run on each core at a time."""
+    rows = []
+    with loky.ProcessPoolExecutor() as pool:
+        for effort in (0.1, 1, 4, 20):
+            seconds, ours, paper = zip(*pool.map(partial(_plus, effort), range(60)), strict=True)
+            rows.append((effort, statistics.median(seconds), str(ratios.of_means(ours, paper))))
+    return pd.DataFrame(rows, columns=["effort", "seconds a run", "mean time over clnc's (95 %)"])
+
+
+def _solves(problem: clnc.Problem) -> bool:
+    try:
+        clnc.solve(problem, "optimal")
+    except clnc.InputError:
+        return False
+    return True
+
+
+def optimum() -> pd.DataFrame:
+    """`optimal` on 10 static cells of each size. Any not solved reached its limit of steps."""
+    rows = []
+    clnc.solve(figure_1(), "optimal")
+    for devices, files in ((5, 4), (4, 15), (6, 10), (7, 7), (8, 7)):
+        size: dict[str, Any] = {"devices": devices, "files": files, "fading": False}
+        problems = (clnc.generate(seed=FIRST_SEED + run, **size) for run in range(10))
+        seconds, solved = zip(*(timed(partial(_solves, each)) for each in problems), strict=True)
+        rows.append((f"{devices} x {files}", sum(solved), statistics.median(seconds), max(seconds)))
+    return pd.DataFrame(rows, columns=["devices x files", "solved", "median (s)", "longest (s)"])
+
+
+def commands() -> pd.DataFrame:
+    """Whole processes, with the kernels already compiled."""
+    sweep = "sweep --vary devices=10,20,30 --schemes clnc,ra-idnc --runs 1000 --workers"
+    lines = ["--help", "solve example.json", f"{sweep} 1 --out 1.nc", f"{sweep} 2 --out 2.nc"]
+    with tempfile.TemporaryDirectory() as folder:
+        figure_1().write(Path(folder, "example.json"))
+        run = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
+        times = [timed(partial(run, [sys.executable, "-m", "clnc", *x.split()]))[0] for x in lines]
+    return pd.DataFrame({"command": [f"`clnc {line}`" for line in lines], "seconds": times})
+
+
+def markdown(table: pd.DataFrame) -> str:
+    def line(cells: Any) -> str:
+        texts = (f"{float(f'{c:.3g}'):,.10g}" if isinstance(c, float) else str(c) for c in cells)
+        return f"| {' | '.join(texts)} |"
+
+    rows = [table.columns, ["---"] * table.shape[1], *table.itertuples(index=False)]
+    return "\n".join(map(line, rows))
+
+
+def main() -> None:
+    info = Path("/proc/cpuinfo")
+    models = (
+        [x for x in info.read_text().splitlines() if "model name" in x] if info.exists() else []
+    )
+    processor = models[0].partition(": ")[2] if models else platform.machine()
+    text = (
+        "# Benchmark\n\n`./reproduce.sh --bench` measures all of this in one run and rewrites this "
+        f"page.\nMachine: {os.cpu_count()} cores of {processor}, Python {platform.python_version()}. "
+        "Times are wall-clock, and vary from run to run.\n"
+    )
+    sections = {
+        "Compiled beside readable": engines,
+        "Growth with devices and files": growth,
+        "Greedy beside exact": searches,
+        "Effort": efforts,
+        "The optimum": optimum,
+        "Commands and sweeps": commands,
+    }
+    tables = {}
+    for title, measure in sections.items():
+        tables[measure] = measure()
+        section = f"\n## {title}\n\n{measure.__doc__}\n\n{markdown(tables[measure])}\n"
+        print(section, flush=True)
+        text += section
+    growth_csv = tables[growth].to_csv(index=False, float_format="%.4g")
+    for name, content in {
+        "docs/benchmark.md": text,
+        "figures/data/benchmark_growth.csv": growth_csv,
+    }.items():
+        with replacing(ROOT / name) as scratch:
+            scratch.write_text(content, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,17 @@
+from pathlib import Path
+
+import pytest
+
+from clnc.cli import main
+
+
+@pytest.fixture(scope="session")
+def root():
+    return Path(__file__).parents[1]
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Run `clnc ...` in an empty folder; returns the status, the output and the errors."""
+    monkeypatch.chdir(tmp_path)
+    return lambda line: (main(line.split()), *capsys.readouterr())

@@ -1,0 +1,93 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import clnc
+from study.examples import figure_1
+
+
+@pytest.fixture
+def solved(command):
+    figure_1().write("p.json")
+    assert command("solve p.json --out s.json")[0] == 0
+
+
+def test_generate_solve_verify(command):
+    assert (
+        command("generate --devices 7 --files 70 --seed 2 --set fading=false --out p.json")[0] == 0
+    )
+    expected = clnc.solve(clnc.generate(devices=7, files=70, seed=2, fading=False), "idnc")
+    assert command("solve p.json --scheme idnc --out s.json")[0] == 0
+    assert command("verify p.json s.json") == (0, f"valid: {expected.completion_time:.6g} s\n", "")
+
+
+def test_an_invalid_schedule_exits_with_1(command, solved):
+    data = json.loads(Path("s.json").read_text())
+    data["slots"][1]["rate_bps"] *= 2
+    Path("s.json").write_text(json.dumps(data))
+    for line in ("verify p.json s.json", "plot p.json s.json --out x.png"):
+        status, _, errors = command(line)
+        assert status == 1 and errors.startswith("clnc: invalid: slot 1: the rate")
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("", "required"),
+        ("solve nothing.json --out s.json", "nothing.json: cannot be read"),
+        ("solve . --out s.json", "cannot be read"),
+        ("solve s.json", "format must be"),
+        ("solve p.json --scheme best --out s.json", "choose from clnc, ra-idnc"),
+        ("solve p.json --seed -1 --out s.json", "seed must be"),
+        ("solve p.json --effort nan --out s.json", "effort must be finite"),
+        ("solve p.json --out p.json", "also an input"),
+        ("solve p.json --out no/s.json", "cannot be written"),
+        ("verify p.json p.json", "format must be"),
+        ("generate --devices 0 --out s.json", "devices must be from 1"),
+        ("generate --devices two --out s.json", "invalid int"),
+        ("generate --set radius=1 --out s.json", "did you mean 'radius_m'"),
+        ("plot p.json s.json --out x.doc", "choose from pdf"),
+        ("import --gains p.json --out s.json", "give either caches"),
+        ("import --gains p.json --cached-share .5 --bandwidth-hz 0 --out s.json", "bandwidth_hz"),
+        ("sweep --vary devices=1,x --out r.nc", "'x' is not a number"),
+        ("sweep --runs 1 --out s.json", "no sweep"),
+    ],
+)
+def test_bad_input_gives_one_line_and_touches_nothing(command, solved, line, cause):
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    status, output, errors = command(line)
+    assert (status, output, errors.count("\n")) == (2, "", 1) and cause in errors
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_compare_lists_the_schemes_that_apply(command, solved):
+    rows = command("compare p.json")[1].splitlines()[1:8]
+    assert {row.split()[0] for row in rows} == set(clnc.SCHEMES)
+    command("generate --devices 5 --out faded.json")
+    assert "Left out: optimal needs a static channel" in command("compare faded.json")[1]
+
+
+def test_help_and_import_load_nothing_heavy():
+    result = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "clnc", "--help"], capture_output=True, text=True
+    )
+    assert result.returncode == 0 and "sweep" in result.stdout
+    assert not [name for name in ("numba", "matplotlib", "xarray") if name in result.stderr]
+
+
+def test_solves_where_no_cache_can_be_written(root, tmp_path):
+    # Files stand where the cache folders would go, since permissions do not stop root.
+    shutil.copytree(root / "clnc", tmp_path / "clnc", ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "clnc/kernels/__pycache__").touch()
+    (tmp_path / "home").touch()
+    env = os.environ | dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / "home"))
+    code = (
+        "import clnc, numpy; print(clnc.__file__, clnc.power.max_min(numpy.ones((2, 2)), {0: [1]}))"
+    )
+    output = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=env, text=True)
+    assert output == f"{tmp_path}/clnc/__init__.py [1.]\n"

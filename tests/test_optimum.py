@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+
+import clnc
+from cases import awkward, brute_force_optimum
+from clnc import exact
+from clnc.bound import arrival_bound, cut_bound
+from study.examples import toy
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_optimal_matches_brute_force(seed):
+    problem = awkward(seed, *[(3, 4), (4, 3), (5, 2)][seed % 3], fading=False)
+    optimum_s = brute_force_optimum(problem)
+    assert clnc.verify(problem, clnc.solve(problem, "optimal")) == pytest.approx(optimum_s, 1e-7)
+    assert clnc.lower_bound(problem) == pytest.approx(optimum_s, 1e-7)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_bound_is_above_the_optimum(seed):
+    problem = awkward(seed, 4 + seed % 3, 4, fading=False)
+    optimum_s = clnc.verify(problem, clnc.solve(problem, "optimal"))
+    for bound_s in (arrival_bound(problem), cut_bound(problem), exact.shortest(problem, 10)[0]):
+        assert 0 < bound_s <= optimum_s * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_bound_is_below_good_schedules_of_larger_problems(seed):
+    for problem in (
+        awkward(seed, 13, 4, fading=False),
+        clnc.generate(seed=seed, devices=12, fading=False),
+    ):
+        time_s = clnc.solve(problem, "clnc-plus").completion_time
+        assert 0.3 * time_s < clnc.lower_bound(problem) <= time_s * (1 + 1e-9)
+
+
+def test_the_bounds_are_tight_on_simple_networks():
+    chain_db = np.where(np.eye(12, k=1), 0, np.nan)
+    assert arrival_bound(toy([[0, 1, 2]] + [[]] * 11, chain_db)) == pytest.approx(11 + 2)
+    swap = toy([[0, 1], [2]], np.zeros((2, 2)))  # half duplex: three slots, not two
+    assert (arrival_bound(swap), cut_bound(swap)) == pytest.approx((2, 3), 1e-5)
+
+
+def test_problems_out_of_reach_are_refused():
+    with pytest.raises(clnc.InputError, match="limited to 8 devices"):
+        clnc.solve(clnc.generate(fading=False), "optimal")
+    for action in (clnc.lower_bound, lambda problem: clnc.solve(problem, "optimal")):
+        with pytest.raises(clnc.InputError, match="static"):
+            action(clnc.generate(devices=3, files=2))

@@ -1,0 +1,65 @@
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from scipy import stats
+
+import clnc
+from cases import awkward
+from clnc.plots.sweeps import interval
+from study.examples import figure_1, toy
+
+NAMES = ("$x^$", "<b>&", "=1+1", "_low", "a$b$c", "\\frac")
+
+
+def test_names_stay_text(tmp_path):
+    problem = replace(figure_1(), device_names=NAMES, file_names=NAMES[:4])
+    schedule = clnc.solve(problem)
+    for figure in (
+        clnc.plots.overview(problem, schedule),
+        clnc.plots.snapshot(problem, schedule, 0),
+    ):
+        with mpl.rc_context({"svg.fonttype": "none"}):
+            clnc.plots.save(figure, tmp_path / "x.svg")
+        assert set(NAMES) <= set(ElementTree.parse(tmp_path / "x.svg").getroot().itertext())
+    for shown in (problem, schedule):
+        page = ElementTree.fromstring(f"<div>{shown._repr_html_()}</div>")
+        assert "<b>&" in " ".join(code.text or "" for code in page.iter("code"))
+
+
+@pytest.mark.parametrize("suffix", ["png", "pdf", "svg"])
+def test_a_picture_has_the_same_bytes_each_time(suffix, tmp_path):
+    paths = [tmp_path / f"{name}.{suffix}" for name in "ab"]
+    for path in paths:
+        clnc.plots.save(clnc.plots.overview(figure_1(), clnc.solve(figure_1())), path)
+    assert paths[0].read_bytes() == paths[1].read_bytes()
+
+
+@pytest.mark.parametrize(
+    "problem", [toy([[0]], [[None]]), toy([[0], [0]], [[None] * 2] * 2), awkward(3)]
+)
+def test_the_timeline_has_a_bar_for_each_role(problem, tmp_path):
+    schedule = clnc.solve(problem, "rlnc")
+    figure = clnc.plots.overview(problem, schedule)
+    clnc.plots.save(figure, tmp_path / "x.png")
+    roles = sum(1 + len(t.receivers) for slot in schedule.slots for t in slot.transmissions)
+    assert len(figure.axes[0].patches) == roles
+
+
+def test_a_map_from_gains_puts_strong_links_close():
+    cell = clnc.generate(shadowing_db=0)
+    ax = Figure().subplots()
+    clnc.plots.network(ax, replace(cell, positions_m=None))
+    points = np.asarray(ax.collections[1].get_offsets())
+    pairs = np.triu_indices(20, 1)
+    apart = np.linalg.norm(points[:, None] - points, axis=2)[pairs]
+    assert stats.spearmanr(apart, cell.gain_db[pairs]).statistic < -0.9
+
+
+@pytest.mark.parametrize(("statistic", "truth"), [("mean", 1), ("median", np.log(2))])
+def test_intervals_cover_the_truth_95_times_in_100(statistic, truth):
+    _, low, high = interval(np.random.default_rng(0).exponential(size=(600, 200)), statistic)
+    assert ((low < truth) & (truth < high)).mean() == pytest.approx(0.95, abs=0.03)

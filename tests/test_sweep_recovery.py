@@ -1,0 +1,116 @@
+"""Real processes, killed for real. Every server here is our own, on loopback."""
+
+import json
+import os
+import resource
+import signal
+import subprocess
+import sys
+import time
+
+import distributed
+import pytest
+import xarray as xr
+
+import clnc
+from clnc.sweeps import plan, workers
+from clnc.sweeps.journal import open_journal
+
+RUNS = 600
+COMMAND = [sys.executable, "-m", "clnc", "sweep", "--schemes", "clnc", "--runs", str(RUNS)]
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return clnc.sweep(schemes="clnc", runs=RUNS, workers=1)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def assert_carries_on(out, expected, monkeypatch):
+    assert not out.exists()
+    with pytest.raises(clnc.InputError, match="another sweep, with seed 0 and not 1"):
+        clnc.sweep(schemes="clnc", runs=RUNS, seed=1, out=out)
+    done = []
+    monkeypatch.setattr(workers, "perform", lambda job: done.extend(job.runs) or plan.perform(job))
+    clnc.sweep(schemes="clnc", runs=RUNS, workers=1, out=out)
+    assert len(done) < RUNS and list(out.parent.iterdir()) == [out]
+    xr.testing.assert_identical(xr.load_dataset(out), expected)
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+def test_a_killed_sweep_carries_on(how, tmp_path, expected, monkeypatch):
+    out, partial = tmp_path / "r.nc", tmp_path / "r.nc.partial"
+    process = subprocess.Popen(
+        [*COMMAND, "--workers", "2", "--out", out],
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    wait_until(lambda: partial.exists() and partial.read_bytes().count(b'["clnc"]') > 40)
+    process.send_signal(how)
+    _, errors = process.communicate(timeout=60)  # returns only when the workers have gone too
+    if how == signal.SIGINT:
+        assert (process.returncode, errors) == (130, b"clnc: interrupted\n")
+    assert_carries_on(out, expected, monkeypatch)
+
+
+def test_a_sweep_carries_on_after_the_disk_was_full(tmp_path, expected, monkeypatch):
+    result = subprocess.run(
+        [*COMMAND, "--workers", "1", "--out", tmp_path / "r.nc"],
+        capture_output=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (45_000, 45_000)),
+    )
+    assert result.returncode == 2 and result.stderr.count(b"\n") == 1
+    assert_carries_on(tmp_path / "r.nc", expected, monkeypatch)
+
+
+def test_two_sweeps_cannot_share_an_output(tmp_path):
+    with open_journal(tmp_path / "r.nc.partial"), pytest.raises(clnc.InputError, match="another"):
+        clnc.sweep(schemes="clnc", runs=1, out=tmp_path / "r.nc")
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    def start(*arguments):
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        command = [sys.executable, "-m", "dask", *arguments, *local]
+        processes.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
+
+    processes, contact = [], tmp_path / "scheduler.json"
+    try:
+        start("scheduler", "--port", "0", "--scheduler-file", contact)
+        wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
+        address = json.loads(contact.read_text())["address"]
+        for _ in range(2):
+            start("worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path)
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_dask_survives_the_loss_of_a_worker(cluster, expected, tmp_path, command):
+    address, (victim, _) = cluster
+    calls = []
+
+    def doomed(view):
+        calls.append(view.index)
+        if os.getpid() == pid and len(calls) > 30:
+            os.kill(pid, signal.SIGKILL)
+        return clnc.schemes.find_scheme("clnc")(view)
+
+    pid = victim.pid
+    with distributed.Client(address) as client:
+        client.wait_for_workers(2, timeout=120)
+        data = clnc.sweep(schemes=[doomed], runs=60, dask=client)
+    assert victim.wait(timeout=10) == -signal.SIGKILL
+    assert (data.completion_time.values == expected.completion_time[:, :60].values).all()
+
+    assert command(f"sweep --schemes clnc --runs 30 --dask {address} --out r.nc")[0] == 0
+    xr.testing.assert_equal(xr.load_dataset(tmp_path / "r.nc"), expected.isel(run=slice(30)))
