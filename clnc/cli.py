@@ -4,6 +4,7 @@ import argparse
 import io
 import os
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import Any, NoReturn
@@ -27,23 +28,26 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         options = _parser().parse_args(arguments)
         commands.protect_inputs(options)
-        options.run(options)
+        with warnings.catch_warnings(record=True) as caught:
+            options.run(options)
+        for message in dict.fromkeys(str(each.message) for each in caught):
+            _tell(f"warning: {message}", 0)
         sys.stdout.flush()
     except InvalidSchedule as error:
-        return _fail(f"invalid: {error}", 1)
+        return _tell(f"invalid: {error}", 1)
     except InputError as error:
-        return _fail(f"error: {error}", 2)
+        return _tell(f"error: {error}", 2)
     except MemoryError:
-        return _fail("error: out of memory", 2)
+        return _tell("error: out of memory", 2)
     except KeyboardInterrupt:
-        return _fail("interrupted", 130)
+        return _tell("interrupted", 130)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     return 0
 
 
-def _fail(message: str, status: int) -> int:
+def _tell(message: str, status: int) -> int:
     print("clnc:", "".join(c if c.isprintable() else " " for c in message), file=sys.stderr)
     return status
 

@@ -6,6 +6,7 @@ import os
 import re
 import reprlib
 import secrets
+import warnings
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -51,12 +52,21 @@ def decode(data: bytes) -> str:
             continue
         if "\0" not in text:
             return text.lstrip("\ufeff")
-    raise InputError("is not text in UTF-8, UTF-16 or Windows-1252")
+    raise InputError("is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+
+
+def is_code_page(data: bytes, text: str) -> bool:
+    """Whether `decode` had to guess, since no byte tells one code page from another."""
+    return not text.isascii() and text.encode("cp1252", "replace") == data
 
 
 def read_json(path: PathLike) -> Any:
     """Parse a JSON file, refusing repeated keys and nesting past MAX_NESTING."""
-    text = decode(read_bytes(path))
+    data = read_bytes(path)
+    text = decode(data)
+    if is_code_page(data, text):
+        advice = "read as Windows-1252; if names look wrong, save it as UTF-8"
+        warnings.warn(f"{os.fspath(path)}: {advice}", UnicodeWarning, stacklevel=3)
     if not text.strip():
         raise InputError("is empty")
     _refuse_deep_nesting(text)

@@ -109,6 +109,10 @@ def test_other_margins(load):
     assert_clean(load(numbered(GAINS)[2:], "0,1,2\n" + bare(CACHES)), tuple("0123"))
     assert_clean(load(numbered(LINKS), bare(CACHES)), tuple("0123"))
     assert_clean(load(bare(GAINS), CACHES.replace(",0", ",").replace(",1", ",x")))
+    assert_clean(load(*(lines(x, lambda y: y.replace(",", ",,", 1)) for x in (GAINS, CACHES))))
+    assert_clean(
+        load(*(lines(x, lambda y: ",".join(y.split(",", 1)[::-1])) for x in (GAINS, CACHES)))
+    )
     swapped = lines(LINKS, lambda line: ",".join(line.split(",")[::-1]) + ",11")
     assert_clean(load("RSSI (dB),Rx,Tx,channel\n" + swapped))
 

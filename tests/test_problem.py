@@ -1,5 +1,6 @@
 import json
 import random
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -32,7 +33,8 @@ def test_a_file_saved_on_windows_reads_the_same(saved, encoding):
     data = json.loads(saved.read_text()) | {"device_names": list("äbçdéf"), "site": "Zürich"}
     text = json.dumps(data, ensure_ascii=False, indent=1).replace("\n", "\r\n")
     saved.write_bytes(text.encode(encoding))
-    problem = clnc.read_problem(saved)
+    with pytest.warns(UnicodeWarning, match="1252") if encoding == "cp1252" else nullcontext():
+        problem = clnc.read_problem(saved)
     assert problem.device_names == tuple("äbçdéf") and problem.extra == {"site": "Zürich"}
     assert (problem.gain_db == figure_1().gain_db).all()
 

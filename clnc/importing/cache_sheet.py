@@ -16,7 +16,8 @@ _CORNER = re.compile(r"|(device|node|user|ud|ue|name|id|mac|address|index)s?([\W
 
 def parse(rows: list[Row]) -> Table:
     """A blank cell means "not held" only in a table of ticks, which has no 0 or FALSE."""
-    rows = sheet.without_blanks(sheet.without_title(rows, _is_value))
+    for tidy in (sheet.without_title, sheet.without_blanks, sheet.names_first):
+        rows = tidy(rows, _is_value)
     width = sheet.common_width(rows[1:] or rows)
     top = rows[0]
     headed = sheet.mostly_text(top.cells, _is_value) or _is_numbered_header(top.cells)

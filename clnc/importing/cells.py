@@ -66,4 +66,4 @@ def counts_up(cells: Sequence[str]) -> bool:
 def name_key(name: str) -> str:
     """What two spellings of one name have in common."""
     index = as_index(name)
-    return tidy(name).casefold() if index is None else str(index)
+    return unicodedata.normalize("NFKC", tidy(name)).casefold() if index is None else str(index)

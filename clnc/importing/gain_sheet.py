@@ -22,7 +22,7 @@ _HEADINGS = (
 def parse(rows: list[Row], devices: int | None) -> Table:
     """`devices`, if the caches tell it, settles whether empty or numbered rows hold gains."""
     rows = sheet.without_title(rows, _is_value)
-    trimmed = sheet.without_blanks(rows)
+    trimmed = sheet.without_blanks(rows, _is_value)
     if columns := _headed_columns(trimmed[0].cells):
         return _links(trimmed[1:], columns)
     if _is_link_list(trimmed):
@@ -35,7 +35,7 @@ def parse(rows: list[Row], devices: int | None) -> Table:
         rows,
         [row for row in rows if any(row.cells)],
         [Row(row.line, row.cells[:right]) for row in rows],
-        trimmed,
+        sheet.names_first(trimmed, _is_value),
     ):
         try:
             tables.append(_matrix(reading, devices))

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from clnc.errors import InputError
-from clnc.files import PathLike, decode, read_bytes
+from clnc.files import PathLike, decode, is_code_page, read_bytes
 from clnc.importing.cells import MAX_CELL_CHARACTERS, name_key, tidy
 from clnc.problem import MAX_DEVICES, MAX_FILES
 
@@ -22,9 +22,16 @@ class Row(NamedTuple):
 
     line: int
     cells: list[str]
+    origins: Sequence[int] = ()  # each cell's column in the file, if cells were moved or dropped
 
     def place(self, column: int) -> str:
-        return f"line {self.line}, column {column + 1}"
+        origin = self.origins[column] if column < len(self.origins) else column
+        return f"line {self.line}, column {origin + 1}"
+
+    def select(self, columns: Sequence[int]) -> "Row":
+        present = [column for column in columns if column < len(self.cells)]
+        origins = self.origins or range(len(self.cells))
+        return Row(self.line, [self.cells[c] for c in present], [origins[c] for c in present])
 
 
 def read_rows(path: PathLike, encoding: str | None, notes: list[str]) -> list[Row]:
@@ -36,7 +43,7 @@ def read_rows(path: PathLike, encoding: str | None, notes: list[str]) -> list[Ro
         text = data.decode(encoding).lstrip("\ufeff") if encoding else decode(data)
     except (LookupError, UnicodeError) as error:
         raise InputError(f"cannot be read as {encoding}: {error}") from None
-    if not encoding and not text.isascii() and text.encode("cp1252", "replace") == data:
+    if not encoding and is_code_page(data, text):
         notes.append("note: read as Windows-1252; if names look wrong, give the encoding")
     text = re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
     declared = re.match(r'"?sep=(.)"?\n', text)
@@ -75,12 +82,25 @@ def without_title(rows: list[Row], is_value: Callable[[str], bool]) -> list[Row]
     return rows[start:]
 
 
-def without_blanks(rows: list[Row]) -> list[Row]:
-    """Drop the rows that are empty, and the empty columns at either side."""
+def without_blanks(rows: list[Row], is_value: Callable[[str], bool]) -> list[Row]:
+    """Drop empty rows and outer empty columns; under a header of text, inner ones too."""
     rows = [row for row in rows if any(row.cells)]
-    left = min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows)
-    right = max(_filled(row.cells) for row in rows)
-    return [Row(row.line, row.cells[left:right]) for row in rows]
+    used = sorted({column for row in rows for column, cell in enumerate(row.cells) if cell})
+    if not mostly_text([cell for cell in rows[0].cells if cell], is_value):
+        used = list(range(used[0], used[-1] + 1))
+    if len(used) == max(len(row.cells) for row in rows):
+        return rows
+    return [row.select(used) for row in rows]
+
+
+def names_first(rows: list[Row], is_value: Callable[[str], bool]) -> list[Row]:
+    """Move the column of names to the front, if it is the last one."""
+    width, body = len(rows[0].cells), rows[1:]
+    first, last = ([row.cells[column] for row in body] for column in (0, -1))
+    ragged = any(len(row.cells) != width for row in body)
+    if ragged or len(body) < 2 or mostly_text(first, is_value) or not mostly_text(last, is_value):
+        return rows
+    return [row.select([width - 1, *range(width - 1)]) for row in rows]
 
 
 def common_width(rows: Sequence[Row]) -> int:
