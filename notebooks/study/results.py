@@ -59,7 +59,7 @@ def figure(data: xr.Dataset, xlabel: str, scale: float = 1) -> Figure:
         ax.grid(alpha=0.25)
     axes[0].set_ylim(bottom=0)
     axes[1].set_yscale("log")
-    axes[2].sharey(axes[1])
+    axes[2].set(yscale="log", ylim=axes[1].get_ylim())
     result.legend(*axes[2].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     runs = data.sizes["run"]
     note = f"Our reconstruction at assumed values. {runs} runs a point; bands: 95 % confidence."
