@@ -113,6 +113,7 @@ def test_other_margins(load):
     assert_clean(
         load(*(lines(x, lambda y: ",".join(y.split(",", 1)[::-1])) for x in (GAINS, CACHES)))
     )
+    assert load(GAINS, CACHES.replace("f0,f1,f2", "x,y,1")).file_names == ("x", "y", "1")
     swapped = lines(LINKS, lambda line: ",".join(line.split(",")[::-1]) + ",11")
     assert_clean(load("RSSI (dB),Rx,Tx,channel\n" + swapped))
 

@@ -90,6 +90,12 @@ def test_bad_requests(changes, cause):
         sweep(**changes)
 
 
+def test_a_sweep_that_saved_nothing_leaves_nothing(tmp_path):
+    with pytest.raises(clnc.InputError, match="static"):
+        sweep(schemes="optimal", out=tmp_path / "r.nc")
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_a_finished_file_is_reused_and_extended(tmp_path, monkeypatch):
     out, done = tmp_path / "r.nc", []
     vary = {"fading": [False, True], "radius_m": [100.1]}
@@ -134,6 +140,7 @@ def test_a_schemes_digest_follows_its_helpers_and_not_the_process():
         code = f"""
 import numpy as np
 from clnc.sweeps.fingerprint import scheme_digest
+snr = np.random.default_rng().random()  # unrelated to view.snr
 LIMITS = {{"a", "b", {limit}}}
 def helper(x): return np.minimum(x, len(LIMITS))
 print(scheme_digest(lambda view: [helper(x) for x in view.snr]))"""

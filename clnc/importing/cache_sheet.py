@@ -11,7 +11,8 @@ from clnc.importing.sheet import Row
 from clnc.importing.tables import Table
 from clnc.problem import MAX_DEVICES
 
-_CORNER = re.compile(r"|(device|node|user|ud|ue|name|id|mac|address|index)s?([\W_].*)?", re.I)
+_HEADING = re.compile(r"(device|node|user|ud|ue|name|id|mac|address|index)s?", re.I)
+_CORNER = re.compile(rf"|{_HEADING.pattern}([\W_].*)?", re.I)
 
 
 def parse(rows: list[Row]) -> Table:
@@ -21,6 +22,7 @@ def parse(rows: list[Row]) -> Table:
     width = sheet.common_width(rows[1:] or rows)
     top = rows[0]
     headed = sheet.mostly_text(top.cells, _is_value) or _is_numbered_header(top.cells)
+    headed |= bool(top.cells[0] and _HEADING.fullmatch(top.cells[0]))
     if headed and len(top.cells) == width - 1:
         top = Row(top.line, ["", *top.cells])  # R leaves out the corner
     sheet.common_width([*rows[1:], top])

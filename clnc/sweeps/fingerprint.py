@@ -1,5 +1,6 @@
 """Digests of the code behind a result, so that stale work is never taken for fresh."""
 
+import dis
 import hashlib
 import inspect
 import sysconfig
@@ -15,6 +16,7 @@ import numpy as np
 
 import clnc
 
+_GLOBAL_LOADS = ("LOAD_GLOBAL", "LOAD_NAME")
 _PACKAGE = Path(clnc.__file__).parent
 _LIBRARY_FOLDERS = (str(_PACKAGE), *map(sysconfig.get_path, ("stdlib", "purelib", "platlib")))
 
@@ -53,8 +55,10 @@ def _is_library(value: Any) -> bool:
 
 
 def _names(code: CodeType) -> set[str]:
+    """The global names that code reads; `co_names` would add the attributes."""
     nested = (_names(each) for each in code.co_consts if isinstance(each, CodeType))
-    return set(code.co_names).union(*nested)
+    loads = (each for each in dis.get_instructions(code) if each.opname in _GLOBAL_LOADS)
+    return {each.argval for each in loads}.union(*nested)
 
 
 def _describe(value: Any, ancestors: tuple[int, ...]) -> object:

@@ -47,10 +47,17 @@ class Journal:
 
 @contextmanager
 def open_journal(path: Path) -> Iterator[Journal]:
-    """Open or create a journal, and delete it once the block succeeds."""
+    """Open or create a journal, and delete it if the block succeeds or nothing was saved."""
+    needed = True
     try:
         with closing(sqlite3.connect(path, timeout=1)) as connection:
-            yield Journal(connection)
+            journal = Journal(connection)
+            try:
+                yield journal
+            except BaseException:
+                needed = bool(connection.execute("SELECT 1 FROM runs LIMIT 1").fetchone())
+                raise
+            needed = False
     except sqlite3.Error as error:
         name = getattr(error, "sqlite_errorname", "")
         if name == "SQLITE_BUSY":
@@ -60,4 +67,6 @@ def open_journal(path: Path) -> Iterator[Journal]:
         else:
             advice = "check the folder and its free space; the same command then carries on"
         raise InputError(f"{path}: {error}; {advice}") from None
-    path.unlink(missing_ok=True)
+    finally:
+        if not needed:
+            path.unlink(missing_ok=True)
