@@ -58,7 +58,10 @@ esac
 set_up
 case "$mode" in
     "" | --only | --quick) exec python -m study.commands.run "$@" ;;
-    --lab) exec jupyter lab notebooks/01_*.ipynb --ServerApp.root_dir="$PWD" "${@:2}" ;;
+    --lab)
+        [[ $EUID != 0 ]] || set -- "$@" --allow-root  # as in most containers
+        exec jupyter lab notebooks/01_*.ipynb --ServerApp.root_dir="$PWD" "${@:2}"
+        ;;
     --bench) exec python -m study.commands.benchmark ;;
     --test)
         ruff check .

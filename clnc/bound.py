@@ -28,7 +28,7 @@ _MAX_PRICED_CUTS = 64  # the bits of a word
 def lower_bound(problem: Problem) -> float:
     """The best of three proven lower bounds on the completion time, in seconds.
 
-    For the smallest problems it is the optimum itself.
+    It is for instant XOR decoding under the threshold. For the smallest problems it is the optimum.
     """
     if problem.fading_seed is not None:
         raise InputError("the lower bound needs a static channel, and this problem has fading")

@@ -55,7 +55,8 @@ def compare(options: Namespace) -> None:
         clnc.verify(problem, schedule)
         results[scheme] = measure(problem, schedule)
     if problem.fading_seed is None:
-        remarks.append(f"No schedule can finish in under {clnc.lower_bound(problem):.6g} s.")
+        bound_s = clnc.lower_bound(problem)
+        remarks.append(f"No XOR schedule that keeps the threshold takes under {bound_s:.6g} s.")
     header = ["scheme", "time (s)", "slots", "senders a slot", "energy (J)", "mean delay (s)"]
     ranked = sorted(results.items(), key=lambda item: item[1].completion_time)
     rows = [[scheme, *(f"{value:.5g}" for value in values)] for scheme, values in ranked]

@@ -49,6 +49,12 @@ def test_the_timeline_has_a_bar_for_each_role(problem, tmp_path):
     assert len(figure.axes[0].patches) == roles
 
 
+def test_long_names_are_cut_to_their_distinct_ends_on_the_map():
+    ax, names = Figure().subplots(), [f"05-43-32-ff-03-d6-88-{i:02}" for i in range(20)]
+    clnc.plots.network(ax, replace(clnc.generate(), device_names=names))
+    assert [text.get_text() for text in ax.texts] == [f"\u202688-{i:02}" for i in range(20)]
+
+
 def test_a_map_from_gains_puts_strong_links_close():
     cell = clnc.generate(shadowing_db=0)
     ax = Figure().subplots()

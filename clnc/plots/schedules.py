@@ -21,7 +21,7 @@ from clnc.schedule import Schedule, Slot, Transmission
 
 _SENDER_COLOURS = (RED, BLUE, GREEN, ORANGE, PINK, SKY)
 _MAX_NAMED = 70  # devices or files; more would overlap
-_MAX_NAMED_ON_MAP = 24
+_MAX_CHARACTERS_ON_MAP = 160
 
 
 def network(ax: Axes, problem: Problem, slot: Slot | None = None) -> None:
@@ -37,7 +37,7 @@ def network(ax: Axes, problem: Problem, slot: Slot | None = None) -> None:
     )
     ax.scatter(x, y, s=28, color="white", edgecolor="0.2", zorder=2)
     labels = {device: literal(problem.device_name(device)) for device in range(problem.devices)}
-    if problem.devices > _MAX_NAMED_ON_MAP and max(map(len, labels.values())) > 4:
+    if sum(map(len, labels.values())) > _MAX_CHARACTERS_ON_MAP:
         labels = _distinct_ends(problem)
     for packet, colour in zip(slot.transmissions if slot else (), cycle(_SENDER_COLOURS)):
         ax.scatter(x[packet.sender], y[packet.sender], s=70, marker="s", color=colour, zorder=3)
@@ -62,7 +62,7 @@ def network(ax: Axes, problem: Problem, slot: Slot | None = None) -> None:
         ax.set(xticks=[], yticks=[], xlabel="laid out from the gains")
     else:
         ax.set(xlabel="x (m)", ylabel="y (m)")
-    ax.set_aspect("equal", adjustable="datalim")
+        ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.14)
 
 
@@ -170,7 +170,7 @@ def _name_ticks(axis: Axis, count: int, name: Callable[[int], str], rotation: in
 def _distinct_ends(problem: Problem) -> dict[int, str]:
     """The shortest endings that tell the names apart, as for MAC addresses."""
     names = [problem.device_name(device) for device in range(problem.devices)]
-    size = 4
+    size = 5
     while len({name[-size:] for name in names}) < len(names):
         size += 1
     return {

@@ -93,12 +93,17 @@ def power_calls(seed: int) -> dict[str, Any]:
     rows = []
     for index in rng.integers(len(trials), size=CALLS_A_RUN):
         groups = {t.sender: t.receivers for t in trials[index].transmissions}
-        path = list(power.iterates(view.snr, groups, LONG_ROUNDS + 1))
+        path = list(power.iterates(view.snr, groups, LONG_ROUNDS))
         reached = power.objective(view.snr, groups, path[: power.MAX_ROUNDS + 1][-1])
         best = max(reached, global_best(view.snr, groups, rng))
-        rows.append((len(path) - 1, round(reached / best, 4)))
-    rounds, shares = zip(*rows, strict=True)
-    return {"rounds": ("call", list(rounds)), "share_of_best": ("call", list(shares))}
+        rows.append((len(path) - 1, int(converged(path)), round(reached / best, 4)))
+    columns = zip(("rounds", "converged", "share_of_best"), zip(*rows, strict=True), strict=True)
+    return {name: ("call", list(column)) for name, column in columns}
+
+
+def converged(path: list[np.ndarray]) -> bool:
+    """Whether the powers have stopped moving. One that fades towards 0 counts as converged."""
+    return bool(np.allclose(path[-1], path[-2], rtol=power.TOLERANCE, atol=1e-9))
 
 
 def global_best(snr: np.ndarray, groups: power.Groups, rng: np.random.Generator) -> float:

@@ -57,12 +57,13 @@ def _grow(devices: int, files: int, runs: int) -> tuple[float, float, float]:
     problems = (
         clnc.generate(seed=FIRST_SEED + r, devices=devices, files=files) for r in range(runs)
     )
-    results = [timed(partial(clnc.solve, problem)) for problem in problems]
+    solved = (timed(partial(clnc.solve, problem)) for problem in problems)
+    results = [(seconds, len(schedule.slots)) for seconds, schedule in solved]
     status = Path("/proc/self/status")  # getrusage would report the parent's peak
     peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
     return (
         statistics.median(seconds for seconds, _ in results),
-        statistics.mean(len(schedule.slots) for _, schedule in results),
+        statistics.mean(slots for _, slots in results),
         int(peak[1]) * 1024 / 1e6 if peak else math.nan,
     )
 

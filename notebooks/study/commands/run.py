@@ -32,7 +32,7 @@ class Runner:
     def execute(self, path: Path) -> None:
         if self.stopped:
             return
-        print(f"        {path.stem} ...", flush=True)
+        print(f"        {path.stem} ...\n", end="", flush=True)  # one write, as threads share it
         command = [
             sys.executable,
             "-m",
