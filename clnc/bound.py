@@ -17,7 +17,6 @@ from clnc.kernels.richest_layout import KEPT, richest_layout
 from clnc.problem import Problem
 
 # Work is counted in steps, so that results repeat. Together these take about a second.
-_SEARCH_STEPS = 1_000_000
 _PATH_STEPS = 20_000_000
 _PRICING_STEPS = 10_000_000
 _PROGRAMS = 80
@@ -34,9 +33,7 @@ def lower_bound(problem: Problem) -> float:
         raise InputError("the lower bound needs a static channel, and this problem has fading")
     if problem.has.all():
         return 0.0
-    searched_s, slots = 0.0, None
-    if exact.fits(problem, max_devices=7):
-        searched_s, slots = exact.shortest(problem, _SEARCH_STEPS)
+    searched_s, slots = exact.brief_search(problem)
     return searched_s if slots else max(searched_s, arrival_bound(problem), cut_bound(problem))
 
 

@@ -10,6 +10,8 @@ from clnc.schedule import Slot
 
 MAX_DEVICES = 8
 MAX_PAIRS = 63  # devices times the files that someone wants: the bits of a state
+_BRIEF_DEVICES = 7  # with 8, listing the layouts alone takes a second
+_BRIEF_STEPS = 1_000_000
 _PRICE_SETS = 24  # linear programs solved for the estimate of the time left
 _TOLERANCE = 1e-8  # schedules closer than this count as equal, which spares whole plateaus
 _GREEDS = (2.0, 1.25, 1.05, 1.0)  # each pass finds a schedule that prunes the next
@@ -51,6 +53,13 @@ def shortest(problem: Problem, budget: int) -> tuple[float, list[Slot] | None]:
         slots.append(layouts.powered_slot(snr, problem.bandwidth_hz, deliveries))
         state = after
     return time_s, slots
+
+
+def brief_search(problem: Problem, effort: float = 1) -> tuple[float, list[Slot] | None]:
+    """`shortest` on a budget of about a second; 0 and no slots if the problem is too large."""
+    if not fits(problem, _BRIEF_DEVICES):
+        return 0.0, None
+    return shortest(problem, int(_BRIEF_STEPS * effort))
 
 
 def _as_bits(table: np.ndarray) -> np.ndarray:

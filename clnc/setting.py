@@ -67,15 +67,20 @@ class Setting:
 UNITS: dict[str, str] = {each.name: each.metadata["units"] for each in fields(Setting)}
 
 
+def resolve(setting: Setting | None, changes: dict[str, Any]) -> Setting:
+    """A caller's setting, or the default one, after the changes given as keywords."""
+    if not isinstance(setting, Setting | None):
+        raise InputError(f"setting must be a clnc.Setting, not {setting!r}")
+    return (setting or Setting()).replace(**changes)
+
+
 def generate(setting: Setting | None = None, seed: int = 0, **changes: Any) -> Problem:
     """Draw one problem from `setting` (the default one if None), after any `changes` to it.
 
     Positions, shadowing and caches have a random stream each, so one seed keeps the same cell
     when only the caches' parameters change, and the reverse.
     """
-    if not isinstance(setting, Setting | None):
-        raise InputError(f"setting must be a clnc.Setting, not {setting!r}")
-    setting = (setting or Setting()).replace(**changes)
+    setting = resolve(setting, changes)
     seed = whole("seed", seed)
     place, shade, cache = np.random.default_rng(seed).spawn(3)
     positions_m = hexagon_points_m(setting.devices, setting.radius_m, place)

@@ -17,9 +17,11 @@ from clnc.schedule import Slot
 from clnc.view import View
 
 _QUICK_REPACKS = 25  # for slots that are only rehearsed
-_EXACT_STEPS = 1_000_000
 _LOOK_AHEAD_EFFORT = 8  # below this, too few futures are tried to tell good slots apart
 _CANDIDATES = 8
+_FITTED = Weights(
+    neck=1.5, last=0.55, load=1.45, wants=0.45, duty=0.3, relay=0.33, share_necks=True
+)
 _SHAKE = 0.2  # standard deviation of the log prices of alternative plans
 
 
@@ -27,7 +29,7 @@ _SHAKE = 0.2  # standard deviation of the log prices of alternative plans
 class Recipe:
     """The constants at effort 1. They were tuned on problem seeds below 1,000,000."""
 
-    weights: Weights = Weights(1.5, 0.55, 1.45, 0.45, 0.3, 0.33, share_necks=True)  # noqa: RUF009
+    weights: Weights = _FITTED
     boost_db: float = 12.0  # links are used in their good slots, so price them above their mean
     repacks: int = 1000
     rehearsals: int = 20
@@ -117,10 +119,9 @@ def static_slot(view: View, recipe: Recipe) -> Slot:
 def _static_plan(view: View) -> tuple[Slot, ...]:
     """The optimum if it is within reach; else the best of our search and the paper's schemes."""
     problem, recipe = view.problem, STATIC.scaled(view.effort)
-    if exact.fits(problem, max_devices=7):
-        _, slots = exact.shortest(problem, int(_EXACT_STEPS * view.effort))
-        if slots:
-            return tuple(slots)
+    _, slots = exact.brief_search(problem, view.effort)
+    if slots:
+        return tuple(slots)
     searched = solve(problem, lambda each: static_slot(each, recipe), int(view.rng.integers(2**32)))
     rivals = [searched, solve(problem, "clnc"), solve(problem, "ra-idnc")]
     return min(rivals, key=lambda schedule: schedule.completion_time).slots

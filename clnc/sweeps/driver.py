@@ -15,7 +15,7 @@ from tqdm import tqdm
 from clnc.errors import InputError, whole
 from clnc.files import PathLike, blaming
 from clnc.schemes import PAPER_SCHEMES
-from clnc.setting import Setting
+from clnc.setting import Setting, resolve
 from clnc.sweeps import dataset, workers
 from clnc.sweeps.dataset import Results
 from clnc.sweeps.journal import Journal, open_journal
@@ -59,9 +59,7 @@ def sweep(
         dask: a Dask client or a scheduler's address, to run there instead.
         progress: show a bar; by default only in a terminal or in Jupyter.
     """
-    if not isinstance(setting, Setting | None):
-        raise InputError(f"setting must be a clnc.Setting, not {setting!r}")
-    setting = (setting or Setting()).replace(**parameters)
+    setting = resolve(setting, parameters)
     plan = make_plan(setting, vary or {}, schemes, runs, seed, engine, effort)
     for name in parameters.keys() & plan.vary.keys():
         raise InputError(f"{name} is both varied and set")

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -91,9 +90,12 @@ class Study:
 
     def expect(self, condition: Any, claim: str) -> None:
         """Assert what the prose says of the data. Other values or few runs may well refute it."""
-        if not np.all(condition) and not self.quick:
-            fail = partial(warnings.warn, stacklevel=2) if self.output else _raise
-            fail(f"the data no longer support the text: {claim}")
+        if np.all(condition) or self.quick:
+            return
+        message = f"the data no longer support the text: {claim}"
+        if not self.output:
+            raise AssertionError(message)
+        warnings.warn(message, stacklevel=2)
 
 
 def check_fresh(name: str, stored: xr.Dataset, sample: xr.Dataset, runs: int) -> None:
@@ -103,7 +105,3 @@ def check_fresh(name: str, stored: xr.Dataset, sample: xr.Dataset, runs: int) ->
         assert (stored.sizes["run"], stored.parameters) == (runs, sample.parameters)
     except AssertionError as error:
         raise AssertionError(f"figures/data/{name}.nc is stale; run ./reproduce.sh") from error
-
-
-def _raise(message: str) -> None:
-    raise AssertionError(message)
