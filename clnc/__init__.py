@@ -7,9 +7,11 @@ Data flows one way:
 The public interface is what docs/python.md lists. Heavy libraries load on first use.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from clnc import _moved
 from clnc.errors import InputError, InvalidSchedule
 from clnc.loop import solve, steps
 from clnc.problem import Problem, read_problem
@@ -48,11 +50,11 @@ __all__ = [
 ]
 
 _LAZY_MODULES = ("channel", "graph", "mwis", "plots", "power")
-_LAZY_FUNCTIONS = {"import_problem": "importing", "lower_bound": "bound", "sweep": "sweeps"}
+_LAZY_FUNCTIONS = {"import_problem": "importing", "lower_bound": "beyond.bound", "sweep": "sweeps"}
 
 if TYPE_CHECKING:
     from clnc import channel, graph, mwis, plots, power
-    from clnc.bound import lower_bound
+    from clnc.beyond.bound import lower_bound
     from clnc.importing import import_problem
     from clnc.sweeps import sweep
 else:
@@ -62,7 +64,12 @@ else:
             return import_module(f"clnc.{name}")
         if name in _LAZY_FUNCTIONS:
             return getattr(import_module(f"clnc.{_LAZY_FUNCTIONS[name]}"), name)
+        if f"clnc.{name}" in _moved.MOVED:
+            return _moved.follow(f"clnc.{name}")
         raise AttributeError(f"module 'clnc' has no attribute {name!r}")
+
+
+sys.meta_path.append(_moved.Forwarder())
 
 
 def __dir__() -> list[str]:

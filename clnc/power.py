@@ -62,7 +62,7 @@ def allocate(snr: np.ndarray, groups: Groups, max_rounds: int = MAX_ROUNDS) -> n
 
 def max_min(snr: np.ndarray, groups: Groups) -> np.ndarray:
     """Ours, not the paper's: the powers that make the lowest SINR as high as it can be."""
-    from clnc.kernels.max_min import solve  # loads numba
+    from clnc.beyond.kernels.max_min import solve  # loads numba
 
     layout = np.full((1, len(snr)), -1)
     for sender, receivers in groups.items():

@@ -3,8 +3,8 @@ import pytest
 
 import clnc
 from cases import awkward, brute_force_optimum
-from clnc import exact
-from clnc.bound import arrival_bound, cut_bound
+from clnc.beyond import exact
+from clnc.beyond.bound import arrival_bound, cut_bound
 from study.examples import toy
 
 

@@ -16,7 +16,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 MARGIN = 1e-9  # bounds are loosened by this much, so that rounding never prunes a winner
 FIRST: Any = np.int64(0)  # numba would compile a callee once more for a literal 0
 
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_SOURCES = b"".join(
+    path.read_bytes() for path in sorted(Path(__file__).parents[1].glob("**/kernels/*.py"))
+)
 _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:12]
 
 

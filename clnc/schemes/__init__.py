@@ -7,15 +7,15 @@ from clnc.view import Scheme
 
 ENGINES = ("readable", "compiled")
 
-# The code for each engine, by name so that networkx and numba load only when they are needed.
+# The readable and the compiled code, by name so that each loads only when it is needed.
 _TABLE = {
-    "clnc": ("paper:clnc", "compiled:clnc"),
-    "ra-idnc": ("paper:ra_idnc", "compiled:ra_idnc"),
-    "idnc": ("paper:idnc", "compiled:idnc"),
-    "rlnc": ("broadcast:rlnc", "broadcast:rlnc"),
-    "uncoded": ("broadcast:uncoded", "broadcast:uncoded"),
-    "clnc-plus": ("plus:clnc_plus", "plus:clnc_plus"),
-    "optimal": ("optimal:optimal", "optimal:optimal"),
+    "clnc": ("schemes.paper:clnc", "schemes.compiled:clnc"),
+    "ra-idnc": ("schemes.paper:ra_idnc", "schemes.compiled:ra_idnc"),
+    "idnc": ("schemes.paper:idnc", "schemes.compiled:idnc"),
+    "rlnc": ("schemes.broadcast:rlnc",) * 2,
+    "uncoded": ("schemes.broadcast:uncoded",) * 2,
+    "clnc-plus": ("beyond.plus:clnc_plus",) * 2,
+    "optimal": ("beyond.optimal:optimal",) * 2,
 }
 
 SCHEMES = tuple(_TABLE)
@@ -27,7 +27,7 @@ def find_scheme(scheme: str | Scheme, engine: str = "compiled") -> Scheme:
     column = ENGINES.index(one_of("engine", engine, ENGINES))
     if callable(scheme):
         return scheme
-    return resolve_name(f"{__name__}.{_TABLE[one_of('scheme', scheme, SCHEMES)][column]}")
+    return resolve_name(f"clnc.{_TABLE[one_of('scheme', scheme, SCHEMES)][column]}")
 
 
 def scheme_name(scheme: str | Scheme) -> str:

@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any
 
 import clnc
-from clnc.bound import cut_bound
-from clnc.kernels.prices import Weights
-from clnc.schemes.plus import FADING, STATIC, fading_slot, static_slot
+from clnc.beyond.bound import cut_bound
+from clnc.beyond.kernels.prices import Weights
+from clnc.beyond.plus import FADING, STATIC, fading_slot, static_slot
 from study import values
 from study.variants import Variant
 

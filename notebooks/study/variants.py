@@ -8,8 +8,9 @@ import numpy as np
 
 import clnc
 from clnc import channel
+from clnc.beyond.kernels import max_min
 from clnc.caches import Caches
-from clnc.kernels import algorithm3, bits, max_min
+from clnc.kernels import algorithm3, bits
 from clnc.priority import estimate_s
 from clnc.schedule import slot_from
 from clnc.schemes import compiled

@@ -14,7 +14,7 @@ def _run(part: str) -> None:
         clnc.solve(problem, part)
     elif part == "optimal":
         clnc.solve(problem, part)
-        importlib.import_module("clnc.bound").cut_bound(problem)
+        importlib.import_module("clnc.beyond.bound").cut_bound(problem)
     else:
         clnc.solve(problem, importlib.import_module("study.variants").Variant())
         importlib.import_module("matplotlib.pyplot")

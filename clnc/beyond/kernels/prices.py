@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from clnc.beyond.kernels.packing import ALONE, Pack
 from clnc.kernels import Array, inner
 from clnc.kernels.bits import ONE
-from clnc.kernels.packing import ALONE, Pack
 
 LEAST_PRICE = 1e-12  # of the dearest, so that every delivery is worth something
 

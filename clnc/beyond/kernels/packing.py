@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from clnc.beyond.kernels.max_min import Links, best_sinr, disturbance, feasible
 from clnc.kernels import FIRST, Array, inner
 from clnc.kernels.bits import ONE, lowest_bit
-from clnc.kernels.max_min import Links, best_sinr, disturbance, feasible
 
 NEAREST = 8  # senders tried for each receiver, strongest first
 SKIP = 0.15  # chance of passing over a link, so that repacking finds something new

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from clnc.beyond.kernels.max_min import Links
+from clnc.beyond.kernels.packing import Pack, search
+from clnc.beyond.kernels.prices import Trees, Weights, set_prices
 from clnc.kernels import Array, kernel
 from clnc.kernels.bits import ONE
-from clnc.kernels.max_min import Links
-from clnc.kernels.packing import Pack, search
-from clnc.kernels.prices import Trees, Weights, set_prices
 
 
 @kernel

@@ -9,11 +9,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import squareform
 
-from clnc import exact, layouts
+from clnc.beyond import exact, layouts
+from clnc.beyond.kernels.max_min import links_for
+from clnc.beyond.kernels.richest_layout import KEPT, richest_layout
 from clnc.channel import capacity_bps, mean_snr
 from clnc.errors import InputError
-from clnc.kernels.max_min import links_for
-from clnc.kernels.richest_layout import KEPT, richest_layout
 from clnc.problem import Problem
 
 # Work is counted in steps, so that results repeat. Together these take about a second.

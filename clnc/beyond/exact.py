@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from clnc import layouts
+from clnc.beyond import layouts
+from clnc.beyond.kernels import best_first
 from clnc.channel import mean_snr
-from clnc.kernels import best_first
 from clnc.problem import Problem
 from clnc.schedule import Slot
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from clnc import exact
-from clnc.kernels.prices import Weights
+from clnc.beyond import exact
+from clnc.beyond.kernels.prices import Weights
+from clnc.beyond.planner import Planner, Played
 from clnc.loop import solve
-from clnc.planner import Planner, Played
 from clnc.schedule import Slot
 from clnc.view import View
 

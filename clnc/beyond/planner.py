@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc import layouts
-from clnc.kernels import bits, max_min, packing, prices, rollout
+from clnc.beyond import layouts
+from clnc.beyond.kernels import max_min, packing, prices, rollout
+from clnc.kernels import bits
 from clnc.schedule import Slot
 from clnc.view import View
 

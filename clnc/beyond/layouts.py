@@ -11,8 +11,8 @@ from itertools import combinations, product
 import numpy as np
 from scipy.optimize import linprog
 
+from clnc.beyond.kernels import max_min
 from clnc.channel import capacity_bps
-from clnc.kernels import max_min
 from clnc.problem import Problem
 from clnc.schedule import Slot, slot_from
 

@@ -1,0 +1,1 @@
+"""The compiled inner loops of our own schemes and bounds. Nothing here is public."""
