@@ -10,6 +10,7 @@ from types import ModuleType
 MOVED = {
     "clnc.bound": "clnc.beyond.bound",
     "clnc.exact": "clnc.beyond.exact",
+    "clnc.gf256": "clnc.arithmetic.gf256",
     "clnc.kernels.best_first": "clnc.beyond.kernels.best_first",
     "clnc.kernels.max_min": "clnc.beyond.kernels.max_min",
     "clnc.kernels.packing": "clnc.beyond.kernels.packing",

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
+from clnc.arithmetic.gf256 import Span
 from clnc.errors import InvalidSchedule
-from clnc.gf256 import Span
 from clnc.schedule import Slot
 
 

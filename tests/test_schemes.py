@@ -5,7 +5,7 @@ import pytest
 
 import clnc
 from cases import awkward
-from clnc.gf256 import PRODUCT, Span
+from clnc.arithmetic.gf256 import PRODUCT, Span
 from clnc.schemes import PAPER_SCHEMES
 from study.examples import figure_1, toy
 
