@@ -9,6 +9,8 @@ from types import ModuleType
 
 MOVED = {
     "clnc.bound": "clnc.beyond.bound",
+    "clnc.commands": "clnc.cli.commands",
+    "clnc.decoders": "clnc.verification.decoders",
     "clnc.exact": "clnc.beyond.exact",
     "clnc.gf256": "clnc.arithmetic.gf256",
     "clnc.kernels.best_first": "clnc.beyond.kernels.best_first",

@@ -7,8 +7,9 @@ import pytest
 
 import clnc
 from cases import awkward
-from clnc import Schedule, Slot, decoders
+from clnc import Schedule, Slot
 from clnc import Transmission as Send
+from clnc.verification import decoders
 from study.examples import figure_1
 
 A, B = Send(0, (1, 2), (0, 1)), Send(3, (4, 5), (2,))

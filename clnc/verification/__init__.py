@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from clnc.decoders import CodedDecoder, XorDecoder
 from clnc.errors import InputError, InvalidSchedule, whole
 from clnc.files import PathLike
 from clnc.problem import Problem, read_problem
 from clnc.schedule import Schedule, Slot, Transmission, read_schedule, schedule_from_json
+from clnc.verification.decoders import CodedDecoder, XorDecoder
 
 TOLERANCE = 1e-9
 MAX_PAYLOAD_BYTES = 2**28  # over all devices and files

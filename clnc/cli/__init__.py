@@ -10,7 +10,7 @@ from dataclasses import asdict
 from typing import Any, NoReturn
 
 import clnc
-from clnc import commands
+from clnc.cli import commands
 from clnc.errors import InputError, InvalidSchedule
 from clnc.problem import LIMITS
 from clnc.schemes import ENGINES, PAPER_SCHEMES, SCHEMES
