@@ -38,6 +38,7 @@ dependencies:
       - distributed==2026.11.0
       - editables==0.6
       - entrypoints==0.4.2
+      - et-xmlfile==2.0.0
       - execnet==2.1.2
       - executing==2.3.0
       - fastjsonschema==2.22.3
@@ -45,12 +46,15 @@ dependencies:
       - fqdn==1.6.0
       - frozenlist==1.8.0 ; python_full_version == '3.12.*'
       - fsspec==2026.9.0
+      - grimp==3.21
       - h11==0.16.0 ; sys_platform != 'emscripten'
+      - h5py==3.16.0
       - hatchling==1.33.0
       - httpcore2==2.18.1 ; sys_platform != 'emscripten'
       - httpx2==2.18.1
       - httpx2-jsfetch==1.0 ; python_full_version >= '3.12' and sys_platform == 'emscripten'
       - idna==3.22
+      - import-linter==2.18
       - importlib-metadata==10.2.0 ; python_full_version < '3.12'
       - iniconfig==2.3.1
       - ipykernel==7.4.0
@@ -82,9 +86,11 @@ dependencies:
       - llvmlite==0.50.0
       - locket==1.0.0
       - loky==3.7.0
+      - markdown-it-py==4.4.0
       - markupsafe==3.0.4
       - matplotlib==3.11.2
       - matplotlib-inline==0.2.2
+      - mdurl==0.1.2
       - mistune==3.4.0
       - msgpack==1.2.4
       - multidict==7.2.1 ; python_full_version == '3.12.*'
@@ -99,6 +105,7 @@ dependencies:
       - notebook-shim==0.2.4
       - numba==0.68.1
       - numpy==2.4.6
+      - openpyxl==3.1.5
       - overrides==7.7.0 ; python_full_version < '3.12'
       - packaging==26.4
       - pandas==3.1.2
@@ -133,6 +140,7 @@ dependencies:
       - rfc3339-validator==0.1.4
       - rfc3986-validator==0.1.1
       - rfc3987-syntax==1.1.0
+      - rich==15.0.0
       - rpds-py==2026.9.1
       - ruff==0.17.8
       - scipy==1.17.1
