@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
@@ -33,6 +34,13 @@ def awkward(seed, devices=6, files=5, fading=None, linked=None):
         min_rate_bps=rng.choice([0, 1.5, 5, 50]),
         fading_seed=seed if faded else None,
     )
+
+
+def nudged(problem, seed):
+    """Each gain one unit in the last place up or down. A gain near 0 dB moves as one of 130 dB."""
+    signs = np.random.default_rng(seed).choice([-1, 1], problem.gain_db.shape)
+    size_db = np.maximum(abs(np.nan_to_num(problem.gain_db, neginf=0)), 130)
+    return replace(problem, gain_db=problem.gain_db + signs * np.spacing(size_db))
 
 
 def reachable_by_program(snr, groups, sinr):
@@ -82,7 +90,8 @@ def brute_force_optimum(problem):
             continue
         seen.add(state)
         useful = [rate(snr[k, i]) for k in devices for i in devices if state[k] - state[i]]
-        least = problem.min_rate_bps if max(useful) >= problem.min_rate_bps else 0
+        binds = max(useful) > problem.min_rate_bps * (1 + 1e-9)
+        least = problem.min_rate_bps * (1 - 1e-9) if binds else 0
         for groups, rate_bps in slots:
             options = [_decodable(state, k, receivers) for k, receivers in groups.items()]
             for xors in product(*options) if rate_bps >= least else ():
