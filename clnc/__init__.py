@@ -1,8 +1,7 @@
 """Cross-layer network codes for cache-enabled D2D networks, after arXiv:2101.07291.
 
-Data flows one way:
-
-    problem -> channel -> scheme (graph, mwis, power) -> schedule -> verify -> sweep -> plots
+The modules beside this one are the model, the paper's sections IV and V, and the loop. Algorithm 3
+is in schemes/paper.py, and all that is not the paper's is in beyond/. docs/architecture.md has a map.
 
 The public interface is what docs/python.md lists. Heavy libraries load on first use.
 """
@@ -50,7 +49,11 @@ __all__ = [
 ]
 
 _LAZY_MODULES = ("channel", "graph", "mwis", "plots", "power")
-_LAZY_FUNCTIONS = {"import_problem": "importing", "lower_bound": "beyond.bound", "sweep": "sweeps"}
+_LAZY_FUNCTIONS = {
+    "import_problem": "importing",
+    "lower_bound": "beyond.bound",
+    "sweep": "sweeps",
+}
 
 if TYPE_CHECKING:
     from clnc import channel, graph, mwis, plots, power
@@ -69,7 +72,15 @@ else:
         raise AttributeError(f"module 'clnc' has no attribute {name!r}")
 
 
+def _html_table(item: Problem | Schedule) -> str:
+    from clnc.plots.tables import problem_table, schedule_table
+
+    return problem_table(item) if isinstance(item, Problem) else schedule_table(item)
+
+
 sys.meta_path.append(_moved.Forwarder())
+# Jupyter's hook is set from here, so that the model needs to know nothing of how it is shown.
+Problem._repr_html_ = Schedule._repr_html_ = _html_table  # type: ignore[attr-defined]
 
 
 def __dir__() -> list[str]:

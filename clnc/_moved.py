@@ -11,6 +11,7 @@ MOVED = {
     "clnc.bound": "clnc.beyond.bound",
     "clnc.commands": "clnc.cli.commands",
     "clnc.decoders": "clnc.verification.decoders",
+    "clnc.display": "clnc.plots.tables",
     "clnc.exact": "clnc.beyond.exact",
     "clnc.gf256": "clnc.arithmetic.gf256",
     "clnc.kernels.best_first": "clnc.beyond.kernels.best_first",

@@ -11,11 +11,17 @@ from typing import Any
 import numpy as np
 
 from clnc.problem import Problem
+from clnc.radio import tables
 
 
 def mean_snr(problem: Problem) -> np.ndarray:
     """(N, N) SNR at full power before fading; the row is the sender."""
-    return 10 ** ((problem.gain_db + problem.max_power_dbm - problem.noise_dbm) / 10)
+    return snr_of(problem, problem.gain_db)
+
+
+def snr_of(problem: Problem, gain_db: np.ndarray) -> np.ndarray:
+    """The SNRs at full power of any gains."""
+    return 10 ** ((gain_db + problem.max_power_dbm - problem.noise_dbm) / 10)
 
 
 def fading(seed: int, slots: Sequence[int], devices: int) -> np.ndarray:
@@ -31,3 +37,10 @@ def capacity_bps(sinr: Any, bandwidth_hz: float) -> Any:
     # NumPy's logarithm differs from the kernels' in the last bit on some processors.
     log1p: Any = math.log1p if isinstance(sinr, float) else np.log1p
     return bandwidth_hz * log1p(sinr) / math.log(2)
+
+
+def rate_bps(problem: Problem, sinr: Any) -> Any:
+    """The capacity on a problem's radio: Shannon's, or the best of its rate table, or 0."""
+    if problem.rates is None:
+        return capacity_bps(sinr, problem.bandwidth_hz)
+    return tables.capacity_bps(problem.rates, sinr)

@@ -7,7 +7,7 @@ import re
 import reprlib
 import secrets
 import warnings
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
@@ -100,15 +100,17 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def check_format(data: object, expected: str) -> None:
-    """Refuse data that is not marked with the format `expected`, such as "clnc-problem/1"."""
+    """Refuse data that is marked neither with `expected`, such as "clnc-problem/2", nor as older."""
     check_keys(data, required=["format"], optional=[])
     assert isinstance(data, Mapping)
     family, version = expected.split("/")
     found = re.fullmatch(rf"{family}/(\d{{1,9}})", str(data["format"]))
     if found and int(found[1]) > int(version):
         raise InputError(f"format {found[0]} is newer than {expected}; upgrade clnc to read it")
-    if data["format"] != expected:
-        raise InputError(f"format must be {expected!r}, not {reprlib.repr(data['format'])}")
+    known = [f"{family}/{number}" for number in range(1, int(version) + 1)]
+    if data["format"] not in known:
+        choices = " or ".join(map(repr, known))
+        raise InputError(f"format must be {choices}, not {reprlib.repr(data['format'])}")
 
 
 def check_keys(data: object, required: Collection[str], optional: Collection[str]) -> None:
@@ -154,14 +156,36 @@ def replacing(path: PathLike) -> Iterator[Path]:
         raise InputError(f"{os.fspath(path)}: cannot be written: {error.strerror}") from None
 
 
-def write_json(path: PathLike, data: Mapping[str, Any]) -> None:
-    """Write a JSON object whole, with one row of each table on a line."""
+def refuse_oversize(path: PathLike, size_bytes: float) -> None:
+    """Refuse to write a file that `read_bytes` would refuse to read."""
+    if size_bytes > MAX_FILE_BYTES:
+        raise InputError(
+            f"{os.fspath(path)}: cannot be written: it would take about {size_bytes / 2**20:.0f} "
+            f"MiB or more, and clnc reads at most {MAX_FILE_BYTES // 2**20} MiB"
+        )
+
+
+def write_json(
+    path: PathLike, data: Mapping[str, Any], check: Callable[[Mapping[str, Any]], object]
+) -> None:
+    """Write a JSON object whole, with one row of each table on a line.
+
+    Whatever is written can be read: `check` raises the InputError that the format's reader would.
+    """
 
     def render(value: Any) -> str:
         if isinstance(value, list) and value and isinstance(value[0], list | dict):
             return "[\n    " + ",\n    ".join(map(json.dumps, value)) + "\n  ]"
         return json.dumps(value)
 
-    body = ",\n".join(f"  {json.dumps(key)}: {render(value)}" for key, value in data.items())
+    with blaming(f"{os.fspath(path)}: cannot be written"):
+        check(data)
+        try:
+            lines = [f"  {json.dumps(str(key))}: {render(value)}" for key, value in data.items()]
+        except (TypeError, ValueError, RecursionError) as error:
+            raise InputError(str(error)) from None
+        text = "{\n" + ",\n".join(lines) + "\n}\n"
+        _refuse_deep_nesting(text)
+    refuse_oversize(path, len(text))
     with replacing(path) as scratch:
-        scratch.write_text(f"{{\n{body}\n}}\n", encoding="utf-8")
+        scratch.write_bytes(text.encode())

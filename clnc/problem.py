@@ -1,6 +1,8 @@
 """A problem: who holds what, and how well each device hears each other one."""
 
 import math
+import os
+import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,11 +10,23 @@ from typing import Any
 
 import numpy as np
 
-from clnc import display
+from clnc.arithmetic.sets import overlap
 from clnc.errors import InputError, number, whole
-from clnc.files import PathLike, as_list, blaming, check_format, check_keys, read_json, write_json
+from clnc.files import (
+    PathLike,
+    as_list,
+    blaming,
+    check_format,
+    check_keys,
+    read_json,
+    refuse_oversize,
+    write_json,
+)
+from clnc.radio import tables, traces
 
 FORMAT = "clnc-problem/1"
+RADIO_FORMAT = "clnc-problem/2"  # for a problem with any of RADIO_KEYS
+RADIO_KEYS = ("trace_db", "known_db", "rates")
 MAX_DEVICES = 2_000
 MAX_FILES = 10_000
 MAX_DB = 1_000  # keeps products of two SNRs inside a float
@@ -36,7 +50,8 @@ class Problem:
     A Problem that exists can be finished: the constructor refuses any other.
 
     Attributes:
-        has: (N, F) bool, the caches at the start.
+        has: (N, F) bool, the caches at the start. A device wants every file that it lacks. Do not
+            mark an unwanted file as held: the device would be asked to send it, and to decode with it.
         gain_db: (N, N) mean power gains, row = sender. NaN, None or -inf means no link and is
             stored as -inf, as is the diagonal.
         max_power_dbm, noise_dbm: totals over the band.
@@ -44,6 +59,11 @@ class Problem:
         fading_seed: seeds each slot's Rayleigh fading; None for a static channel.
         positions_m: (N, 2), used only for drawing.
         extra: keys of the problem file that clnc does not use, kept for writing back.
+
+    Three more attributes describe a real radio. They are ours and not the paper's.
+        trace_db: (T, N, N) true gains in place of fading; slot t uses frame t mod T.
+        known_db: (K, N, N) gains that a scheme is told in place of the true ones, likewise.
+        rates: rows of (rate in bit/s, least SINR in dB), in place of Shannon's rates.
     """
 
     has: np.ndarray
@@ -58,6 +78,9 @@ class Problem:
     device_names: tuple[str, ...] | None = None
     file_names: tuple[str, ...] | None = None
     extra: Mapping[str, Any] = field(default_factory=dict)
+    trace_db: np.ndarray | None = None
+    known_db: np.ndarray | None = None
+    rates: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         def keep(name: str, value: object) -> None:
@@ -77,7 +100,19 @@ class Problem:
             keep("positions_m", _array("positions_m", self.positions_m, (self.devices, 2)))
             if not np.isfinite(self.positions_m).all():
                 raise InputError("positions_m must be finite numbers")
+        for name in ("trace_db", "known_db"):
+            if (frames := getattr(self, name)) is not None:
+                keep(name, _within_limit(self, traces.checked(name, frames, self.devices)))
+        if self.rates is not None:
+            keep("rates", tables.checked(self.rates))
+        if self.trace_db is not None and self.fading_seed is not None:
+            raise InputError("trace_db replaces the fading, so it cannot go with a fading_seed")
         _refuse_if_unfinishable(self)
+
+    @property
+    def ideal(self) -> bool:
+        """Whether the radio is the paper's, with no trace, told gains or rate table."""
+        return self.trace_db is None and self.known_db is None and self.rates is None
 
     @property
     def devices(self) -> int:
@@ -98,51 +133,100 @@ class Problem:
         return self.file_names[file] if self.file_names else str(file)
 
     def write(self, path: PathLike) -> None:
-        """Save as a clnc-problem/1 file."""
-        data = {"format": FORMAT, "files": self.files}
+        """Save as a clnc-problem/1 file, or as version 2 if the radio is not ideal."""
+        refuse_oversize(path, _least_bytes(self))
+        data = {"format": FORMAT if self.ideal else RADIO_FORMAT, "files": self.files}
         data |= {name: getattr(self, name) for name in (*LIMITS, "fading_seed")}
         data["has"] = [np.flatnonzero(row).tolist() for row in self.has]
-        data["gain_db"] = np.where(np.isfinite(self.gain_db), self.gain_db, np.array(None)).tolist()
+        data["gain_db"] = _with_nulls(self.gain_db)
         if self.positions_m is not None:
             data["positions_m"] = self.positions_m.tolist()
         for name in ("device_names", "file_names"):
             if getattr(self, name):
                 data[name] = list(getattr(self, name))
-        write_json(path, data | {key: item for key, item in self.extra.items() if key not in data})
+        for name in RADIO_KEYS:
+            if getattr(self, name) is not None:
+                data[name] = _with_nulls(getattr(self, name))
+        taken = (*data, *_optional(data))
+        extra = {key: item for key, item in self.extra.items() if key not in taken}
+        write_json(path, data | extra, _check_keys)
+
+    def _usable_links(self) -> np.ndarray:
+        """(N, N) bool: the links that can carry some packet in some slot."""
+        least_db = -np.inf if self.rates is None else self.rates[0, 1] - 4e-10  # as in `ties`
+        least_db += self.noise_dbm - self.max_power_dbm
+        if self.trace_db is not None:
+            true = self.trace_db > least_db
+        else:
+            true = self.gain_db[None] > (least_db if self.fading_seed is None else -np.inf)
+        return traces.ever_both(true, true if self.known_db is None else self.known_db > least_db)
 
     def _unreachable(self, links: np.ndarray) -> np.ndarray:
         """(N, F) bool: no chain of the given links brings the file to the device."""
         reach = links | np.eye(self.devices, dtype=bool)
         while not reach.all():
-            hops = reach.astype(np.float32)
-            further = hops @ hops > 0  # covers twice as many hops
+            further = overlap(reach, reach.T)  # covers twice as many hops
             if (further == reach).all():
                 break
             reach = further
-        return reach.T.astype(np.float32) @ self.has.astype(np.float32) == 0
-
-    def _repr_html_(self) -> str:
-        return display.problem_table(self)
+        return ~overlap(reach.T, self.has.T)
 
     def __repr__(self) -> str:
         channel = "static" if self.fading_seed is None else "fading"
+        channel = channel if self.trace_db is None else f"a trace of {len(self.trace_db)} frames"
+        channel += "" if self.known_db is None else ", told other gains"
+        channel += "" if self.rates is None else f", a table of {len(self.rates)} rates"
         wanted = np.count_nonzero(~self.has)
         return f"<Problem: {self.devices} devices, {self.files} files, {wanted} wanted, {channel}>"
 
 
 def read_problem(path: PathLike) -> Problem:
-    """Read a clnc-problem/1 file; an InputError names the file, the place and the cause."""
+    """Read a problem file; an InputError names the file, the place and the cause."""
     with blaming(path):
         data = read_json(path)
-        check_format(data, FORMAT)
-        check_keys(data, _REQUIRED + _REQUIRED_TABLES, _OPTIONAL)
+        check_format(data, RADIO_FORMAT)
+        _check_keys(data)
         has = _caches_from_lists(data.pop("has"), whole("files", data.pop("files"), 1, MAX_FILES))
         for name, width in (("gain_db", len(has)), ("positions_m", 2)):
             if data.get(name) is not None:
                 _check_rows(name, data[name], width)
+        keys = (*_REQUIRED[2:], "gain_db", *_optional(data))
+        for name in ("trace_db", "known_db"):
+            for index, frame in enumerate(
+                as_list(name, data.get(name) or []) if name in keys else ()
+            ):
+                _check_rows(f"{name}[{index}]", frame, len(has))
+        known = {key: data.pop(key) for key in keys if key in data}
         del data["format"]
-        known = {key: data.pop(key) for key in (*_REQUIRED, "gain_db", *_OPTIONAL) if key in data}
+        for name in (name for name in RADIO_KEYS if name in data):
+            warnings.warn(
+                f"{os.fspath(path)}: {name} has no effect before {RADIO_FORMAT}", stacklevel=2
+            )
         return Problem(has=has, extra=data, **known)
+
+
+def _optional(data: Mapping[str, Any]) -> tuple[str, ...]:
+    return _OPTIONAL + RADIO_KEYS * (data["format"] == RADIO_FORMAT)
+
+
+def _check_keys(data: Mapping[str, Any]) -> None:
+    check_keys(data, _REQUIRED + _REQUIRED_TABLES, _optional(data))
+
+
+def _with_nulls(values: np.ndarray) -> Any:
+    return np.where(np.isfinite(values), values, np.array(None)).tolist()
+
+
+def _least_bytes(problem: Problem) -> float:
+    """A little under the size of the problem's file, found without the seconds of making it."""
+    stacks = (problem.gain_db, problem.trace_db, problem.known_db)
+    entries = np.concatenate([stack.ravel() for stack in stacks if stack is not None])
+    gains_db = entries[np.isfinite(entries)]
+    sample = np.random.default_rng(0).choice(gains_db, min(len(gains_db), 10_000)).tolist()
+    gain_bytes = 0.99 * len(gains_db) * len(str(sample)) / max(len(sample), 1)
+    gap_bytes = (entries.size - len(gains_db)) * len("null, ")
+    file_bytes = [len(f"{file}, ") for file in range(problem.files)]
+    return float(gain_bytes + gap_bytes + problem.has.sum(axis=0) @ file_bytes)
 
 
 def _caches_from_lists(lists: object, files: int) -> np.ndarray:
@@ -187,10 +271,16 @@ def _checked_gains(problem: Problem) -> np.ndarray:
     gain_db = _array("gain_db", problem.gain_db, (problem.devices, problem.devices))
     gain_db[np.isnan(gain_db)] = -np.inf
     np.fill_diagonal(gain_db, -np.inf)
+    return _within_limit(problem, gain_db)
+
+
+def _within_limit(problem: Problem, gain_db: np.ndarray) -> np.ndarray:
     snr_db = gain_db + problem.max_power_dbm - problem.noise_dbm
-    for sender, receiver in np.argwhere((np.abs(snr_db) > MAX_DB) & (gain_db > -np.inf))[:1]:
+    for *frame, sender, receiver in np.argwhere((np.abs(snr_db) > MAX_DB) & (gain_db > -np.inf))[
+        :1
+    ]:
         raise InputError(
-            f"the gain of {gain_db[sender, receiver]:g} dB from device "
+            f"the gain of {gain_db[*frame, sender, receiver]:g} dB from device "
             f"{problem.device_name(sender)} to {problem.device_name(receiver)} puts the SNR past "
             f"the limit of {MAX_DB} dB either way; leave a missing link empty"
         )
@@ -209,10 +299,15 @@ def _checked_names(kind: str, names: Sequence[str] | None, count: int) -> tuple[
 
 
 def _refuse_if_unfinishable(problem: Problem) -> None:
-    for device, file in np.argwhere(problem._unreachable(np.isfinite(problem.gain_db)))[:1]:
-        held = problem.has[:, file].any()
-        cause = "no chain of links leads there from a holder" if held else "nobody holds it"
-        raise InputError(
-            f"file {problem.file_name(file)} cannot reach device {problem.device_name(device)}: "
-            f"{cause}"
+    ways = {"no chain of links leads there from a holder": np.isfinite(problem.gain_db)}
+    if not problem.ideal:
+        ways["no chain of links from a holder ever has a rate, truly and as told"] = (
+            problem._usable_links()
         )
+    for lack, links in ways.items():
+        for device, file in np.argwhere(problem._unreachable(links))[:1]:
+            cause = lack if problem.has[:, file].any() else "nobody holds it"
+            raise InputError(
+                f"file {problem.file_name(file)} cannot reach device {problem.device_name(device)}: "
+                f"{cause}"
+            )

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from clnc import display
 from clnc.errors import InputError, number, whole
 from clnc.files import PathLike, as_list, blaming, check_format, check_keys, read_json, write_json
 
 FORMAT = "clnc-schedule/1"
+RADIO_FORMAT = "clnc-schedule/2"  # for a schedule with a lost packet or a silent slot
 _KEYS = ("format", "scheme", "completion_time_s", "slots")
 
 
@@ -19,6 +19,7 @@ class Transmission:
     """One sender's packet: the XOR of `files`, or for RLNC F `coefficients` over GF(256).
 
     `power` is a share of the maximum. Each receiver of an XOR gains exactly one file from it.
+    In a played slot, `missed` has the devices that were addressed and got nothing.
     """
 
     sender: int
@@ -26,6 +27,7 @@ class Transmission:
     files: tuple[int, ...] = ()
     power: float = 1.0
     coefficients: tuple[int, ...] | None = None
+    missed: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +51,7 @@ class Schedule:
     extra: Mapping[str, Any] = field(default_factory=dict, compare=False)
 
     def write(self, path: PathLike) -> None:
-        """Save as a clnc-schedule/1 file."""
+        """Save as a clnc-schedule/1 file, or as version 2 if it needs that."""
         slots = [
             {
                 "rate_bps": float(slot.rate_bps),
@@ -57,12 +59,18 @@ class Schedule:
             }
             for slot in self.slots
         ]
-        values = (FORMAT, self.scheme, float(self.completion_time), slots)
+        plain = all(
+            s.transmissions and not any(t.missed for t in s.transmissions) for s in self.slots
+        )
+        values = (
+            FORMAT if plain else RADIO_FORMAT,
+            self.scheme,
+            float(self.completion_time),
+            slots,
+        )
         data = dict(zip(_KEYS, values, strict=True))
-        write_json(path, data | {key: item for key, item in self.extra.items() if key not in data})
-
-    def _repr_html_(self) -> str:
-        return display.schedule_table(self)
+        extra = {key: item for key, item in self.extra.items() if key not in data}
+        write_json(path, data | extra, schedule_from_json)
 
     def __repr__(self) -> str:
         return f"<Schedule by {self.scheme}: {len(self.slots)} slots, {self.completion_time:.4g} s>"
@@ -81,14 +89,14 @@ def slot_from(rate_bps: float, deliveries: Iterable[Sequence[Any]]) -> Slot:
 
 
 def read_schedule(path: PathLike) -> Schedule:
-    """Read a clnc-schedule/1 file. This checks its form; `verify` checks its rules."""
+    """Read a schedule file. This checks its form; `verify` checks its rules."""
     with blaming(path):
         return schedule_from_json(read_json(path))
 
 
 def schedule_from_json(data: Any) -> Schedule:
     """Build a Schedule from the parsed contents of a schedule file."""
-    check_format(data, FORMAT)
+    check_format(data, RADIO_FORMAT)
     check_keys(data, _KEYS, ())
     if not isinstance(data["scheme"], str):
         raise InputError(f"scheme must be a string, not {reprlib.repr(data['scheme'])}")
@@ -96,7 +104,10 @@ def schedule_from_json(data: Any) -> Schedule:
     for index, slot in enumerate(as_list("slots", data["slots"])):
         with blaming(f"slot {index}"):
             check_keys(slot, ("rate_bps", "transmissions"), ())
-            transmissions = tuple(map(_from_json, as_list("transmissions", slot["transmissions"])))
+            transmissions = tuple(
+                _from_json(each, data["format"])
+                for each in as_list("transmissions", slot["transmissions"])
+            )
             slots.append(Slot(number("rate_bps", slot["rate_bps"]), transmissions))
     time_s = number("completion_time_s", data["completion_time_s"])
     extra = {key: value for key, value in data.items() if key not in _KEYS}
@@ -111,19 +122,23 @@ def _to_json(transmission: Transmission) -> dict[str, Any]:
         "power": float(transmission.power),
         key: [int(value) for value in content],
         "receivers": [int(device) for device in transmission.receivers],
-    }
+    } | ({"missed": [int(i) for i in transmission.missed]} if transmission.missed else {})
 
 
-def _from_json(data: Any) -> Transmission:
+def _from_json(data: Any, version: str) -> Transmission:
     def integers(key: str) -> tuple[int, ...]:
         return tuple(whole(f"each of {key}", item, -math.inf) for item in as_list(key, data[key]))
 
+    optional = ["missed"] if version == RADIO_FORMAT else []
     coded = isinstance(data, Mapping) and data.get("coefficients") is not None
-    check_keys(data, ("sender", "power", "receivers", "coefficients" if coded else "files"), ())
+    check_keys(
+        data, ("sender", "power", "receivers", "coefficients" if coded else "files"), optional
+    )
     return Transmission(
         sender=whole("sender", data["sender"], -math.inf),
         receivers=integers("receivers"),
         files=() if coded else integers("files"),
         power=number("power", data["power"]),
         coefficients=integers("coefficients") if coded else None,
+        missed=integers("missed") if optional and "missed" in data else (),
     )

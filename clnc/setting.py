@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from clnc import channel
 from clnc.errors import InputError, number, one_of, whole
 from clnc.problem import MAX_DEVICES, MAX_FILES, Problem
+from clnc.radio import tables, traces
 
 
 def _parameter(default: Any, units: str, low: float, high: float) -> Any:
@@ -27,6 +29,11 @@ class Setting:
         demand_ratio: the share of the frame that a device wants, give or take demand_spread.
         min_rate_bps: the threshold R_th.
         fading: draw Rayleigh fading for each ordered pair and slot, or keep the channel static.
+
+    Three more describe a real radio. They are ours, and their defaults give the paper's radio.
+        correlation: between the fading that a scheme is told of and the true one.
+        erasure: the chance that a link is gone in a slot, unknown to the scheme.
+        rates: "shannon", "lte", or rows of (rate in bit/s, least SINR in dB), which are kept as text.
     """
 
     devices: int = _parameter(20, "1", 1, MAX_DEVICES)
@@ -44,11 +51,16 @@ class Setting:
     demand_spread: float = _parameter(0.05, "1", 0, 1)
     min_rate_bps: float = _parameter(0.5e6, "bit/s", 0, math.inf)
     fading: bool = field(default=True, metadata={"units": "1"})
+    correlation: float = _parameter(1.0, "1", 0, 1)
+    erasure: float = _parameter(0.0, "1", 0, 0.95)
+    rates: Any = field(default=tables.SHANNON, metadata={"units": "1"})
 
     def __post_init__(self) -> None:
         for each in fields(self):
             value = getattr(self, each.name)
-            if each.type is not bool:
+            if each.name == "rates":
+                value = tables.as_text(value)
+            elif each.type is not bool:
                 check = whole if each.type is int else number
                 value = check(each.name, value, *each.metadata["limits"])
             elif np.ndim(value) == 0 and value in (True, False):
@@ -65,6 +77,7 @@ class Setting:
 
 
 UNITS: dict[str, str] = {each.name: each.metadata["units"] for each in fields(Setting)}
+IDEAL_RADIO = {name: getattr(Setting, name) for name in ("correlation", "erasure", "rates")}
 
 
 def resolve(setting: Setting | None, changes: dict[str, Any]) -> Setting:
@@ -88,7 +101,7 @@ def generate(setting: Setting | None = None, seed: int = 0, **changes: Any) -> P
     distance_m = np.linalg.norm(positions_m[:, None] - positions_m, axis=2)
     spread = cache.uniform(-setting.demand_spread, setting.demand_spread, setting.devices)
     band_db = 10 * math.log10(setting.bandwidth_hz)
-    return Problem(
+    problem = Problem(
         has=random_caches(1 - setting.demand_ratio + spread, setting.files, cache),
         gain_db=shadowing_db + shadowing_db.T - path_loss_db(distance_m, setting),
         file_bits=setting.file_bits,
@@ -99,6 +112,31 @@ def generate(setting: Setting | None = None, seed: int = 0, **changes: Any) -> P
         fading_seed=seed if setting.fading else None,
         positions_m=positions_m,
     )
+    return with_radio(problem, seed, **{name: getattr(setting, name) for name in IDEAL_RADIO})
+
+
+def with_radio(
+    problem: Problem,
+    seed: int,
+    correlation: float = 1,
+    erasure: float = 0,
+    rates: str = tables.SHANNON,
+) -> Problem:
+    """A problem with stale knowledge, erasures or a rate table. Its fading becomes a trace."""
+    changes: dict[str, Any] = {}
+    if rates != tables.SHANNON:
+        changes["rates"] = tables.from_text(rates, problem.bandwidth_hz)
+    if correlation < 1 or erasure:
+        if problem.trace_db is not None or problem.known_db is not None:
+            raise InputError("correlation and erasure draw a trace, and this problem has its own")
+        fading, frames = None, range(traces.frames_to_draw(problem.devices))
+        if problem.fading_seed is not None:
+            fading = channel.fading(problem.fading_seed, frames, problem.devices)
+        elif correlation < 1:
+            raise InputError("correlation is that of the fading, so it needs fading=true")
+        true_db, told_db = traces.drawn(problem.gain_db, fading, correlation, erasure, seed)
+        changes |= {"trace_db": true_db, "known_db": told_db, "fading_seed": None}
+    return replace(problem, **changes) if changes else problem
 
 
 def hexagon_points_m(count: int, radius_m: float, rng: np.random.Generator) -> np.ndarray:

@@ -1,6 +1,7 @@
 import json
 import random
 from contextlib import nullcontext
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -42,7 +43,7 @@ def test_a_file_saved_on_windows_reads_the_same(saved, encoding):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"format": "clnc-problem/2"}, "newer"),
+        ({"format": "clnc-problem/3"}, "newer"),
         ({"format": "clnc-schedule/1"}, "format must be"),
         ({"bandwidth_hz": 0}, "bandwidth_hz must be from"),
         ({"file_bits": "10"}, "file_bits must be a number"),
@@ -125,3 +126,33 @@ def test_a_problem_cannot_be_changed_in_place():
     )
     has[0, 1] = True
     assert not problem.has[0, 1] and not problem.has.flags.writeable
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_file_is_written_exactly_if_it_can_be_read(seed, tmp_path, monkeypatch):
+    problem, path = awkward(seed, 30, 40), tmp_path / "x.json"
+    kinds = [(problem, clnc.read_problem), (clnc.solve(problem, "rlnc"), clnc.read_schedule)]
+    for thing, read in kinds:
+        monkeypatch.undo()
+        thing.write(path)
+        monkeypatch.setattr(files, "MAX_FILE_BYTES", path.stat().st_size)
+        thing.write(path)
+        read(path)
+        monkeypatch.setattr(files, "MAX_FILE_BYTES", path.stat().st_size - 1)
+        with pytest.raises(clnc.InputError, match="cannot be written: it would take"):
+            thing.write(path)
+
+
+@pytest.mark.parametrize(
+    ("thing", "cause"),
+    [
+        (replace(awkward(0), extra={"device_name": "x"}), "did you mean 'device_names'"),
+        (replace(awkward(0), extra={"note": json.loads("[" * 40 + "]" * 40)}), "nested deeper"),
+        (replace(awkward(0), extra={"note": {1, 2}}), "not JSON serializable"),
+        (clnc.Schedule("mine", (), float("nan")), "completion_time_s must be finite"),
+    ],
+)
+def test_what_a_reader_would_refuse_is_not_written(thing, cause, tmp_path):
+    with pytest.raises(clnc.InputError, match=cause):
+        thing.write(tmp_path / "x.json")
+    assert not list(tmp_path.iterdir())

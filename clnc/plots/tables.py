@@ -2,23 +2,22 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from clnc.problem import Problem
-    from clnc.schedule import Schedule, Transmission
+from clnc.arithmetic import ties
+from clnc.problem import Problem
+from clnc.schedule import Schedule, Transmission
 
 _MAX_ROWS = 12
 _MAX_NAMES = 12
 
 
-def problem_table(problem: "Problem") -> str:
+def problem_table(problem: Problem) -> str:
     """Each device's cache and strongest incoming link."""
     rows = []
     for device, cache in enumerate(problem.has[:_MAX_ROWS]):
-        sender = int(problem.gain_db[:, device].argmax())
+        sender = int(ties.merged(problem.gain_db[:, device]).argmax())
         gain_db = problem.gain_db[sender, device]
         link = f"{problem.device_name(sender)} at {gain_db:.1f} dB" if gain_db > -np.inf else "none"
         held = _listed(map(problem.file_name, np.flatnonzero(cache).tolist()), ", ")
@@ -26,16 +25,19 @@ def problem_table(problem: "Problem") -> str:
     return _table(repr(problem), ("device", "holds", "hears best"), rows, problem.devices)
 
 
-def schedule_table(schedule: "Schedule") -> str:
+def schedule_table(schedule: Schedule) -> str:
     """One row for each transmission."""
 
     def name(kind: str, index: int) -> str:
         names = schedule.extra.get(f"{kind}_names")
         return str(names[index] if isinstance(names, list) and 0 <= index < len(names) else index)
 
-    def describe(packet: "Transmission") -> tuple[str, ...]:
+    def describe(packet: Transmission) -> tuple[str, ...]:
         files = _listed((name("file", file) for file in packet.files), " \u2295 ") or "coded mix"
         receivers = _listed((name("device", device) for device in packet.receivers), ", ")
+        if packet.missed:
+            lost = _listed((name("device", device) for device in packet.missed), ", ")
+            receivers = f"{receivers} (missed by {lost})".strip()
         return name("device", packet.sender), f"{packet.power:.3g}", files, receivers
 
     rows = [
