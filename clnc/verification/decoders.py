@@ -21,7 +21,10 @@ class XorDecoder:
 
     def receive(self, files: Sequence[int], payload: np.ndarray) -> None:
         (new,) = self.missing(files)
-        self.files[new] = payload ^ self.xor(files)
+        self.files = self.files | {new: payload ^ self.xor(files)}
+
+    def can_teach(self, other: "XorDecoder") -> bool:
+        return not self.files.keys() <= other.files.keys()
 
 
 def _multiples() -> np.ndarray:
@@ -61,7 +64,10 @@ class CodedDecoder:
         for pivot in np.flatnonzero(row[: self.count])[:1]:
             row = np.argsort(_TIMES[row[pivot]]).astype(np.uint8)[row]  # divides by the pivot
             self.rows = np.vstack([self.rows ^ _TIMES[:, row][self.rows[:, pivot]], row])
-            self.pivots.append(int(pivot))
+            self.pivots = [*self.pivots, int(pivot)]
+
+    def can_teach(self, other: "CodedDecoder") -> bool:
+        return any(other.encode(row[: self.count]) is None for row in self.rows)
 
     def _known_part(self, row: np.ndarray) -> np.ndarray:
         return np.bitwise_xor.reduce(_TIMES[row[self.pivots][:, None], self.rows], axis=0)
