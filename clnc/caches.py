@@ -1,6 +1,6 @@
 """The devices' caches as they fill up."""
 
-from functools import cached_property
+import copy
 
 import numpy as np
 
@@ -14,30 +14,50 @@ class Caches:
 
     def __init__(self, has: np.ndarray) -> None:
         self.has = has.copy()
+        self.coded = False  # whether a device may know more than its files
+        self._spans: list[Span] = []
 
-    @cached_property
+    @property
     def spans(self) -> list[Span]:
-        """Each device's span over GF(256); only RLNC needs them."""
-        return [Span(row) for row in self.has]
+        """Each device's span over GF(256); only coded schemes need them."""
+        self._spans = self._spans or [Span(row) for row in self.has]
+        return self._spans
+
+    def ranks(self) -> np.ndarray:
+        """(N,) the number of independent packets that each device holds."""
+        return np.array([span.rank for span in self.spans]) if self.coded else self.has.sum(axis=1)
+
+    def copy(self) -> "Caches":
+        other = Caches(self.has)
+        if self.coded:
+            other.coded, other._spans = True, list(map(copy.copy, self._spans))
+        return other
 
     def deliver(self, slot: Slot) -> list[int]:
         """Apply a slot and return the devices that decoded a file in it."""
         served = []
         for packet in slot.transmissions:
+            if packet.coefficients is not None:
+                self.coded, vector = True, np.array(packet.coefficients, dtype=np.uint8)
+                served += [i for i in packet.receivers if self._learn(i, vector)]
+                continue
             for receiver in packet.receivers:
-                cache = self.has[receiver]
-                if packet.coefficients is None:
-                    new = [file for file in packet.files if not cache[file]]
-                    if len(new) != 1:
-                        raise InvalidSchedule(
-                            f"receiver {receiver} misses {len(new)} files of the XOR, not 1"
-                        )
-                    cache[new[0]] = True
-                    served.append(receiver)
-                else:
-                    self.spans[receiver].learn(np.array(packet.coefficients, dtype=np.uint8))
-                    decoded = self.spans[receiver].decoded()
-                    if (decoded != cache).any():
-                        cache[:] = decoded
-                        served.append(receiver)
+                new = [file for file in packet.files if not self.has[receiver, file]]
+                if len(new) != 1:
+                    raise InvalidSchedule(
+                        f"receiver {receiver} misses {len(new)} files of the XOR, not 1"
+                    )
+                if self._spans:
+                    self._learn(receiver, np.eye(1, self.has.shape[1], new[0], np.uint8)[0])
+                self.has[receiver, new[0]] = True
+                served.append(receiver)
         return served
+
+    def _learn(self, device: int, vector: np.ndarray) -> bool:
+        """Take in a packet; returns whether it frees a file."""
+        if not self.spans[device].learn(vector):
+            return False
+        decoded = self.spans[device].decoded()
+        freed = bool((decoded != self.has[device]).any())
+        self.has[device] = decoded
+        return freed

@@ -7,10 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from clnc.arithmetic import ties
+from clnc.arithmetic.sets import overlap
 from clnc.caches import Caches
-from clnc.channel import capacity_bps
+from clnc.channel import rate_bps
+from clnc.errors import whole
 from clnc.problem import Problem
 from clnc.schedule import Slot
+
+_SCHEME_STREAM = 1_000
 
 
 @dataclass(eq=False, repr=False)
@@ -18,16 +23,17 @@ class View:
     """The caches and the channel of this slot. It holds nothing of later fading.
 
     Attributes:
-        problem: the problem as it began, with its fading seed removed.
+        problem: the problem as it began, without its fading seed, trace and told gains.
         fading: whether the gains change from slot to slot.
         index: this slot's number, from 0.
-        has: (N, F) bool, the caches now.
-        snr: (N, N) this slot's SNR at full power; row = sender, 0 = no link.
+        has: (N, F) bool, the files that each device has decoded by now.
+        snr: (N, N) this slot's SNR at full power, as told; row = sender, 0 = no link.
         mean_snr: the same before fading.
         delay_s: (N,) each device's delay so far (eq. 1).
         rng: the run's random numbers, from the seed given to `solve`.
         effort: how hard to search, for schemes that can choose; 1 is the default.
         memory: one dict for the whole run, in which a scheme may keep a plan.
+        lossy: whether the true gains may differ from the told ones, so that packets get lost.
     """
 
     problem: Problem
@@ -40,24 +46,61 @@ class View:
     rng: np.random.Generator
     effort: float
     memory: dict[str, Any]
+    lossy: bool = field(default=False, kw_only=True)
     _caches: Caches = field(kw_only=True)
+    _adaptation: Any = field(default=None, kw_only=True)  # for our own schemes, on a real radio
 
     @cached_property
     def capacity_bps(self) -> np.ndarray:
-        """(N, N) this slot's capacities at full power with no interference."""
-        return capacity_bps(self.snr, self.problem.bandwidth_hz)
+        """(N, N) this slot's capacities at full power with no interference, on the rate table if any."""
+        return rate_bps(self.problem, self.snr)
 
     @cached_property
     def useful(self) -> np.ndarray:
-        """(N, N) bool: the sender has a link to the receiver, and a file that it wants."""
-        held = self.has.astype(np.float32)
-        return (held @ (1 - held).T > 0) & (self.snr > 0)
+        """(N, N) bool: the link has a rate, and its sender knows something that its receiver does not."""
+        if self._caches.coded:
+            spans, teaches = self._caches.spans, self.capacity_bps > 0
+            teaches[teaches] = [spans[k].can_teach(spans[i]) for k, i in np.argwhere(teaches)]
+            return teaches
+        return overlap(self.has, ~self.has) & (self.capacity_bps > 0)
 
     @cached_property
     def min_rate_bps(self) -> float:
         """The threshold in force: R_th, or 0 if no useful link can meet it (assumed)."""
         threshold = self.problem.min_rate_bps
-        return threshold if (self.capacity_bps[self.useful] >= threshold).any() else 0.0
+        fast = ties.at_least(self.capacity_bps, threshold)
+        # A link at R_th may be a last bit under it, and a plain comparison must still let it pass.
+        if (barely := fast & (self.capacity_bps < threshold)).any():
+            threshold = float(self.capacity_bps[barely & self.useful].min(initial=threshold))
+        return threshold if self._any_useful(fast) else 0.0
+
+    @cached_property
+    def ranks(self) -> np.ndarray:
+        """(N,) how many independent packets each device holds; it is done at F."""
+        return read_only(self._caches.ranks())
+
+    def _any_useful(self, among: Any = True) -> bool:
+        """Whether any of some links is useful. For coded caches the ranks often tell, at less cost."""
+        if self._caches.coded:
+            ahead = self.ranks[:, None] > self.ranks
+            if (among & ahead & (self.capacity_bps > 0)).any():
+                return True
+        return bool((among & self.useful).any())
+
+    def draw_packet(self, sender: int) -> tuple[int, ...]:
+        """The F coefficients of a random mix, over GF(256), of all that the sender knows."""
+        span = self._caches.spans[whole("sender", sender, 0, len(self.has) - 1)]
+        return tuple(span.mix(self.rng.integers(256, size=span.rank)).tolist())
 
 
 Scheme = Callable[[View], Slot]
+
+
+def scheme_rng(seed: int) -> np.random.Generator:
+    """A scheme's random numbers, which are apart from the cell's and the fading's."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=[_SCHEME_STREAM]))
+
+
+def read_only(array: np.ndarray) -> np.ndarray:
+    array.flags.writeable = False
+    return array

@@ -15,24 +15,31 @@ def _product_table() -> np.ndarray:
 
 PRODUCT = _product_table()
 INVERSE = np.argmax(PRODUCT == 1, axis=1)
+_ROW_STARTS = 256 * np.arange(256)[:, None]  # in PRODUCT, which `take` reads as one long row
 
 
 def combine(coefficients: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """The sum of the rows, each times its coefficient."""
-    return np.bitwise_xor.reduce(PRODUCT[coefficients[:, None], rows], axis=0)
+    return np.bitwise_xor.reduce(PRODUCT.take(_ROW_STARTS.take(coefficients, axis=0) + rows))
 
 
 class Span:
     """All that one device can form: its cached files, and coded rows in reduced echelon form.
 
     Cached files are subtracted from every packet, so the rows span only the other columns.
+    Nothing changes in place, so a copy can be shallow.
     """
 
     def __init__(self, cached: np.ndarray) -> None:
         self.cached = cached.copy()
         self.columns = np.flatnonzero(~cached)
         self.rows = np.zeros((0, len(self.columns)), dtype=np.uint8)
-        self.pivots: list[int] = []
+        self.pivots = np.zeros(0, dtype=int)
+
+    def __copy__(self) -> "Span":
+        other = object.__new__(Span)
+        other.__dict__.update(self.__dict__)
+        return other
 
     @property
     def rank(self) -> int:
@@ -41,22 +48,27 @@ class Span:
     def decoded(self) -> np.ndarray:
         """(F,) bool: the files that can be read off."""
         files = self.cached.copy()
-        files[self.columns[self.pivots]] = np.count_nonzero(self.rows, axis=1) == 1
+        files[self.columns[self.pivots]] = (self.rows != 0).sum(axis=1) == 1
         return files
 
     def residue(self, vector: np.ndarray) -> np.ndarray:
         """What is left of `vector` after elimination; all zero if it is in the span."""
-        rest = vector[self.columns]
-        return rest ^ combine(rest[self.pivots], self.rows)
+        rest = vector.take(self.columns)
+        return rest ^ combine(rest.take(self.pivots), self.rows)
 
-    def learn(self, vector: np.ndarray) -> None:
-        """Take in a packet's coefficients, which may turn out to hold nothing new."""
+    def learn(self, vector: np.ndarray) -> bool:
+        """Take in a packet's coefficients. Returns False if that surely frees no file."""
         rest = self.residue(vector)
-        if rest.any():
-            pivot = int(np.flatnonzero(rest)[0])
-            row = PRODUCT[INVERSE[rest[pivot]], rest]
-            self.rows = np.vstack([self.rows ^ PRODUCT[self.rows[:, [pivot]], row], row])
-            self.pivots.append(pivot)
+        (places,) = rest.nonzero()
+        if not len(places):
+            return False
+        row = PRODUCT[INVERSE[rest[places[0]]]].take(rest)
+        others = self.rows ^ PRODUCT.take(self.rows[:, places[0]], axis=0).take(row, axis=1)
+        self.rows = np.concatenate((others, row[None]))
+        self.pivots = np.concatenate((self.pivots, places[:1]))
+        # A row is solved only if it is zero in all the columns that have no pivot.
+        free = len(self.columns) - len(self.pivots)
+        return int(np.count_nonzero(self.rows)) <= len(self.pivots) * (1 + free) - free
 
     def mix(self, coefficients: np.ndarray) -> np.ndarray:
         """The packet that `rank` coefficients make of the coded rows and the cached files."""

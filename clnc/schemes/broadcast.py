@@ -9,7 +9,7 @@ from clnc.view import View
 def uncoded(view: View) -> Slot:
     """A random device with something useful sends the file that most of its neighbours miss."""
     sender = int(view.rng.choice(np.flatnonzero(view.useful.any(axis=1))))
-    missed = ~view.has & view.has[sender] & (view.snr[sender] > 0)[:, None]
+    missed = ~view.has & view.has[sender] & (view.capacity_bps[sender] > 0)[:, None]
     file = int(missed.sum(axis=0).argmax())
     receivers = tuple(np.flatnonzero(missed[:, file]).tolist())
     return _broadcast(view, Transmission(sender, receivers, (file,)))
@@ -18,17 +18,16 @@ def uncoded(view: View) -> Slot:
 def rlnc(view: View) -> Slot:
     """The device of highest rank with something useful sends a random mix of all it knows."""
     spans = view._caches.spans
-    listens = (view.snr > 0) & ~view.has.all(axis=1)
+    listens = (view.capacity_bps > 0) & ~view.has.all(axis=1)
     sender = next(
         device
         for device in sorted(range(len(spans)), key=lambda device: -spans[device].rank)
         if any(spans[device].can_teach(spans[other]) for other in np.flatnonzero(listens[device]))
     )
-    packet = spans[sender].mix(view.rng.integers(256, size=spans[sender].rank))
     receivers = tuple(np.flatnonzero(listens[sender]).tolist())
-    return _broadcast(view, Transmission(sender, receivers, coefficients=tuple(packet.tolist())))
+    return _broadcast(view, Transmission(sender, receivers, coefficients=view.draw_packet(sender)))
 
 
 def _broadcast(view: View, transmission: Transmission) -> Slot:
-    links = view.snr[transmission.sender] > 0
+    links = view.capacity_bps[transmission.sender] > 0
     return Slot(float(view.capacity_bps[transmission.sender, links].min()), (transmission,))

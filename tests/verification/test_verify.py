@@ -10,9 +10,10 @@ from cases import awkward
 from clnc import Schedule, Slot
 from clnc import Transmission as Send
 from clnc.verification import decoders
-from study.examples import figure_1
+from study.examples import figure_1, toy
 
 A, B = Send(0, (1, 2), (0, 1)), Send(3, (4, 5), (2,))
+MIX = replace(A, coefficients=(1, 1, 0, 0))
 LAST = Slot(2.5, (Send(2, (0, 3, 5), (1, 3)),))
 
 
@@ -48,7 +49,8 @@ def test_the_example_is_valid():
         (schedule(A, B, scheme="ra-idnc"), "slot 0: ra-idnc has one sender"),
         (schedule(A, scheme="idnc"), "slot 0: idnc must send at"),
         (schedule(A, scheme="uncoded"), "slot 0: uncoded sends one file"),
-        (schedule(replace(A, coefficients=(1, 1, 0, 0))), "slot 0: only rlnc"),
+        (schedule(MIX), "slot 1: each packet of a coded schedule needs 4 coefficients"),
+        (schedule(MIX, scheme="clnc"), "slot 0: clnc sends XORs"),
     ],
 )
 def test_each_rule(broken, message):
@@ -67,6 +69,36 @@ def test_rlnc_senders_cannot_mix_what_they_lack():
     packet = replace(made.slots[0].transmissions[0], coefficients=(1, 1, 1, 1))
     with pytest.raises(clnc.InvalidSchedule, match=r"slot 0: .*cannot form"):
         clnc.verify(figure_1(), replace(made, slots=(Slot(made.slots[0].rate_bps, (packet,)),)))
+
+
+def richest_link(view):
+    """A coded scheme that knows only the public interface."""
+    rates_bps = view.capacity_bps * view.useful
+    sender = int(rates_bps.max(axis=1).argmax())
+    fast = (rates_bps[sender] >= view.min_rate_bps) & view.useful[sender]
+    packet = Send(sender, tuple(np.flatnonzero(fast)), coefficients=view.draw_packet(sender))
+    return Slot(rates_bps[sender, fast].min(), (packet,))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_users_coded_scheme_delivers_the_real_bytes(seed):
+    problem = awkward(seed)
+    made = clnc.solve(problem, richest_link, seed)
+    assert clnc.verify(problem, made, payload_bytes=4) == pytest.approx(made.completion_time)
+
+
+def test_a_mix_that_frees_no_file_still_puts_the_threshold_in_force():
+    problem = toy([[0, 1], [], []], [[None, 0, 0], [None, None, 10], [None] * 3], min_rate_bps=2)
+    sent = [Send(0, (1,), coefficients=(1, 1)), Send(0, (1, 2), coefficients=(1, 2))]
+    with pytest.raises(clnc.InvalidSchedule, match=r"slot 1: .*C4.* from 1 to 2"):
+        clnc.verify(problem, Schedule("mine", tuple(Slot(1, (each,)) for each in sent), 2))
+
+
+def test_a_view_keeps_the_ranks_of_its_own_slot():
+    problem = toy([[0, 1, 2], [], [1]], [[None, 0, 0], [None] * 3, [None] * 3])
+    views = [view for view, _ in clnc.steps(problem, richest_link)]
+    assert [view.ranks.tolist() for view in views] == [[3, 0, 1], [3, 1, 2], [3, 2, 3]]
+    assert views[0].draw_packet(2)[::2] == (0, 0) and not views[0].ranks.flags.writeable
 
 
 def test_wrong_bytes_are_noticed(monkeypatch):
