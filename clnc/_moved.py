@@ -22,6 +22,7 @@ MOVED = {
     "clnc.kernels.rollout": "clnc.beyond.kernels.rollout",
     "clnc.layouts": "clnc.beyond.layouts",
     "clnc.planner": "clnc.beyond.planner",
+    "clnc.priority": "clnc.graph",
     "clnc.schemes.optimal": "clnc.beyond.optimal",
     "clnc.schemes.plus": "clnc.beyond.plus",
 }

@@ -3,15 +3,19 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-import networkx as nx
 import numpy as np
 
-from clnc.priority import TOP_EXPONENT, estimate_s, waiting_order
+from clnc.arithmetic import ties
 from clnc.view import View
 
+if TYPE_CHECKING:
+    import networkx as nx
+
 __all__ = ["Vertex", "build", "conflict", "estimate_s", "vertices", "weights"]
+
+TOP_EXPONENT = 950  # of a weight: floats end at 2 ** 1024, and only the weights' ratios matter
 
 
 class Vertex(NamedTuple):
@@ -28,8 +32,9 @@ def vertices(
 ) -> Iterator[Vertex]:
     """One sender's vertices in order, given its (N,) capacities to the devices (Definition 2)."""
     wanted = np.argwhere(has[sender] & ~has).tolist()
+    capacity_bps = ties.merged(capacity_bps)
     for rate_bps in np.unique(capacity_bps).tolist():
-        if rate_bps >= min_rate_bps and rate_bps > 0:
+        if ties.at_least(rate_bps, min_rate_bps) and rate_bps > 0:
             for receiver, file in wanted:
                 if rate_bps <= capacity_bps[receiver]:
                     yield Vertex(sender, rate_bps, receiver, file)
@@ -52,6 +57,21 @@ def conflict(u: Vertex, v: Vertex, has: np.ndarray) -> str | None:
     return None
 
 
+def estimate_s(view: View) -> np.ndarray:
+    """(N,) Corollary 1, eq. 3: B |W_i(0)| / (harmonic mean of the capacities to i) + the delay so far."""
+    linked = view.capacity_bps > 0
+    seconds_per_bit = 1 / np.where(linked, view.capacity_bps, np.inf)
+    mean_seconds_per_bit = seconds_per_bit.sum(axis=0) / np.maximum(linked.sum(axis=0), 1)
+    wanted_bits = view.problem.file_bits * (~view.problem.has).sum(axis=1)
+    return wanted_bits * mean_seconds_per_bit + view.delay_s
+
+
+def waiting_order(view: View) -> np.ndarray:
+    """The devices that still want a file, largest estimate first; ties go to the lowest index."""
+    order = ties.order(-estimate_s(view))
+    return order[~view.has[order].all(axis=1)]
+
+
 def weights(view: View, nodes: Iterable[Vertex]) -> dict[Vertex, float]:
     """Eq. 5: w = 2^(n - d + 1) r / B, where d is the receiver's rank among n waiting devices."""
     order = waiting_order(view).tolist()
@@ -60,14 +80,16 @@ def weights(view: View, nodes: Iterable[Vertex]) -> dict[Vertex, float]:
     return {v: math.ldexp(v.rate_bps / view.problem.file_bits, exponent[v.receiver]) for v in nodes}
 
 
-def build(view: View, weighted: Mapping[Vertex, float] | None = None) -> nx.Graph:
+def build(view: View, weighted: Mapping[Vertex, float] | None = None) -> "nx.Graph":
     """This slot's whole graph, or the graph on the given vertices with the given weights.
 
     Nodes have a `weight` and edges a `conflict`. The whole graph has about N^3 F / 8 vertices,
     nearly all pairs of them joined, so build it only for a handful of devices.
     """
+    import networkx as nx  # slow to load, and the compiled engine builds no graph
+
     if weighted is None:
-        rows = enumerate(view.capacity_bps)
+        rows = enumerate(ties.merged(view.capacity_bps))  # CC2 compares the senders' rates
         nodes = (v for k, row in rows for v in vertices(view.has, k, row, view.min_rate_bps))
         weighted = weights(view, nodes)
     graph = nx.Graph()

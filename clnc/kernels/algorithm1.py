@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc.kernels import Array, inner
+from clnc.kernels import Array, exceeds, inner
 from clnc.kernels.bits import ONE
 
 SCREENING_SWEEPS = 4
@@ -16,6 +16,7 @@ class Links(NamedTuple):
     senders: Array
     starts: Array  # sender k serves receivers[starts[k] : starts[k + 1]]
     receivers: Array
+    sizes: Array  # for each sender, n_k of eq. 7
     files: Array  # the file that each receiver gains
     signal: Array  # for each receiver, the SNR from its own sender
     leak: Array  # (senders, receivers) SNR, with 0 for a receiver's own sender
@@ -31,6 +32,7 @@ def set_group(links: Links, group: int, sender: int, picks: Array, size: int) ->
     """Make `sender`, serving `picks`, the group after the first `group` ones."""
     start = links.starts[group]
     links.senders[group], links.starts[group + 1] = sender, start + size
+    links.sizes[group] = size
     for place in range(size):
         links.receivers[start + place] = picks[0, place]
         links.files[start + place] = picks[1, place]
@@ -72,7 +74,7 @@ def out_of_reach(links: Links, groups: int, sinr: float) -> bool:
 
 
 @inner
-def _measure(links: Links, groups: int) -> float:
+def measure(links: Links, groups: int) -> float:
     """Fill `worst`, `gain` and `price` for the present powers; return the lowest SINR."""
     for place in range(np.uint64(links.starts[groups])):
         disturbance = 1.0
@@ -85,9 +87,9 @@ def _measure(links: Links, groups: int) -> float:
         sinr, worst = np.inf, start
         for place in range(start, stop):
             own = links.powers[group] * links.signal[place] / links.disturbance[place]
-            if own < sinr:
+            if exceeds(sinr, own):
                 sinr, worst = own, np.uint64(place)
-        gain = (stop - start) * sinr / (1 + sinr)
+        gain = links.sizes[group] * sinr / (1 + sinr)
         links.worst[group], links.gain[group] = worst, gain
         links.price[group] = gain / links.disturbance[worst]
         lowest = min(lowest, sinr)
@@ -99,7 +101,7 @@ def allocate(links: Links, groups: int, max_rounds: int, tolerance: float) -> fl
     """Algorithm 1; leaves the result in `powers` and returns the lowest SINR."""
     for group in range(groups):
         links.powers[group] = 1.0
-    lowest = _measure(links, groups)
+    lowest = measure(links, groups)
     for _ in range(max_rounds):
         settled = True
         for group in range(np.uint64(groups)):
@@ -109,7 +111,7 @@ def allocate(links: Links, groups: int, max_rounds: int, tolerance: float) -> fl
             before = links.powers[group]
             links.powers[group] = links.gain[group] / harm if links.gain[group] < harm else 1.0
             settled &= abs(links.powers[group] - before) < tolerance * before
-        lowest = _measure(links, groups)
+        lowest = measure(links, groups)
         if settled:
             break
     return lowest

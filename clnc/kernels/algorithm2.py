@@ -8,29 +8,46 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc.kernels import MARGIN, Array, inner
+from clnc.arithmetic.ties import TIE
+from clnc.kernels import MARGIN, Array, at_least, exceeds, inner, tied
 from clnc.kernels.bits import NOTHING, ONE, count_bits, lowest_bit
+from clnc.kernels.signals import check_signals
 
-EXACT_DEPTH = 30  # a degree over this many ranks is exact in a float
-FLOAT_DEPTH = 48  # ranks further down move a degree by less than MARGIN
-HALVINGS = 0.5 ** np.arange(FLOAT_DEPTH + 1)
+EXACT_SHARE = 2.0**-30  # a degree over powers of two down to this share is exact in a float
+LEAST_SHARE = 2.0**-48  # priorities further down move a degree by less than MARGIN
 IDLE = -1
+LONG_WORK = 32  # words of caches; with fewer, a slot ends too soon to need a look at Ctrl-C
 
 
 class Search(NamedTuple):
     """Algorithm 2's inputs and scratch space. Lists of devices run from the highest priority."""
 
     has: Array  # (N, words)
-    rank: Array  # (N,) a device's priority is proportional to 2 ** -rank
-    priority: Array  # (N,)
+    priority: Array  # (N,) a vertex weighs its receiver's priority times its rate
+    halving: bool  # the priorities are eq. 5's: powers of two, each at most half the one before
     listeners: Array  # the devices that the sender could serve
     rates_bps: Array  # their capacities
     bounds: Array  # for each of those rates, the most that a set can weigh
     members: Array  # the listeners that still have a vertex
     remaining: Array  # (N, words) each member's vertices, as files
+    shares: Array  # each member's priority over the first one's
     shared: Array  # for each member, how many of those the receiver on trial holds
     found: Array  # (N,) the file that the latest search gives each device, or IDLE
     picks: Array  # (2, N) the receivers and the files of the latest search
+
+
+def search_for(has: Array, halving: bool = True) -> Search:
+    """Room to search among packed caches, with all priorities 1."""
+    devices = len(has)
+    ints, reals = iter(np.zeros((4, devices + 1), np.int64)), iter(np.ones((4, devices + 1)))
+    return Search(
+        has=has,
+        halving=halving,
+        remaining=np.empty_like(has),
+        picks=np.zeros((2, devices), np.int64),
+        **{name: next(ints) for name in ("listeners", "members", "shared", "found")},
+        **{name: next(reals) for name in ("priority", "rates_bps", "bounds", "shares")},
+    )
 
 
 @inner
@@ -53,42 +70,46 @@ def _compatible(search: Search, member: int, file: int, other: int) -> int:
 
 @inner
 def _exact_lead(search: Search, count: int, member: int, file: int, rival: int, its: int) -> float:
-    """The sign of one vertex's score minus an earlier one's, by Horner's rule in whole numbers."""
-    rank, members = search.rank, search.members
-    handicap = 2.0 ** (rank[members[member]] - rank[members[rival]])
-    lead = 0.0
+    """The sign of one vertex's score minus an earlier one's, summed from the top priority down.
+
+    Terms that cancel are forgotten, so that the smallest priorities can still decide.
+    """
+    handicap, lead = search.shares[rival] / search.shares[member], 0.0
     for other in range(count):
-        if other:
-            lead *= 2.0 ** min(rank[members[other]] - rank[members[other - 1]], 50)
-        if abs(lead) > 2.0**40:
+        priority = search.priority[search.members[other]]
+        if abs(lead) > 2.0**40 * priority:
             break
-        lead += _compatible(search, member, file, other)
-        lead -= _compatible(search, rival, its, other) * handicap
+        own = _compatible(search, member, file, other)
+        lead += (own - _compatible(search, rival, its, other) * handicap) * priority
+        if abs(lead) <= TIE * max(own, 1) * priority:
+            lead = 0.0
     return lead
 
 
 @inner
 def _best_vertex(search: Search, count: int) -> tuple[int, int]:
     """Eq. 12: the member and the file with the largest weight times weighted degree."""
-    has, rank, members, remaining = search.has, search.rank, search.members, search.remaining
-    top = rank[members[0]]
-    exact = rank[members[count - 1]] - top <= EXACT_DEPTH
-    slack = 0.0 if exact else MARGIN
+    has, shares, members, remaining = search.has, search.shares, search.members, search.remaining
     depth, total = 0, 0.0
-    while depth < count and rank[members[depth]] - top <= FLOAT_DEPTH:
+    while depth < count:
+        shares[depth] = search.priority[members[depth]] / search.priority[members[0]]
+        if shares[depth] < LEAST_SHARE:
+            break
         for word in range(has.shape[1]):
-            total += HALVINGS[rank[members[depth]] - top] * count_bits(remaining[depth, word])
+            total += shares[depth] * count_bits(remaining[depth, word])
         depth += 1
+    exact = search.halving and depth == count and shares[count - 1] >= EXACT_SHARE
+    slack = 0.0 if exact else MARGIN
 
     best, best_member, best_file = 0.0, 0, 0
     for member in range(depth):
-        weight = HALVINGS[rank[members[member]] - top]
+        weight = shares[member]
         if weight * total < best * (1 - slack):
             break
         ceiling = 0.0
         for other in range(depth):
             search.shared[other] = _held_by(search, other, members[member])
-            ceiling += HALVINGS[rank[members[other]] - top] * max(search.shared[other], 1)
+            ceiling += shares[other] * max(search.shared[other], 1)
         if weight * ceiling < best * (1 - slack):
             continue
         for word in range(has.shape[1]):
@@ -101,7 +122,7 @@ def _best_vertex(search: Search, count: int) -> tuple[int, int]:
                     holds = np.int64(has[members[other], word] >> place & ONE)
                     wants = np.int64(remaining[other, word] >> place & ONE)
                     available = holds * search.shared[other] + wants
-                    degree += HALVINGS[rank[members[other]] - top] * available
+                    degree += shares[other] * available
                 file, lead = word * 64 + int(place), weight * degree - best
                 if not exact and abs(lead) <= best * slack:
                     lead = _exact_lead(search, count, member, file, best_member, best_file)
@@ -118,12 +139,14 @@ def greedy(search: Search, sender: int, listening: int, rate_bps: float) -> None
     for place in range(listening):
         device = search.listeners[place]
         search.found[device] = IDLE
-        if search.rates_bps[place] >= rate_bps:
+        if at_least(search.rates_bps[place], rate_bps):
             members[count] = device
             for word in range(has.shape[1]):
                 remaining[count, word] = has[sender, word] & ~has[device, word]
             count += 1
     while count > 1:
+        if count * has.shape[1] > LONG_WORK:
+            check_signals()
         member, file = _best_vertex(search, count)
         receiver, file_word, bit = members[member], file >> 6, ONE << np.uint64(file & 63)
         search.found[receiver] = file
@@ -151,12 +174,12 @@ def _weight_bound(search: Search, listening: int, rate_bps: float, floor: float)
     total = 0.0
     for place in range(listening):
         share = search.priority[search.listeners[place]] * rate_bps
-        ceiling = (total + 2 * share) * (1 + MARGIN)  # priorities at least halve along the list
+        ceiling = (total + (2 if search.halving else listening - place) * share) * (1 + MARGIN)
         if ceiling < floor:
             return 0.0
         if share * 1024 < total:
             return ceiling
-        total += share if search.rates_bps[place] >= rate_bps else 0.0
+        total += share if at_least(search.rates_bps[place], rate_bps) else 0.0
     return total * (1 + MARGIN)
 
 
@@ -177,37 +200,49 @@ def take_found(search: Search, listening: int) -> int:
 
 
 @inner
+def outweighs(
+    search: Search, priority: float, rate_bps: float, other: float, other_bps: float
+) -> bool:
+    if search.halving and tied(rate_bps, other_bps):
+        return priority > other
+    return exceeds(priority * rate_bps, other * other_bps)
+
+
+@inner
 def best_set(
-    search: Search, sender: int, listening: int, file_bits: float, floor: float
+    search: Search, sender: int, listening: int, best: float, best_bps: float
 ) -> tuple[int, float, float]:
-    """The size, weight and rate of the sender's heaviest set, if it weighs more than `floor`.
+    """The size, priority and rate of the sender's heaviest set, if it outweighs the one given.
 
     The set is left in `picks`. The size is 0 if there is none.
     """
-    size, best, best_rate = 0, floor, 0.0
+    size = 0
     trial = 0  # the first listener's own rate is usually the winner, and prunes the others
     for attempt in range(listening):
         rate_bps = search.rates_bps[trial]
-        if attempt or _weight_bound(search, listening, rate_bps, 0.0) >= best * file_bits:
+        if attempt or _weight_bound(search, listening, rate_bps, 0.0) >= best * best_bps:
             greedy(search, sender, listening, rate_bps)
-            weight, per_second = 0.0, rate_bps / file_bits
+            priority = 0.0
             for place in range(listening):
                 if search.found[search.listeners[place]] != IDLE:
-                    weight += per_second * search.priority[search.listeners[place]]
-            if weight > best or (weight == best and rate_bps < best_rate):
-                size, best, best_rate = take_found(search, listening), weight, rate_bps
-        trial, highest = IDLE, best * file_bits
+                    priority += search.priority[search.listeners[place]]
+            wins = outweighs(search, priority, rate_bps, best, best_bps)
+            if size and rate_bps < best_bps:  # a tie goes to the lower of a sender's rates
+                wins = not outweighs(search, best, best_bps, priority, rate_bps)
+            if wins:
+                size, best, best_bps = take_found(search, listening), priority, rate_bps
+        trial, highest = IDLE, best * best_bps
         for place in range(listening):
             other_bps = search.rates_bps[place]
-            if other_bps == rate_bps:
+            if tied(other_bps, rate_bps):
                 search.bounds[place] = -1.0
             elif attempt == 0:
-                search.bounds[place] = _weight_bound(search, listening, other_bps, best * file_bits)
+                search.bounds[place] = _weight_bound(search, listening, other_bps, best * best_bps)
             if search.bounds[place] > highest:
                 trial, highest = place, search.bounds[place]
         if trial == IDLE:
             break
-    return size, best, best_rate
+    return size, best, best_bps
 
 
 @inner
@@ -227,6 +262,6 @@ def list_listeners(
         device = order[place]
         rate_bps = rates_bps[sender, device]
         search.listeners[listening], search.rates_bps[listening] = device, rate_bps
-        fast = (rate_bps >= min_rate_bps) & (rate_bps > 0)
+        fast = at_least(rate_bps, min_rate_bps) & (rate_bps > 0)
         listening += fast & has_news(search.has, sender, device)
     return listening

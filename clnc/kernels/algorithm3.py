@@ -5,18 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc.kernels import FIRST, MARGIN, Array, inner, kernel
+from clnc.kernels import FIRST, MARGIN, Array, at_least, exceeds, inner, kernel
 from clnc.kernels.algorithm1 import Links, allocate, load_gains, out_of_reach, set_group
 from clnc.kernels.algorithm2 import (
     IDLE,
+    LONG_WORK,
     Search,
     best_set,
-    greedy,
     has_news,
     list_listeners,
-    take_found,
+    search_for,
 )
 from clnc.kernels.bits import ONE
+from clnc.kernels.signals import check_signals
 
 LN2 = math.log(2)
 
@@ -27,7 +28,7 @@ class Rules(NamedTuple):
     file_bits: float
     bandwidth_hz: float
     min_rate_bps: float
-    max_senders: int  # 0 stands for `idnc`, which has one sender and ignores rates
+    max_senders: int
     max_rounds: int
     tolerance: float
     top_exponent: int
@@ -54,15 +55,15 @@ class Growth(NamedTuple):
 
 @inner
 def _first_sender(
-    search: Search, links: Links, order: Array, capacity_bps: Array, file_bits: float, least: float
+    search: Search, links: Links, order: Array, capacity_bps: Array, least: float
 ) -> float:
     """Step 1 of Algorithm 3; returns the rate, or 0 if no useful link reaches `least` bit/s."""
-    best, best_rate = -1.0, 0.0
+    best, best_rate = 0.0, 0.0
     for sender in range(len(search.has)):
         listening = list_listeners(search, sender, order, capacity_bps, least)
-        size, weight, rate_bps = best_set(search, sender, listening, file_bits, best)
+        size, priority, rate_bps = best_set(search, sender, listening, best, best_rate)
         if size:
-            best, best_rate = weight, rate_bps
+            best, best_rate = priority, rate_bps
             set_group(links, FIRST, sender, search.picks, size)
     return best_rate
 
@@ -94,10 +95,12 @@ def _add_sender(
                 sinr = snr[sender, device] / growth.disturbance[place]
                 search.listeners[listening] = device
                 search.rates_bps[listening] = bandwidth_hz * math.log1p(sinr) / LN2
-                listening += search.rates_bps[listening] >= min_rate_bps
-        size, _, _ = best_set(search, sender, listening, rules.file_bits, -1.0)
+                listening += at_least(search.rates_bps[listening], min_rate_bps)
+        size, _, _ = best_set(search, sender, listening, 0.0, 0.0)
         if not size:
             continue
+        if waiting > LONG_WORK or groups > LONG_WORK:
+            check_signals()
         set_group(links, groups, sender, search.picks, size)
         load_gains(links, groups, snr)
         served = links.starts[groups + 1]
@@ -106,7 +109,7 @@ def _add_sender(
             continue
         sinr = allocate(links, groups + 1, rules.max_rounds, rules.tolerance)
         rate_bps = bandwidth_hz * math.log1p(sinr) / LN2
-        if rate_bps >= min_rate_bps and rate_bps * served > value:
+        if at_least(rate_bps, min_rate_bps) and exceeds(rate_bps * served, value):
             winner, winner_size, winner_rate, value = sender, size, rate_bps, rate_bps * served
             for place in range(size):
                 growth.picks[0, place] = search.picks[0, place]
@@ -137,24 +140,6 @@ def _occupy(links: Links, growth: Growth, groups: int, waiting: int, snr: Array)
 
 
 @inner
-def _widest_xor(search: Search, links: Links, order: Array, capacity_bps: Array) -> float:
-    """The slot of `idnc`, in which all ranks are equal; returns its rate."""
-    most = 0
-    for sender in range(len(search.has)):
-        listening = list_listeners(search, sender, order, capacity_bps, 0.0)
-        if listening > most:
-            greedy(search, sender, listening, 0.0)
-            size = take_found(search, listening)
-            if size > most:
-                most = size
-                set_group(links, FIRST, sender, search.picks, size)
-    rate_bps = np.inf
-    for place in range(most):
-        rate_bps = min(rate_bps, capacity_bps[links.senders[0], links.receivers[place]])
-    return rate_bps
-
-
-@inner
 def _rank(search: Search, growth: Growth, state: State, capacity_bps: Array, rules: Rules) -> int:
     """Order the waiting devices by eq. 3 and give them their priorities; returns their number."""
     estimates_s, waiting = search.bounds, 0
@@ -166,16 +151,16 @@ def _rank(search: Search, growth: Growth, state: State, capacity_bps: Array, rul
         for sender in range(len(state.has)):
             if capacity_bps[sender, device] > 0:
                 total, linked = total + 1 / capacity_bps[sender, device], linked + 1
-        estimate_s = state.wanted_bits[device] * (total / linked) + state.delay_s[device]
+        estimate_s = state.wanted_bits[device] * (total / max(linked, 1)) + state.delay_s[device]
         spot = waiting
-        while spot and rules.max_senders and estimates_s[spot - 1] < estimate_s:
+        while spot and exceeds(estimate_s, estimates_s[spot - 1]):
             growth.order[spot], estimates_s[spot] = growth.order[spot - 1], estimates_s[spot - 1]
             spot -= 1
         growth.order[spot], estimates_s[spot] = device, estimate_s
         waiting += 1
     priority = 2.0 ** min(waiting, rules.top_exponent)
-    for place in range(waiting if rules.max_senders else 0):
-        search.rank[growth.order[place]], search.priority[growth.order[place]] = place, priority
+    for place in range(waiting):
+        search.priority[growth.order[place]] = priority
         priority /= 2
     return waiting
 
@@ -219,10 +204,8 @@ def play(
         if not waiting:
             break
         order, least, rate_bps = growth.order[:waiting], rules.min_rate_bps, 0.0
-        if not rules.max_senders:
-            rate_bps = _widest_xor(search, links, order, rates_bps)
-        for _ in range(2 if rules.max_senders else 0):
-            rate_bps = _first_sender(search, links, order, rates_bps, rules.file_bits, least)
+        for _ in range(2):
+            rate_bps = _first_sender(search, links, order, rates_bps, least)
             if rate_bps:
                 break
             least = 0.0  # no useful link meets the threshold
@@ -249,23 +232,16 @@ def play(
 def workspace(has: Array) -> tuple[Search, Links, Growth]:
     """All the memory that `play` needs, for packed caches that it will update in place."""
     devices = len(has)
-    ints, reals = iter(np.zeros((10, devices + 1), np.int64)), iter(np.ones((10, devices + 1)))
-    pairs = iter(np.zeros((2, 2, devices), np.int64))
-    search = Search(
-        has=has,
-        remaining=np.empty_like(has),
-        picks=next(pairs),
-        **{name: next(ints) for name in ("rank", "listeners", "members", "shared", "found")},
-        **{name: next(reals) for name in ("priority", "rates_bps", "bounds")},
-    )
+    ints, reals = iter(np.zeros((5, devices + 1), np.int64)), iter(np.ones((8, devices + 1)))
     links = Links(
         leak=np.empty((devices // 2 + 1, devices)),
         worst=np.empty(devices, np.uint64),
         **{name: next(ints) for name in ("senders", "starts", "receivers", "files")},
-        **{name: next(reals) for name in ("signal", "powers", "disturbance", "gain", "price")},
+        **{
+            name: next(reals)
+            for name in ("signal", "powers", "disturbance", "gain", "price", "sizes")
+        },
     )
-    return (
-        search,
-        links,
-        Growth(np.ones(devices, bool), next(ints), next(reals), next(reals), next(pairs)),
-    )
+    picks = np.zeros((2, devices), np.int64)
+    growth = Growth(np.ones(devices, bool), next(ints), next(reals), next(reals), picks)
+    return search_for(has), links, growth

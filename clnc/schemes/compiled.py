@@ -7,8 +7,9 @@ from itertools import count, groupby
 import numpy as np
 
 from clnc import channel, power
+from clnc.graph import TOP_EXPONENT
 from clnc.kernels import algorithm3, bits
-from clnc.priority import TOP_EXPONENT
+from clnc.kernels.widest_xor import widest_xor
 from clnc.problem import MAX_DEVICES, Problem
 from clnc.schedule import Slot, slot_from
 from clnc.view import View
@@ -23,7 +24,7 @@ class _Compiled:
 
     def __call__(self, view: View) -> Slot:
         run = _Run(view.problem, view.has, view.delay_s, self.max_senders)
-        (slot,) = run.play(view.snr[None].copy(), slots=1)
+        (slot,) = run.play(view.snr[None].copy(), 1, view.capacity_bps[None])
         return slot
 
     def _whole_run(self, problem: Problem) -> Iterator[Slot]:
@@ -64,8 +65,11 @@ class _Run:
         self.table = np.empty((_BLOCK_SLOTS * len(has), 4), dtype=np.int64)
         self.values = np.empty((_BLOCK_SLOTS * len(has), 2))
 
-    def play(self, snr: np.ndarray, slots: int) -> Iterator[Slot]:
-        capacity_bps = channel.capacity_bps(snr, self.rules.bandwidth_hz)
+    def play(
+        self, snr: np.ndarray, slots: int, capacity_bps: np.ndarray | None = None
+    ) -> Iterator[Slot]:
+        if capacity_bps is None:
+            capacity_bps = channel.capacity_bps(snr, self.rules.bandwidth_hz)
         channels = (snr, capacity_bps, slots)
         rows = algorithm3.play(
             *self.workspace, self.state, *channels, self.rules, self.table, self.values
@@ -79,4 +83,10 @@ class _Run:
 
 clnc = _Compiled(max_senders=MAX_DEVICES)
 ra_idnc = _Compiled(max_senders=1)
-idnc = _Compiled(max_senders=0)
+
+
+def idnc(view: View) -> Slot:
+    sender, files = widest_xor(view.has, view.snr * (view.capacity_bps > 0))
+    receivers = np.flatnonzero(files >= 0).tolist()
+    rate_bps = float(view.capacity_bps[sender, receivers].min())
+    return slot_from(rate_bps, [(sender, 1.0, i, int(files[i])) for i in receivers])

@@ -10,6 +10,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from clnc import graph, mwis, power
+from clnc.arithmetic import ties
 from clnc.channel import capacity_bps
 from clnc.graph import Vertex
 from clnc.schedule import Slot, Transmission
@@ -21,6 +22,7 @@ class Choice(NamedTuple):
 
     weight: float
     slot: Slot
+    priority: float = 0.0  # the weight without the rate: a sum of powers of two, free of noise
 
 
 def clnc(view: View) -> Slot:
@@ -34,11 +36,10 @@ def growth(view: View) -> Iterator[Slot]:
     slot = ra_idnc(view)
     while True:
         yield slot
-        allowed = [
-            trial for trial in enlargements(view, slot) if trial.rate_bps >= view.min_rate_bps
-        ]
-        best = max(allowed, key=sum_rate_bps, default=slot)
-        if sum_rate_bps(best) <= sum_rate_bps(slot):
+        trials = enlargements(view, slot)
+        allowed = [each for each in trials if ties.at_least(each.rate_bps, view.min_rate_bps)]
+        best = ties.largest([slot, *allowed], key=sum_rate_bps)
+        if best is slot:
             return
         slot = best
 
@@ -79,7 +80,7 @@ def ra_idnc(view: View) -> Slot:
 
 def idnc(view: View) -> Slot:
     """The one sender and XOR that serve most devices, at the rate of the slowest of them."""
-    one_rate = (view.snr > 0).astype(float)
+    one_rate = (view.capacity_bps > 0).astype(float)
     by_sender = (list(graph.vertices(view.has, k, row, 0)) for k, row in enumerate(one_rate))
     (best,) = heaviest(search(view, dict.fromkeys(nodes, 1.0)) for nodes in by_sender if nodes)
     (packet,) = best.slot.transmissions
@@ -99,11 +100,24 @@ def search(view: View, weighted: dict[Vertex, float]) -> Choice:
     chosen = sorted(cast(set[Vertex], mwis.greedy(graph.build(view, weighted))))
     receivers = tuple(v.receiver for v in chosen)
     packet = Transmission(chosen[0].sender, receivers, tuple(sorted({v.file for v in chosen})))
+    rate_bps = chosen[0].rate_bps
+    per_second = rate_bps / view.problem.file_bits
     # Added heaviest first, so that both engines round alike.
-    weight = reduce(add, sorted((weighted[v] for v in chosen), reverse=True))
-    return Choice(weight, Slot(chosen[0].rate_bps, (packet,)))
+    priority = reduce(add, sorted((weighted[v] / per_second for v in chosen), reverse=True))
+    return Choice(priority * per_second, Slot(rate_bps, (packet,)), priority)
 
 
 def heaviest(candidates: Iterable[Choice]) -> list[Choice]:
     """The first choice of the largest weight, or nothing if there is no choice."""
-    return sorted(candidates, key=lambda choice: -choice.weight)[:1]
+    best: list[Choice] = []
+    for choice in candidates:
+        if not best or outweighs(choice, best[0]):
+            best = [choice]
+    return best
+
+
+def outweighs(a: Choice, b: Choice) -> bool:
+    """At one rate, even the least urgent device can tip the scale, so compare without a margin."""
+    if ties.tied(a.slot.rate_bps, b.slot.rate_bps):
+        return a.priority > b.priority
+    return ties.exceeds(a.weight, b.weight)

@@ -10,8 +10,8 @@ import clnc
 from clnc import channel
 from clnc.beyond.kernels import max_min
 from clnc.caches import Caches
+from clnc.graph import estimate_s
 from clnc.kernels import algorithm3, bits
-from clnc.priority import estimate_s
 from clnc.schedule import slot_from
 from clnc.schemes import compiled
 from study.variant_kernel import Switches, controls, offers
@@ -30,7 +30,7 @@ class Variant:
     def __call__(self, view: clnc.View) -> clnc.Slot:
         devices, bandwidth_hz = len(view.has), view.problem.bandwidth_hz
         search, *_ = algorithm3.workspace(bits.pack(view.has))
-        order = self._rank(view, search.rank, search.priority)
+        order = self._rank(view, np.zeros(devices, int), search.priority[:devices])
         least, switches = view.min_rate_bps, self.switches
 
         summary, files = offers(search, view.has, order, view.capacity_bps, least, switches)

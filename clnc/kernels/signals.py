@@ -1,0 +1,27 @@
+"""Let Ctrl-C reach compiled code, which would otherwise run on to its end."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+
+def _check_signals(context: Any) -> Any:
+    def emit(target: Any, builder: Any, *_: Any) -> Any:
+        python = target.get_python_api(builder)
+        signature = ir.FunctionType(ir.IntType(32), [])
+        check = cgutils.get_or_insert_function(builder.module, signature, "PyErr_CheckSignals")
+        lock = python.gil_ensure()
+        status = builder.call(check, [])
+        python.gil_release(lock)
+        with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, status)):
+            target.call_conv.return_exc(builder)
+        return target.get_dummy_value()
+
+    return types.none(), emit
+
+
+# Runs Python's signal handlers, and raises what they raise. It costs about as much as a logarithm.
+check_signals: Any = intrinsic(_check_signals)
