@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from clnc import _moved
 from clnc.errors import InputError, InvalidSchedule
-from clnc.loop import solve, steps
+from clnc.loop import Run, solve, steps
 from clnc.problem import Problem, read_problem
 from clnc.schedule import Schedule, Slot, Transmission, read_schedule
 from clnc.schemes import SCHEMES
@@ -27,6 +27,7 @@ __all__ = [
     "InputError",
     "InvalidSchedule",
     "Problem",
+    "Run",
     "Schedule",
     "Setting",
     "Slot",

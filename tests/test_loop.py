@@ -1,0 +1,89 @@
+"""`Run`: the loop in the caller's hands."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import clnc
+from cases import awkward
+from clnc import Slot
+from clnc import Transmission as Send
+from clnc.schemes import find_scheme
+from study.examples import figure_1, toy
+
+A, B = Send(0, (1, 2), (0, 1)), Send(3, (4, 5), (2,))
+LAST = Slot(2.5, (Send(2, (0, 3, 5), (1, 3)),))
+
+
+def finish(run, scheme="clnc"):
+    while not run.done:
+        run.step(find_scheme(scheme)(run.view))
+    return run.schedule()
+
+
+@pytest.mark.parametrize("scheme", ["clnc", "uncoded", "rlnc", "clnc-plus"])
+@pytest.mark.parametrize("seed", range(6))
+def test_stepping_gives_what_solve_gives(scheme, seed):
+    problem = replace(awkward(seed), min_rate_bps=0)
+    schedule = finish(clnc.Run(problem, seed), scheme)
+    assert schedule.slots == clnc.solve(problem, scheme, seed).slots
+    assert clnc.verify(problem, schedule) == pytest.approx(schedule.completion_time)
+
+
+@pytest.mark.parametrize(
+    ("slot", "rule"),
+    [
+        (Slot(3, (A, B)), "over the capacity"),
+        (Slot(0.5, (A, B)), "C4"),
+        (Slot(2.5, (A, replace(B, files=(1, 2)))), "C2"),
+        (Slot(2.5, (A, replace(B, files=(2, 3)))), "misses 2"),
+        (Slot(2.5, (A, replace(B, receivers=(0,)))), "half duplex"),
+        (Slot(2.5, (A, replace(B, power=2))), "C3"),
+        (Slot(2.5, (A, replace(B, coefficients=(0, 0, 1, 0)))), "needs 4 coefficients"),
+        (Slot(2.5, (A, replace(B, sender=2.5))), "whole number"),
+        (Slot(2.5, (A, replace(B, receivers=4))), "expected a Slot"),
+        (Slot(np.nan, (A, B)), "finite"),
+        (Slot(2.5, ()), "nobody sends"),
+        (None, "expected a Slot"),
+    ],
+)
+def test_a_broken_slot_leaves_the_run_as_it_was(slot, rule):
+    run = clnc.Run(replace(figure_1(), min_rate_bps=1))
+    with pytest.raises(clnc.InvalidSchedule, match=f"slot 0: .*{rule}"):
+        run.step(slot)
+    assert [run.step(Slot(2.5, [A, B])), run.step(LAST), run.done] == [4, 4, True]
+    assert run.schedule("mine") == clnc.Schedule("mine", (Slot(2.5, (A, B)), LAST), 8)
+    with pytest.raises(clnc.InvalidSchedule, match="already"):
+        run.step(LAST)
+
+
+def test_a_run_keeps_to_xors_or_to_coefficients():
+    run = clnc.Run(toy([[0, 1], []], np.zeros((2, 2))))
+    run.step(Slot(1, (Send(0, (1,), (0,)),)))
+    with pytest.raises(clnc.InvalidSchedule, match="cannot send coefficients"):
+        run.step(Slot(1, (Send(0, (1,), coefficients=(0, 1)),)))
+    assert run.view.ranks.tolist() == [2, 1]
+
+
+@pytest.mark.parametrize("scheme", ["uncoded", "rlnc", "clnc-plus"])
+def test_a_copy_goes_on_alike_and_disturbs_nothing(scheme):
+    problem = clnc.generate(devices=6, files=6, min_rate_bps=0)
+    run = clnc.Run(problem)
+    run.step(find_scheme(scheme)(run.view))
+    expected = clnc.solve(problem, scheme).slots
+    assert finish(run.copy(), scheme).slots == expected == finish(run, scheme).slots
+
+
+def test_another_fading_seed_changes_only_the_later_slots():
+    problem = clnc.generate(devices=6, files=6)
+    run = clnc.Run(problem)
+    other, slot = run.copy(fading_seed=7).copy(), clnc.solve(problem).slots[0]
+    assert (other.view.snr == run.view.snr).all() and other.step(slot) == run.step(slot)
+    expected = clnc.channel.mean_snr(problem) * clnc.channel.fading(7, [1], 6)[0]
+    assert (other.view.snr == expected).all() and (run.view.snr != expected).any()
+    assert len(finish(other).slots) > 1 and run.view.index == 1
+
+
+def test_a_static_run_stays_static_in_a_copy():
+    assert finish(clnc.Run(figure_1()).copy(7)).slots == clnc.solve(figure_1()).slots
