@@ -8,10 +8,11 @@ and `powers` has one share of the maximum for each sender, in the order of `grou
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from pkgutil import resolve_name
 
 import numpy as np
 
-from clnc.errors import InputError
+from clnc.arithmetic import ties
 
 __all__ = ["allocate", "iterates", "max_min", "objective", "update", "worst_sinr"]
 
@@ -62,14 +63,7 @@ def allocate(snr: np.ndarray, groups: Groups, max_rounds: int = MAX_ROUNDS) -> n
 
 def max_min(snr: np.ndarray, groups: Groups) -> np.ndarray:
     """Ours, not the paper's: the powers that make the lowest SINR as high as it can be."""
-    from clnc.beyond.kernels.max_min import solve  # loads numba
-
-    layout = np.full((1, len(snr)), -1)
-    for sender, receivers in groups.items():
-        layout[0, list(receivers)] = sender
-    if (layout[0, list(groups)] >= 0).any() or not all(map(len, groups.values())):
-        raise InputError("every sender needs a receiver, and no sender may receive")
-    return solve(snr, layout)[1][0, list(groups)]
+    return resolve_name("clnc.beyond.layouts:max_min_powers")(snr, groups)  # loaded on first use
 
 
 def disturbance_at(snr: np.ndarray, powers: Mapping[int, float]) -> np.ndarray:
@@ -89,6 +83,6 @@ def _worst_receivers(snr: np.ndarray, groups: Groups, powers: np.ndarray) -> tup
         signal = others.pop(sender) * snr[sender]
         disturbance = disturbance_at(snr, others)
         sinr = signal / disturbance
-        worst = min(receivers, key=sinr.__getitem__)
+        worst = ties.smallest(receivers, key=sinr.__getitem__)
         rows.append((sinr[worst], worst, disturbance[worst]))
     return tuple(np.array(column) for column in zip(*rows, strict=True))

@@ -1,9 +1,12 @@
+import numba
 import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
 
 from cases import perron_sinr, reachable_by_program
 from clnc import power
+from clnc.beyond.kernels.admission import admit, responses_for
+from clnc.beyond.kernels.max_min import disturbance, links_for
 
 GROUPS = {0: (3, 4), 1: (5,), 2: (6, 7, 8)}
 
@@ -41,3 +44,38 @@ def test_max_min_matches_the_perron_root_and_a_linear_program(seed, scale):
     if scale == 1:
         assert reachable_by_program(snr, GROUPS, 0.999 * best)
         assert not reachable_by_program(snr, GROUPS, 1.001 * best)
+
+
+@numba.njit
+def admitted_powers(links, responses, senders, receivers, sinr):
+    """Offer the links in turn; returns which were admitted, and every device's power."""
+    taken, powers, groups = np.zeros(len(senders), np.bool_), np.zeros(len(links.snr)), 0
+    for place in range(len(senders)):
+        group, link = 0, taken.sum()
+        while group < groups and links.senders[group] != senders[place]:
+            group += 1
+        links.senders[group], links.receivers[link] = senders[place], receivers[place]
+        links.group[link] = group
+        heard = links.powers[group] * links.snr[senders[place], receivers[place]]
+        served = heard >= sinr * disturbance(links, groups, group, receivers[place])
+        taken[place] = (group < groups and served) or admit(links, responses, groups, link, sinr)
+        groups = max(groups, group + 1) if taken[place] else groups
+    powers[links.senders[:groups]] = links.powers[:groups]
+    return taken, powers
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_links_are_admitted_exactly_when_a_linear_program_finds_powers(seed):
+    rng = np.random.default_rng(seed)
+    snr, sinr = 10 ** rng.uniform(-1, 2, (24, 24)), 0.3
+    senders, receivers = rng.integers(6, size=18), np.arange(6, 24)
+    taken, powers = admitted_powers(links_for(snr), responses_for(24), senders, receivers, sinr)
+    groups = {}
+    for sender, receiver, admitted in zip(senders, receivers, taken, strict=True):
+        tried = groups | {sender: [*groups.get(sender, []), receiver]}
+        assert admitted == reachable_by_program(snr, tried, sinr)
+        groups = tried if admitted else groups
+    for sender, group in groups.items():
+        signal = powers[sender] * snr[sender, group]
+        assert min(signal / (1 + powers @ snr[:, group] - signal)) == pytest.approx(sinr)
+    assert 2 < taken.sum() < 18

@@ -4,12 +4,11 @@ import math
 from itertools import product
 
 import numpy as np
-from scipy.cluster.hierarchy import linkage
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
-from scipy.spatial.distance import squareform
 
-from clnc.beyond import exact, layouts
+from clnc.arithmetic import ties
+from clnc.beyond import clusters, exact, layouts
 from clnc.beyond.kernels.max_min import links_for
 from clnc.beyond.kernels.richest_layout import KEPT, richest_layout
 from clnc.channel import capacity_bps, mean_snr
@@ -22,19 +21,27 @@ _PRICING_STEPS = 10_000_000
 _PROGRAMS = 80
 _MAX_CUTS = 1024
 _MAX_PRICED_CUTS = 64  # the bits of a word
+# No schedule that `verify` accepts may beat the bound, so the bound forgives more than it does.
+_LEEWAY = 1e-6  # around the threshold
+_FORGIVEN = 3e-9  # of the time
 
 
-def lower_bound(problem: Problem) -> float:
+def lower_bound(problem: Problem, *, coded: bool = False) -> float:
     """The best of three proven lower bounds on the completion time, in seconds.
 
-    It is for instant XOR decoding under the threshold. For the smallest problems it is the optimum.
+    It is for instant XOR decoding under the threshold, and for the smallest problems it is the
+    optimum. With `coded`, it holds for any linear code, and uses the two bounds that count ranks.
     """
     if problem.fading_seed is not None:
         raise InputError("the lower bound needs a static channel, and this problem has fading")
+    if not problem.ideal:
+        raise InputError("the lower bound covers no trace, told gains or rate table")
     if problem.has.all():
         return 0.0
-    searched_s, slots = exact.brief_search(problem)
-    return searched_s if slots else max(searched_s, arrival_bound(problem), cut_bound(problem))
+    searched_s, slots = (0.0, None) if coded else exact.brief_search(problem, leeway=_LEEWAY)
+    if slots:
+        return searched_s
+    return max(searched_s, arrival_bound(problem), cut_bound(problem)) * (1 - _FORGIVEN)
 
 
 def arrival_bound(problem: Problem) -> float:
@@ -56,25 +63,27 @@ def arrival_bound(problem: Problem) -> float:
 def cut_bound(problem: Problem) -> float:
     """The cut-set program's bound, with cuts and layouts added as they prove to be needed."""
     snr, link_s = mean_snr(problem), _link_times_s(problem)
+    threshold = layouts.threshold_of(problem, snr, _LEEWAY)
+    min_sinr = threshold.least_sinr if threshold.always_binds else 0.0
     cuts, openers, entry_s = _candidate_cuts(problem, link_s)
     absent = layouts.absent_files(cuts, problem.has)
     at_once = np.minimum(cuts.sum(axis=1), (~cuts).sum(axis=1))
     bound_s = float((np.ceil(absent / at_once) * entry_s).max())
 
-    active = [int((absent * entry_s).argmax())]
+    active = [int(ties.merged(absent * entry_s).argmax())]
     rows, lengths_s = openers[active], entry_s[active]
     packets, steps = layouts.entries(cuts, rows), _PRICING_STEPS
     for _ in range(_PROGRAMS):
         uses, prices = layouts.cheapest_cover(packets[active], lengths_s, absent[active])
-        dearest = np.argsort(-prices)[: min(np.count_nonzero(prices), _MAX_PRICED_CUTS)]
+        dearest = ties.order(-prices)[: min(np.count_nonzero(prices), _MAX_PRICED_CUTS)]
         priced, prices = np.array(active)[dearest], prices[dearest]
-        excess, richer, steps = _richest(problem, snr, cuts[priced], prices, steps)
+        excess, richer, steps = _richest(problem, snr, min_sinr, cuts[priced], prices, steps)
         if steps < 0:
             break
         bound_s = max(bound_s, float(prices @ absent[priced]) / excess)
         shortfall_s = (absent - packets @ uses) * entry_s
         shortfall_s[active] = 0
-        new = [cut for cut in np.argsort(-shortfall_s)[:3] if shortfall_s[cut] > 1e-6 * bound_s]
+        new = [cut for cut in ties.order(-shortfall_s)[:3] if shortfall_s[cut] > 1e-6 * bound_s]
         if not new and not len(richer):
             break
         new = new if excess < 1.5 else []  # new cuts only once the present ones are well priced
@@ -92,44 +101,44 @@ def _link_times_s(problem: Problem) -> np.ndarray:
 
 def _candidate_cuts(problem: Problem, link_s: np.ndarray) -> tuple[np.ndarray, ...]:
     """Cuts that are slow to enter, each with the layout and the time of its fastest way in."""
-    devices = problem.devices
+    devices, link_s = problem.devices, ties.merged(link_s)
     if 2**devices <= _MAX_CUTS:
         cuts = np.array(list(product([False, True], repeat=devices)))[1:]
     else:
-        apart = np.minimum(np.minimum(link_s, link_s.T), np.finfo(float).max)
-        clusters = list(np.eye(devices, dtype=bool))
-        for left, right, *_ in linkage(squareform(apart, checks=False), "single"):
-            clusters.append(clusters[int(left)] | clusters[int(right)])
-        closeness = np.argsort(np.argsort(apart * (1 - np.eye(devices)), axis=1), axis=1)
-        cuts = np.vstack([clusters, *(closeness <= size for size in range(1, 5))])
+        nearest = ties.order(clusters.closeness(link_s) * (1 - np.eye(devices))).argsort(axis=1)
+        cuts = clusters.single_linkage(link_s)[0]
+        cuts = np.vstack([cuts, *(nearest <= size for size in range(1, 5))])
         cuts = np.array(list({cut.tobytes(): cut for cut in cuts}.values()))
     absent = layouts.absent_files(cuts, problem.has)
     cuts, absent = cuts[absent > 0], absent[absent > 0]
-    openers, entry_s = np.full(cuts.shape, -1, dtype=np.int16), np.empty(len(cuts))
-    for index, cut in enumerate(cuts):
-        ways_s = np.where(cut[:, None], np.inf, link_s[:, cut])
-        sender, place = divmod(ways_s.argmin(), ways_s.shape[1])
-        openers[index, np.flatnonzero(cut)[place]], entry_s[index] = sender, ways_s[sender, place]
-    slowest = np.argsort(-absent * entry_s, kind="stable")[: _MAX_CUTS * 50 // max(devices, 50)]
+    senders, receivers, entry_s = clusters.fastest_ways_in(link_s, cuts)
+    openers = np.full(cuts.shape, -1, dtype=np.int16)
+    openers[np.arange(len(cuts)), receivers] = senders
+    slowest = ties.order(-absent * entry_s)[: _MAX_CUTS * 50 // max(devices, 50)]
     return cuts[slowest], openers[slowest], entry_s[slowest]
 
 
 def _richest(
-    problem: Problem, snr: np.ndarray, cuts: np.ndarray, prices: np.ndarray, steps: int
+    problem: Problem,
+    snr: np.ndarray,
+    min_sinr: float,
+    cuts: np.ndarray,
+    prices: np.ndarray,
+    steps: int,
 ) -> tuple[float, np.ndarray, int]:
     """By what factor, at most, a layout earns over its length; some that do; the steps left."""
     worth = prices @ cuts
-    members = np.argsort(-worth, kind="stable")[: np.count_nonzero(worth)]
+    members = ties.order(-worth)[: np.count_nonzero(worth)]
     nat_s = problem.file_bits * math.log(2) / problem.bandwidth_hz
     found = np.empty((KEPT, problem.devices), np.int64)
     best, records, steps = richest_layout(
         links_for(snr),
         members,
-        np.ascontiguousarray(np.argsort(-snr.T[members], axis=1)),
+        np.ascontiguousarray(ties.order(-snr.T[members])),
         cuts.T.astype(np.uint64) @ (1 << np.arange(len(cuts), dtype=np.uint64)),
         prices / nat_s,
         np.append(np.cumsum(worth[members[::-1]])[::-1], 0) / nat_s,
-        layouts.threshold_sinr(problem) if layouts.threshold_always_binds(problem, snr) else 0.0,
+        min_sinr,
         1 + 1e-6,
         steps,
         found,

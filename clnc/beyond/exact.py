@@ -2,18 +2,20 @@
 
 import numpy as np
 
+from clnc.arithmetic import ties
 from clnc.beyond import layouts
 from clnc.beyond.kernels import best_first
 from clnc.channel import mean_snr
 from clnc.problem import Problem
 from clnc.schedule import Slot
+from clnc.verification import TOLERANCE
 
 MAX_DEVICES = 8
 MAX_PAIRS = 63  # devices times the files that someone wants: the bits of a state
 _BRIEF_DEVICES = 7  # with 8, listing the layouts alone takes a second
 _BRIEF_STEPS = 1_000_000
 _PRICE_SETS = 24  # linear programs solved for the estimate of the time left
-_TOLERANCE = 1e-8  # schedules closer than this count as equal, which spares whole plateaus
+_PLATEAU = 1e-8  # schedules closer than this count as equal, which spares whole plateaus
 _GREEDS = (2.0, 1.25, 1.05, 1.0)  # each pass finds a schedule that prunes the next
 
 
@@ -23,16 +25,19 @@ def fits(problem: Problem, max_devices: int = MAX_DEVICES) -> bool:
     return bool(problem.devices <= max_devices and pairs <= MAX_PAIRS)
 
 
-def shortest(problem: Problem, budget: int) -> tuple[float, list[Slot] | None]:
+def shortest(
+    problem: Problem, budget: int, leeway: float = TOLERANCE
+) -> tuple[float, list[Slot] | None]:
     """A lower bound on the completion time, and the optimal slots unless `budget` runs out first.
 
-    The problem must fit, and some device must want something.
+    The problem must fit, and some device must want something. `leeway` is the threshold's.
     """
     snr = mean_snr(problem)
     files = np.flatnonzero(~problem.has.all(axis=0))
     has = problem.has[:, files]
-    rows, lengths_s = _worthwhile_layouts(problem, snr)
-    space = _space(problem, snr, has, rows, lengths_s)
+    threshold = layouts.threshold_of(problem, snr, leeway)
+    rows, lengths_s = _worthwhile_layouts(problem, snr, threshold)
+    space = _space(problem, snr, threshold, has, rows, lengths_s)
     outcomes = best_first.outcomes_for(*has.shape)
     state = sum(int(holders) << f * problem.devices for f, holders in enumerate(_as_bits(has.T)))
     time_s, path = np.inf, []
@@ -40,7 +45,7 @@ def shortest(problem: Problem, budget: int) -> tuple[float, list[Slot] | None]:
         share = budget if greed == 1 else budget // 10
         reached_s, found, ended = best_first.search(space, outcomes, state, greed, time_s, share)
         if found:
-            time_s, path = reached_s * (1 - _TOLERANCE), found
+            time_s, path = reached_s * (1 - _PLATEAU), found
     if not ended:
         return min(reached_s, time_s), None
 
@@ -55,24 +60,28 @@ def shortest(problem: Problem, budget: int) -> tuple[float, list[Slot] | None]:
     return time_s, slots
 
 
-def brief_search(problem: Problem, effort: float = 1) -> tuple[float, list[Slot] | None]:
+def brief_search(
+    problem: Problem, effort: float = 1, leeway: float = TOLERANCE
+) -> tuple[float, list[Slot] | None]:
     """`shortest` on a budget of about a second; 0 and no slots if the problem is too large."""
     if not fits(problem, _BRIEF_DEVICES):
         return 0.0, None
-    return shortest(problem, int(_BRIEF_STEPS * effort))
+    return shortest(problem, int(_BRIEF_STEPS * effort), leeway)
 
 
 def _as_bits(table: np.ndarray) -> np.ndarray:
     return table @ (1 << np.arange(table.shape[-1]))
 
 
-def _worthwhile_layouts(problem: Problem, snr: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _worthwhile_layouts(
+    problem: Problem, snr: np.ndarray, threshold: layouts.Threshold
+) -> tuple[np.ndarray, np.ndarray]:
     """The layouts that an optimal schedule may need, shortest first, and their lengths."""
     rows = layouts.all_layouts(snr, problem.has.sum(axis=1) < problem.files)
     lengths_s = layouts.lengths_s(problem, snr, rows)
     keep = np.isfinite(lengths_s)
-    if layouts.threshold_always_binds(problem, snr):
-        keep = ~_is_slow(problem, lengths_s)
+    if threshold.always_binds:
+        keep &= lengths_s <= threshold.longest_s
         # Drop a layout if one of its senders would do better in a slot of its own.
         digits = (problem.devices + 1) ** np.arange(problem.devices)
         keys = np.append((rows + 1) @ digits, 0)
@@ -80,17 +89,18 @@ def _worthwhile_layouts(problem: Problem, snr: np.ndarray) -> tuple[np.ndarray, 
         for sender in range(problem.devices):
             own = ((rows + 1) * (rows == sender)) @ digits
             parts = order[np.searchsorted(keys, [own, keys[:-1] - own], sorter=order)]
-            keep &= lengths_s < known_s[parts].sum(axis=0)
-    order = np.flatnonzero(keep)[np.argsort(lengths_s[keep], kind="stable")]
+            keep &= ties.exceeds(known_s[parts].sum(axis=0), lengths_s)
+    order = np.flatnonzero(keep)[ties.order(lengths_s[keep])]
     return rows[order], lengths_s[order]
 
 
-def _is_slow(problem: Problem, lengths_s: np.ndarray) -> np.ndarray:
-    return lengths_s * problem.min_rate_bps > problem.file_bits * (1 + 1e-12)
-
-
 def _space(
-    problem: Problem, snr: np.ndarray, has: np.ndarray, rows: np.ndarray, lengths_s: np.ndarray
+    problem: Problem,
+    snr: np.ndarray,
+    threshold: layouts.Threshold,
+    has: np.ndarray,
+    rows: np.ndarray,
+    lengths_s: np.ndarray,
 ) -> best_first.Space:
     devices = np.arange(problem.devices)
     subsets = np.arange(1 << problem.devices)[:, None] >> devices & 1 == 1
@@ -107,9 +117,9 @@ def _space(
         lengths=lengths_s,
         packets=packets[:, : problem.devices // 2].copy(),
         codes=(rows >= 0) @ strides,
-        slow=_is_slow(problem, lengths_s),
+        slow=lengths_s > threshold.longest_s,
         audience=_as_bits(snr > 0),
-        fast_audience=_as_bits((snr > 0) & (snr >= layouts.threshold_sinr(problem))),
+        fast_audience=_as_bits(snr > threshold.binding_sinr),
         file_codes=~subsets @ strides,
         count_bounds=best_first.count_bounds(wants, strides, shortest_s),
         file_bounds=_file_bounds(subsets, has, rows, lengths_s),

@@ -7,14 +7,21 @@ packet brings in at most one such file; docs/optimum.md has the proof.
 
 import math
 from itertools import combinations, product
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linprog
 
+from clnc.arithmetic.sets import overlap
 from clnc.beyond.kernels import max_min
 from clnc.channel import capacity_bps
+from clnc.errors import InputError
+from clnc.power import Groups
 from clnc.problem import Problem
 from clnc.schedule import Slot, slot_from
+
+_JITTER = 1e-3  # of a file; among equally good prices it picks one set, which noise would otherwise
+_NO_PRICE = 1e-9  # of the highest
 
 
 def all_layouts(snr: np.ndarray, waiting: np.ndarray) -> np.ndarray:
@@ -34,6 +41,16 @@ def lengths_s(problem: Problem, snr: np.ndarray, layouts: np.ndarray) -> np.ndar
     return problem.file_bits / capacity_bps(max_min.solve(snr, layouts)[0], problem.bandwidth_hz)
 
 
+def max_min_powers(snr: np.ndarray, groups: Groups) -> np.ndarray:
+    """The code behind `clnc.power.max_min`."""
+    layout = np.full((1, len(snr)), -1)
+    for sender, receivers in groups.items():
+        layout[0, list(receivers)] = sender
+    if (layout[0, list(groups)] >= 0).any() or not all(map(len, groups.values())):
+        raise InputError("every sender needs a receiver, and no sender may receive")
+    return max_min.solve(snr, layout)[1][0, list(groups)]
+
+
 def powered_slot(snr: np.ndarray, bandwidth_hz: float, deliveries: np.ndarray) -> Slot:
     """The fastest slot for rows of (sender, receiver, file)."""
     layout = np.full((1, len(snr)), -1)
@@ -43,31 +60,48 @@ def powered_slot(snr: np.ndarray, bandwidth_hz: float, deliveries: np.ndarray) -
     return slot_from(capacity_bps(float(sinr), bandwidth_hz), rows)
 
 
-def threshold_sinr(problem: Problem) -> float:
-    """The SINR that R_th needs, rounded down so that a link exactly at the threshold passes."""
-    nats = min(problem.min_rate_bps / problem.bandwidth_hz * math.log(2), 700)
-    return math.expm1(nats) * (1 - 1e-12)
+def threshold_sinr(problem: Problem, share: float) -> float:
+    """The SINR that a rate of R_th (1 + share) needs."""
+    nats = problem.min_rate_bps * (1 + share) / problem.bandwidth_hz * math.log(2)
+    return math.expm1(min(nats, 700))
 
 
-def threshold_always_binds(problem: Problem, snr: np.ndarray) -> bool:
-    """Whether links that meet R_th can deliver everything, so that no slot may ever miss it."""
-    fast = (snr > 0) & (capacity_bps(snr, problem.bandwidth_hz) >= problem.min_rate_bps)
-    return not problem._unreachable(fast).any()
+class Threshold(NamedTuple):
+    """Rule C4 with some leeway on both sides of R_th, as `verify` reads it."""
+
+    binding_sinr: float  # a useful link above this puts the threshold in force
+    least_sinr: float  # a slot below this misses the threshold
+    longest_s: float  # and so does a slot longer than this
+    always_binds: bool  # binding links can deliver everything, so no slot may ever miss it
+
+
+def threshold_of(problem: Problem, snr: np.ndarray, leeway: float) -> Threshold:
+    """The threshold, if rates within a share `leeway` of R_th neither enforce it nor miss it."""
+    binding_sinr, least_bps = threshold_sinr(problem, leeway), problem.min_rate_bps * (1 - leeway)
+    return Threshold(
+        binding_sinr=binding_sinr,
+        least_sinr=threshold_sinr(problem, -leeway),
+        longest_s=problem.file_bits / least_bps if least_bps else math.inf,
+        always_binds=not problem._unreachable(snr > binding_sinr).any(),
+    )
 
 
 def entries(cuts: np.ndarray, layouts: np.ndarray) -> np.ndarray:
     """(cuts, layouts): how many packets each layout sends into each cut from outside."""
     total = np.zeros((len(cuts), len(layouts)))
-    members = cuts.astype(np.float32)
     for sender in np.unique(layouts[layouts >= 0]):
-        reached = members @ (layouts == sender).T.astype(np.float32) > 0
-        total += reached & ~cuts[:, [sender]]
+        total += overlap(cuts, layouts == sender) & ~cuts[:, [sender]]
     return total
 
 
 def absent_files(cuts: np.ndarray, has: np.ndarray) -> np.ndarray:
     """For each cut, the number of files that none of its members holds."""
-    return (cuts.astype(np.float32) @ has.astype(np.float32) == 0).sum(axis=1)
+    return (~overlap(cuts, has.T)).sum(axis=1)
+
+
+def irregular(count: int) -> np.ndarray:
+    """Fixed numbers from 0 to 1, of which no two sums are equal. More of them start the same."""
+    return np.random.default_rng(0).random(count)
 
 
 def cheapest_cover(
@@ -79,8 +113,10 @@ def cheapest_cover(
     """
     scale = float(np.median(lengths))
     costs = np.minimum(lengths / scale, 1e9)
-    result = linprog(costs, A_ub=-packets, b_ub=-absent, options={"presolve": False})
+    needs = absent - _JITTER * irregular(len(absent))
+    result = linprog(costs, A_ub=-packets, b_ub=-needs, options={"presolve": False})
     if not result.success:
         return np.zeros(len(lengths)), np.zeros(len(absent))
     prices = np.maximum(-result.ineqlin.marginals, 0) * scale
+    prices[prices < _NO_PRICE * prices.max()] = 0
     return result.x, prices / max(1.0, (prices @ packets / lengths).max())

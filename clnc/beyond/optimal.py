@@ -11,8 +11,14 @@ MAX_STEPS = 100_000_000  # stops the rare hard case within a minute or so
 def optimal(view: View) -> Slot:
     """Plan the whole schedule in the first slot, then follow it."""
     if "plan" not in view.memory:
+        if view.lossy or view.problem.rates is not None:
+            raise NotApplicable(
+                "optimal needs exact gains and Shannon's rates, unlike this problem"
+            )
         if view.fading:
-            raise NotApplicable("optimal needs a static channel, and this problem has fading")
+            raise NotApplicable(
+                "optimal needs a static channel, and this problem has fading or a trace"
+            )
         if not exact.fits(view.problem):
             raise NotApplicable(
                 f"optimal is limited to {exact.MAX_DEVICES} devices, and to {exact.MAX_PAIRS} for "

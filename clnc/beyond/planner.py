@@ -42,7 +42,7 @@ class Planner:
         self.pack = packing.pack_for(link_s, len(self.files), int(view.rng.integers(2**63)))
         self.links = max_min.links_for(view.snr)
         self.trees = prices.trees_for(len(view.has), len(self.files))
-        self.min_sinr = layouts.threshold_sinr(view.problem)
+        self.min_sinr = layouts.threshold_sinr(view.problem, 0.0)
 
     def draw_channels(self, count: int) -> np.ndarray:
         """Made-up slots: the mean gains under fading from the scheme's own random numbers."""

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -39,6 +41,29 @@ def test_the_bounds_are_tight_on_simple_networks():
     assert arrival_bound(toy([[0, 1, 2]] + [[]] * 11, chain_db)) == pytest.approx(11 + 2)
     swap = toy([[0, 1], [2]], np.zeros((2, 2)))  # half duplex: three slots, not two
     assert (arrival_bound(swap), cut_bound(swap)) == pytest.approx((2, 3), 1e-5)
+
+
+def test_a_link_just_at_the_threshold_forbids_no_slower_broadcast():
+    gain_db = np.array([[np.nan, 0, -1], [np.nan, np.nan, 0], [np.nan] * 3])
+    problem = replace(toy([[0], [], []], gain_db), min_rate_bps=1)
+    broadcast_s = 1 / np.log2(1 + 10**-0.1)
+    assert clnc.verify(problem, clnc.solve(problem, "optimal")) == pytest.approx(broadcast_s)
+    assert broadcast_s * (1 - 1e-7) < clnc.lower_bound(problem) < broadcast_s
+
+
+@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("offset", [0, 1e-15, -1e-15, 5e-10, -5e-10, 3e-9, -3e-9])
+def test_no_accepted_schedule_beats_the_bound_with_links_at_the_threshold(seed, offset):
+    problem = awkward(seed, 3 + seed % 2, 2, fading=False)
+    levels_db = np.random.default_rng(seed).choice([-3, -1, 0, 0, 0, 6], problem.gain_db.shape)
+    gain_db = np.where(np.isfinite(problem.gain_db), levels_db, np.nan)
+    problem = replace(problem, gain_db=gain_db, min_rate_bps=1 + offset)
+    optimum_s = clnc.verify(problem, clnc.solve(problem, "optimal"))
+    assert optimum_s == pytest.approx(brute_force_optimum(problem), 1e-7)
+    assert clnc.lower_bound(problem) <= optimum_s
+    assert cut_bound(problem) <= optimum_s * (1 + 1e-9)
+    for scheme in ("clnc", "ra-idnc", "clnc-plus"):
+        assert clnc.verify(problem, clnc.solve(problem, scheme)) >= optimum_s * (1 - 2e-8)
 
 
 def test_problems_out_of_reach_are_refused():

@@ -4,14 +4,15 @@ A state is one word: N bits for each file, set for its holders. Files are interc
 state is looked up with its files sorted.
 """
 
-import heapq
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from clnc.kernels import FIRST, MARGIN, Array, inner, kernel
+from clnc.beyond.kernels.heap import pop, push
+from clnc.kernels import FIRST, MARGIN, Array, exceeds, inner, kernel
 from clnc.kernels.bits import count_bits
+from clnc.kernels.signals import check_signals
 
 
 class Space(NamedTuple):
@@ -24,7 +25,7 @@ class Space(NamedTuple):
     codes: Array  # for each layout, what it takes off a state's code
     slow: Array  # for each layout, whether it misses the threshold
     audience: Array  # (N,) the devices that each one has a link to
-    fast_audience: Array  # (N,) those to which it can meet the threshold
+    fast_audience: Array  # (N,) those to which its link puts the threshold in force
     file_codes: Array  # for a file's holders; the sum over files encodes each device's want count
     count_bounds: Array  # for a state's code, a lower bound on the time left
     file_bounds: Array  # (holders, bounds) each column's sum over the files is a lower bound too
@@ -90,7 +91,7 @@ def _sorted(space: Space, state: int, scratch: Array) -> int:
 
 @inner
 def _list_outcomes(space: Space, state: int, outcomes: Outcomes) -> bool:
-    """Go through every sender's XORs; returns whether a useful link can meet the threshold."""
+    """Go through every sender's XORs; returns whether the threshold is in force."""
     xors, listed, any_fast, every_file = outcomes.xors, 0, False, 0
     for file in range(space.files):
         every_file |= 1 << file * space.devices
@@ -160,7 +161,7 @@ def search(
     heap = [(0.0, FIRST)]
     path = [(FIRST, FIRST) for _ in range(0)]
     while heap:
-        priority, node = heapq.heappop(heap)
+        priority, node = pop(heap)
         state, _, _, spent = nodes[node]
         code = _code(space, state)
         if not code:
@@ -172,6 +173,7 @@ def search(
             return priority, path, False
         if soonest[_sorted(space, state, scratch)] < spent:
             continue
+        check_signals()
         any_fast = _list_outcomes(space, state, outcomes)
         budget -= len(space.lengths) // 16
         for layout in range(len(space.lengths)):
@@ -190,9 +192,9 @@ def search(
                 if time + left >= upper:
                     continue
                 key = _sorted(space, after, scratch)
-                if time < soonest.get(key, np.inf) * (1 - MARGIN * 1e-3):
+                if exceeds(soonest.get(key, np.inf), time):
                     soonest[key] = time
-                    heapq.heappush(heap, (time + greed * left, len(nodes)))
+                    push(heap, (time + greed * left, len(nodes)))
                     nodes.append((after, node, layout, time))
                     if not left and not _code(space, after):
                         upper = time * (1 + MARGIN)
@@ -210,6 +212,7 @@ def count_bounds(wants: Array, strides: Array, shortest: Array) -> Array:
         for served in range(len(shortest)):
             steps[served] += strides[device] * (served >> device & 1)
     for code in range(1, len(bounds)):
+        check_signals()
         waiting, best = 0, np.inf
         for device in range(len(wants)):
             waiting |= (code // strides[device] % (wants[device] + 1) > 0) << device

@@ -11,9 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from clnc.kernels import Array, inner, kernel
+from clnc.kernels.signals import check_signals
 
 FINE_STEPS: Any = np.int64(60)  # of bisection, enough for the last bit from any start
-_MAX_SWAPS = 64  # each swap raises the powers, so only rounding could reach this
+_OFF_CENTRE = 1e-5  # with round gains, the exact middle could be just the limit
+_BACK_OFF = 1e-12  # from the limit, where rounding decides whether there are any powers
+MAX_SWAPS = 64  # each swap raises the powers, so only rounding could reach this
 
 
 class Links(NamedTuple):
@@ -84,7 +87,7 @@ def disturbance(links: Links, groups: int, own: int, device: int) -> float:
 @inner
 def feasible(links: Links, groups: int, count: int, sinr: float) -> bool:
     """Whether all `count` links can have `sinr`; if so, `powers` holds the least that do it."""
-    for _ in range(_MAX_SWAPS):
+    for _ in range(MAX_SWAPS):
         if not _solve(links, groups, sinr):
             return False
         for group in range(groups):
@@ -116,6 +119,7 @@ def best_sinr(links: Links, groups: int, count: int, low: float, steps: int) -> 
     low = max(low, at_full_power)
     for _ in range(steps if low < high else 0):
         middle = math.sqrt(low) * math.sqrt(high)
+        middle -= (middle - low) * _OFF_CENTRE
         if feasible(links, groups, count, middle):
             low = middle
         else:
@@ -142,8 +146,9 @@ def load(links: Links, sender_of: Array) -> tuple[int, int]:
 def max_min(links: Links, sender_of: Array, sinrs: Array, powers: Array) -> None:
     """For each row of `sender_of`, the best common SINR and each sending device's power."""
     for row in range(len(sender_of)):
+        check_signals()
         groups, count = load(links, sender_of[row])
-        sinr = best_sinr(links, groups, count, 0.0, FINE_STEPS)
+        sinr = best_sinr(links, groups, count, 0.0, FINE_STEPS) * (1 - _BACK_OFF)
         # Near the limit the system is almost singular: trust the powers' direction, not their size.
         if groups == 1 or not feasible(links, groups, count, sinr):
             for group in range(groups):

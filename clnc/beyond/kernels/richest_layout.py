@@ -7,6 +7,7 @@ import numpy as np
 from clnc.beyond.kernels.max_min import FINE_STEPS, Links, best_sinr, feasible
 from clnc.kernels import FIRST, MARGIN, Array, inner, kernel
 from clnc.kernels.bits import NOTHING, ONE, lowest_bit
+from clnc.kernels.signals import check_signals
 
 KEPT = 64  # layouts returned
 
@@ -78,6 +79,7 @@ def richest_layout(
                 group,
             )
             groups, count = max(groups, group + 1), count + 1
+        check_signals()
         value = _earnings(links, groups, count, cuts_of, prices)
         if value + ahead[depth + 1] <= 0:
             continue
