@@ -1,11 +1,17 @@
-"""The bridge from a View to the kernels of `clnc-plus`."""
+"""The bridge from a View to the packing kernel: what all planners share, and that of `clnc-plus`."""
 
+import math
+from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from clnc import channel
+from clnc.arithmetic import ties
 from clnc.beyond import layouts
-from clnc.beyond.kernels import max_min, packing, prices, rollout
+from clnc.beyond.adaptation import sinrs
+from clnc.beyond.kernels import ladder, max_min, packing, prices, rollout
 from clnc.kernels import bits
 from clnc.schedule import Slot
 from clnc.view import View
@@ -16,52 +22,117 @@ WINDOW = 64  # files planned at once: the bits of a word
 class Played(NamedTuple):
     """Planned slots. Lengths are in units of B ln 2 / bandwidth."""
 
-    table: np.ndarray  # rows of (slot, sender, receiver, file)
+    table: np.ndarray  # rows of (slot, sender, receiver, file or row of `packets`)
     lengths: np.ndarray
     values: np.ndarray
+    packets: np.ndarray = np.zeros((0, 0), dtype=np.uint8)
 
-    def deliveries(self, slot: int) -> np.ndarray:
-        return self.table[self.table[:, 0] == slot, 1:]
+    def first(self) -> np.ndarray:
+        """The first slot's rows, without its number."""
+        return self.table[self.table[:, 0] == 0, 1:]
+
+    def later(self) -> "Played":
+        table = self.table[self.table[:, 0] > 0] - [1, 0, 0, 0]
+        return Played(table, self.lengths[1:], self.values[1:], self.packets)
 
 
-class Planner:
-    """Plans from one view, over all files still wanted or a random WINDOW of them."""
+class BasePlanner(ABC):
+    """Plans from one view. A `bias` is added to the log price of each entry of `needs`.
 
-    def __init__(self, view: View, weights: prices.Weights, boost_db: float) -> None:
-        self.view, self.weights = view, weights
-        self.files = np.flatnonzero(~view.has.all(axis=0))
-        self.sees_all = len(self.files) <= WINDOW
-        if not self.sees_all:
-            # A file of the best useful link must be in, or the slot might miss the threshold.
-            sender, receiver = divmod((view.snr * view.useful).argmax(), len(view.has))
-            keys = view.rng.random(len(self.files))
-            keys[(view.has[sender] & ~view.has[receiver])[self.files].argmax()] = -1
-            self.files = self.files[np.argsort(keys)[:WINDOW]]
+    Attributes:
+        needs: how many packets each device lacks, and then each other thing that has a price.
+        sees_all: whether it can plan a run to the end.
+    """
+
+    needs: np.ndarray
+    sees_all: bool
+
+    def __init__(self, view: View, boost_db: float) -> None:
+        self.view, self.links = view, max_min.links_for(view.snr)
+        self.ladder = ladder.ladder_of(view.problem)
         with np.errstate(divide="ignore"):
-            link_s = 1 / np.log1p(view.mean_snr * 10 ** (boost_db / 10))
-        self.pack = packing.pack_for(link_s, len(self.files), int(view.rng.integers(2**63)))
-        self.links = max_min.links_for(view.snr)
-        self.trees = prices.trees_for(len(view.has), len(self.files))
-        self.min_sinr = layouts.threshold_sinr(view.problem, 0.0)
+            self.link_s = 1 / np.log1p(view.mean_snr * 10 ** (boost_db / 10))
+        self.min_sinr = layouts.threshold_sinr(view.problem, -ties.TIE)  # a link at R_th passes
+        if view.problem.rates is not None:
+            allowed = ties.at_least(view.problem.rates[:, 0], view.problem.min_rate_bps)
+            self.min_sinr = float(self.ladder.sinrs[allowed].min(initial=math.inf))
 
     def draw_channels(self, count: int) -> np.ndarray:
-        """Made-up slots: the mean gains under fading from the scheme's own random numbers."""
+        """Made-up slots: Rayleigh fading from the scheme's own random numbers, or recent ones."""
+        if (adaptation := self.view._adaptation) and adaptation.recent.maxlen:
+            seen = [*adaptation.recent, self.view.snr]
+            return np.array([seen[n] for n in self.view.rng.integers(len(seen), size=count)])
         shape = (count, *self.view.snr.shape)
         return self.view.mean_snr * self.view.rng.standard_exponential(shape)
 
+    @abstractmethod
     def tries(
         self, snr: np.ndarray, bias: np.ndarray, repacks: int, time_price: float = 0
     ) -> Played:
         """The best slot found for the present caches under each of the (k, N, N) channels."""
+
+    @abstractmethod
+    def finish(self, snr: np.ndarray, bias: np.ndarray, repacks: int) -> Played:
+        """A run to the end, cycling through the channels."""
+
+    @abstractmethod
+    def served(self, played: Played) -> np.ndarray:
+        """How many packets some tries bring to each entry of `needs`."""
+
+    @abstractmethod
+    def worth(self, slot: Slot) -> np.ndarray:
+        """(packets, N) the price of each packet at each device, or 0 if it is of no use there."""
+
+    def slot(self, played: Played) -> Slot:
+        """The first of the planned slots, under exact power control."""
+        problem = self.view.problem
+        slot = layouts.powered_slot(self.view.snr, problem.bandwidth_hz, played.first())
+        if problem.rates is None:
+            return slot
+        heard = zip(sinrs(self.view.snr, slot.transmissions), slot.transmissions, strict=True)
+        lowest = min(own[list(packet.receivers)].min() for own, packet in heard)
+        return replace(slot, rate_bps=float(channel.rate_bps(problem, lowest)))
+
+
+class Planner(BasePlanner):
+    """Plans XORs, over all files still wanted or a random WINDOW of them."""
+
+    def __init__(self, view: View, weights: prices.Weights, boost_db: float) -> None:
+        super().__init__(view, boost_db)
+        self.weights, self.needs = weights, (~view.has).sum(axis=1)
+        self.files = np.flatnonzero(~view.has.all(axis=0))
+        self.sees_all = len(self.files) <= WINDOW
+        if not self.sees_all:
+            # A file of the best useful link must be in, or the slot might miss the threshold.
+            sender, receiver = divmod(ties.merged(view.snr * view.useful).argmax(), len(view.has))
+            keys = view.rng.random(len(self.files))
+            keys[(view.has[sender] & ~view.has[receiver])[self.files].argmax()] = -1
+            self.files = self.files[np.argsort(keys, kind="stable")[:WINDOW]]
+        self.pack = packing.pack_for(self.link_s, len(self.files), int(view.rng.integers(2**63)))
+        self.trees = prices.trees_for(len(view.has), len(self.files))
+
+    def tries(
+        self, snr: np.ndarray, bias: np.ndarray, repacks: int, time_price: float = 0
+    ) -> Played:
         return self._play(self.view.has, snr, bias, repacks, time_price, advance=False)
 
-    def finish(self, has: np.ndarray, snr: np.ndarray, bias: np.ndarray, repacks: int) -> Played:
-        """A run from the given caches to the end, cycling through the channels."""
-        return self._play(has, snr, bias, repacks, 0, advance=True)
+    def finish(
+        self, snr: np.ndarray, bias: np.ndarray, repacks: int, has: np.ndarray | None = None
+    ) -> Played:
+        return self._play(
+            self.view.has if has is None else has, snr, bias, repacks, 0, advance=True
+        )
 
-    def slot(self, deliveries: np.ndarray) -> Slot:
-        """Rows of (sender, receiver, file) under exact power control."""
-        return layouts.powered_slot(self.view.snr, self.view.problem.bandwidth_hz, deliveries)
+    def served(self, played: Played) -> np.ndarray:
+        return np.bincount(played.table[:, 2], minlength=len(self.needs))
+
+    def worth(self, slot: Slot) -> np.ndarray:
+        rows = []
+        for packet in slot.transmissions:
+            missing = ~self.view.has[:, list(packet.files)]
+            columns = [self.files.tolist().index(file) for file in packet.files]
+            rows.append((self.pack.prices[:, columns] * missing).sum(1) * (missing.sum(1) == 1))
+        return np.array(rows)
 
     def _play(
         self,
@@ -78,7 +149,7 @@ class Planner:
         table = np.empty((most_slots * (1 if advance else len(has)), 4), np.int64)
         totals = np.empty((most_slots, 2))
         limits = (self.min_sinr, float(time_price), repacks)
-        state = (self.pack, self.links, self.trees, self.weights)
+        state = (self.pack, self.links, self.ladder, self.trees, self.weights)
         rows, slots = rollout.play(*state, bias, snr, limits, advance, table, totals)
         table[:rows, 3] = self.files[table[:rows, 3]]
         return Played(table[:rows], totals[:slots, 0], totals[:slots, 1])

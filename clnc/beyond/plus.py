@@ -5,20 +5,29 @@ Under fading it first rehearses on made-up channels. On a static channel it plan
 """
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import cast
 
 import numpy as np
 
+from clnc.arithmetic import ties
 from clnc.beyond import exact
+from clnc.beyond.coded_planner import CodedPlanner
+from clnc.beyond.hedging import hedged
+from clnc.beyond.kernels.coded_rollout import Exponents
 from clnc.beyond.kernels.prices import Weights
-from clnc.beyond.planner import Planner, Played
-from clnc.loop import solve
+from clnc.beyond.planner import BasePlanner, Planner, Played
 from clnc.schedule import Slot
-from clnc.view import View
+from clnc.schemes import compiled
+from clnc.view import Scheme, View, scheme_rng
 
 _QUICK_REPACKS = 25  # for slots that are only rehearsed
 _LOOK_AHEAD_EFFORT = 8  # below this, too few futures are tried to tell good slots apart
 _CANDIDATES = 8
+_FULL_SEARCH_DEVICES = 40
+_LEAST_SHARE = 0.4
 _FITTED = Weights(
     neck=1.5, last=0.55, load=1.45, wants=0.45, duty=0.3, relay=0.33, share_necks=True
 )
@@ -29,56 +38,78 @@ _SHAKE = 0.2  # standard deviation of the log prices of alternative plans
 class Recipe:
     """The constants at effort 1. They were tuned on problem seeds below 1,000,000."""
 
-    weights: Weights = _FITTED
+    weights: Weights | Exponents = _FITTED  # their kind decides between XORs and coded packets
     boost_db: float = 12.0  # links are used in their good slots, so price them above their mean
-    repacks: int = 1000
-    rehearsals: int = 20
+    repacks: int = 750
+    rehearsals: int = 12
     correction: float = 0.35  # how far one round of rehearsals moves a device's log price
     recall: float = 0.85  # the share of earlier corrections that is kept
-    time_price: float = 0.94  # as a share of the rehearsed slots' value per time
+    time_price: float = 1.0  # as a share of the rehearsed slots' value per time
     plans: int = 1  # whole static plans tried in each slot
 
-    def scaled(self, effort: float) -> "Recipe":
-        """Repacks and rehearsals gain little past a few times the default."""
-        share = min(effort, 4)
+    def planner(self, view: View) -> BasePlanner:
+        if isinstance(self.weights, Weights):
+            return Planner(view, self.weights, self.boost_db)
+        return CodedPlanner(view, self.weights, self.boost_db)
+
+    def scaled(self, effort: float, devices: int) -> "Recipe":
+        """Repacks and rehearsals gain little past a few times the default.
+
+        A large network gets fewer, since each costs more.
+        """
+        share = min(effort, 4) * min(max(_FULL_SEARCH_DEVICES / devices, _LEAST_SHARE), 1)
         counts = (self.repacks * share, self.rehearsals * share, self.plans * effort)
         repacks, rehearsals, plans = map(math.ceil, counts)
         return replace(self, repacks=repacks, rehearsals=rehearsals, plans=plans)
 
 
 FADING = Recipe()
+# A search over a table's rungs meets more plateaus, and its rates need 3 dB more than Shannon's.
+ON_A_TABLE = Recipe(_FITTED._replace(neck=1.8, load=1.7), boost_db=9.0, repacks=2200)
 STATIC = Recipe(boost_db=6.0, repacks=300)
 
 
 def clnc_plus(view: View) -> Slot:
     """The scheme at the view's effort."""
     if view.fading:
-        return fading_slot(view, FADING.scaled(view.effort))
+        recipe = FADING if view.problem.rates is None else ON_A_TABLE
+        return fading_slot(view, recipe.scaled(view.effort, len(view.has)))
     if "plan" not in view.memory:
-        view.memory["plan"] = _static_plan(view)
+        view.memory["plan"] = static_plan(view)
     return view.memory["plan"][view.index]
 
 
 def fading_slot(view: View, recipe: Recipe) -> Slot:
     """Rehearse to correct the prices and to learn what time is worth, then pack this slot."""
-    planner = Planner(view, recipe.weights, recipe.boost_db)
-    bias, time_price = view.memory.setdefault("bias", np.zeros(len(view.has))), 0.0
+    planner, time_price = recipe.planner(view), 0.0
+    bias = view.memory.setdefault("bias", np.zeros(len(planner.needs)))
     if recipe.rehearsals >= 4:  # fewer would say more about luck than about the network
         rehearsed = planner.tries(planner.draw_channels(recipe.rehearsals), bias, _QUICK_REPACKS)
-        time_price = recipe.time_price * rehearsed.values.sum() / rehearsed.lengths.sum()
-        wants = (~view.has).sum(axis=1)
-        served = np.bincount(rehearsed.table[:, 2], minlength=len(wants))
-        behind = (wants / wants.sum() - served / served.sum()) * np.count_nonzero(wants)
-        bias[:] = recipe.recall * bias + recipe.correction * np.clip(behind, -3, 3)
+        if len(rehearsed.lengths):
+            time_price = recipe.time_price * rehearsed.values.sum() / rehearsed.lengths.sum()
+            bias[:] = recipe.recall * bias + recipe.correction * _behind(planner, rehearsed)
     channel = view.snr[None].copy()
     best = planner.tries(channel, bias, recipe.repacks, time_price)
-    if view.effort >= _LOOK_AHEAD_EFFORT and planner.sees_all:
+    if outlook := view._adaptation and view._adaptation.outlook:
+        slot = planner.slot(best)
+        return hedged(view, outlook, slot, planner.worth(slot))
+    can_look = isinstance(planner, Planner) and planner.sees_all and view._adaptation is None
+    if can_look and view.effort >= _LOOK_AHEAD_EFFORT:
         rivals = (
             planner.tries(channel, _shaken(view, bias), recipe.repacks // 8, time_price * factor)
             for factor in np.geomspace(0.7, 1.3, _CANDIDATES - 1)
         )
-        best = _look_ahead(planner, [best, *rivals], bias, futures=int(view.effort / 2))
-    return planner.slot(best.deliveries(0))
+        best = _look_ahead(
+            cast(Planner, planner), [best, *rivals], bias, futures=int(view.effort / 2)
+        )
+    return planner.slot(best)
+
+
+def _behind(planner: BasePlanner, rehearsed: Played) -> np.ndarray:
+    """By how much each need's share exceeds its share of the rehearsed packets."""
+    needs, served, devices = planner.needs, planner.served(rehearsed), len(planner.view.has)
+    shares = needs / needs[:devices].sum() - served / served[:devices].sum()
+    return np.clip(shares * np.count_nonzero(needs[:devices]), -3, 3)
 
 
 def _look_ahead(planner: Planner, slots: list[Played], bias: np.ndarray, futures: int) -> Played:
@@ -94,37 +125,62 @@ def _look_ahead(planner: Planner, slots: list[Played], bias: np.ndarray, futures
         for _ in range(futures):
             channels = planner.draw_channels(min(3 * int((~view.has).sum(axis=1).max()) + 3, 64))
             for each in alive:
-                rest = planner.finish(afters[each], channels, bias, _QUICK_REPACKS)
+                rest = planner.finish(channels, bias, _QUICK_REPACKS, afters[each])
                 totals[each] += slots[each].lengths[0] + rest.lengths.sum()
-        alive, futures = alive[np.argsort(totals[alive])[: -(-len(alive) // 2)]], futures * 3 // 2
+        alive, futures = alive[ties.order(totals[alive])[: -(-len(alive) // 2)]], futures * 3 // 2
     return slots[alive[0]]
 
 
 def static_slot(view: View, recipe: Recipe) -> Slot:
     """Follow the shortest whole plan known, after trying some more from here with shaken prices."""
-    planner, channel = Planner(view, recipe.weights, recipe.boost_db), view.snr[None].copy()
-    bias = view.memory.get("bias", np.zeros(len(view.has)))
+    planner, channel = recipe.planner(view), view.snr[None].copy()
+    bias = view.memory.get("bias", np.zeros(len(planner.needs)))
     if not planner.sees_all:
-        return planner.slot(planner.tries(channel, bias, 4 * recipe.repacks).deliveries(0))
-    rest = view.memory.get("rest") or planner.finish(view.has, channel, bias, 4 * recipe.repacks)
+        return planner.slot(planner.tries(channel, bias, 2 * recipe.repacks))
+    rest = view.memory.get("rest")
+    if rest is None or not len(rest.lengths):
+        rest = planner.finish(channel, bias, 4 * recipe.repacks)
     for _ in range(recipe.plans):
-        trial = planner.finish(view.has, channel, shaken := _shaken(view, bias), recipe.repacks)
-        if trial.lengths.sum() < rest.lengths.sum():
+        trial = planner.finish(channel, shaken := _shaken(view, bias), recipe.repacks)
+        if ties.exceeds(rest.lengths.sum(), trial.lengths.sum()):
             rest, bias = trial, shaken
-    later = rest.table[rest.table[:, 0] > 0] - [1, 0, 0, 0]
-    view.memory.update(bias=bias, rest=Played(later, rest.lengths[1:], rest.values[1:]))
-    return planner.slot(rest.deliveries(0))
+    view.memory.update(bias=bias, rest=rest.later())
+    return planner.slot(rest)
 
 
-def _static_plan(view: View) -> tuple[Slot, ...]:
+def static_plan(view: View) -> list[Slot]:
     """The optimum if it is within reach; else the best of our search and the paper's schemes."""
-    problem, recipe = view.problem, STATIC.scaled(view.effort)
-    _, slots = exact.brief_search(problem, view.effort)
-    if slots:
-        return tuple(slots)
-    searched = solve(problem, lambda each: static_slot(each, recipe), int(view.rng.integers(2**32)))
-    rivals = [searched, solve(problem, "clnc"), solve(problem, "ra-idnc")]
-    return min(rivals, key=lambda schedule: schedule.completion_time).slots
+    problem, recipe = view.problem, STATIC.scaled(view.effort, len(view.has))
+    if problem.ideal and (slots := exact.brief_search(problem, view.effort)[1]):
+        return slots
+    rng = scheme_rng(int(view.rng.integers(2**32)))
+    plan = [slot for _, slot in played_ahead(view, partial(static_slot, recipe=recipe), rng)]
+    for rival in (compiled.clnc, compiled.ra_idnc) if problem.ideal else ():
+        plan = shorter(plan, rival._whole_run(problem))
+    return plan
+
+
+def played_ahead(
+    view: View, scheme: Scheme, rng: np.random.Generator
+) -> Iterator[tuple[View, Slot]]:
+    """A scheme's run from here on, which on a static channel can be known in advance."""
+    caches, ahead = view._caches.copy(), replace(view, rng=rng, memory={})
+    view.memory["planned"] = caches.has  # for progress bars
+    while not caches.has.all():
+        now = replace(ahead, has=caches.has, _caches=caches)
+        yield now, (slot := scheme(now))
+        caches.deliver(slot)
+
+
+def shorter(plan: list[Slot], rival: Iterable[Slot]) -> list[Slot]:
+    """The plan, or the rival's if that is shorter. The rival is run only until it has lost."""
+    limit, spent, slots = sum(1 / slot.rate_bps for slot in plan), 0.0, []
+    for slot in rival:
+        spent += 1 / slot.rate_bps
+        if ties.at_least(spent, limit):
+            return plan
+        slots.append(slot)
+    return slots
 
 
 def _shaken(view: View, bias: np.ndarray) -> np.ndarray:

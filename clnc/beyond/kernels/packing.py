@@ -3,6 +3,9 @@
 A packet is kept open for as long as possible. Receivers that will gain the same file form a
 bundle, which remembers every file that would still do. The best one is chosen at the end.
 Files are the bits of one word, so there are at most 64.
+
+The same search packs the coded slots of `rlnc-plus`. There a packet suits every device that its
+sender can teach, and each link is a bundle of its own.
 """
 
 import math
@@ -10,15 +13,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from clnc.arithmetic.ties import TIE
+from clnc.beyond.kernels.admission import Responses, admit, hopeless, responses_for
+from clnc.beyond.kernels.ladder import Ladder, least_sinr, nats_at, rung_under
 from clnc.beyond.kernels.max_min import Links, best_sinr, disturbance, feasible
-from clnc.kernels import FIRST, Array, inner
+from clnc.kernels import FIRST, Array, at_least, exceeds, inner
 from clnc.kernels.bits import ONE, lowest_bit
+from clnc.kernels.signals import check_signals
 
 NEAREST = 8  # senders tried for each receiver, strongest first
 SKIP = 0.15  # chance of passing over a link, so that repacking finds something new
-KEEP = 0.75  # chance that a sender survives a repack
+DROP = 0.25  # chance that a repack leaves a sender out
 RESTART = 0.2  # chance of packing from nothing, at an unrelated rate
 TEMPERATURE = 0.03  # how much worse a repack may be and still be continued from
+FULL_REACH = 8  # senders; a repack of more changes a smaller share, or it would never do better
 ORDERS = 16  # shuffled orders of the receivers, drawn once for each slot
 COARSE_STEPS: Any = np.int64(9)  # of bisection on the SINR while searching
 OPENINGS = 4  # first packs, made with no skipping
@@ -43,8 +51,8 @@ class Pack(NamedTuple):
     options: Array  # for each bundle, the files that would do
     totals: Array  # (bundles, files) the price of each option, summed over the bundle
     values: Array  # for each bundle, the best of those
-    saved: Array  # (N,) powers to go back to
-    saved_worst: Array
+    responses: Responses
+    keys: Array  # (N,) for sorting
     random: Array  # the generator's one word of state
     files: Array  # one word with a bit for each file
     nearest: Array  # (N, NEAREST + 1) each device's strongest useful senders
@@ -53,16 +61,21 @@ class Pack(NamedTuple):
     orders: Array  # (ORDERS, N)
     present: Array  # (N, 3) the slot that repacking starts from, as rows (sender, receiver, file)
     best: Array  # (N, 3)
+    worth: Array  # (N, clusters) coded only: what a packet earns in a cluster and all around it
+    meet: Array  # (N, N) coded only: the smallest cluster that holds two devices
 
 
 def pack_for(link_s: Array, files: int, seed: int) -> Pack:
     """Room to pack slots for a network."""
     devices = len(link_s)
-    ints, reals = iter(np.zeros((6, devices + 3), np.int64)), iter(np.zeros((3, devices + 1)))
+    ints, reals = iter(np.zeros((5, devices + 3), np.int64)), iter(np.zeros((3, devices + 1)))
     return Pack(
         has=np.zeros(devices, np.uint64),
         prices=np.zeros((devices, files)),
         link_s=link_s,
+        worth=np.zeros((0, 0)),
+        meet=np.zeros((0, 0), np.int64),
+        responses=responses_for(devices),
         per_neck=np.zeros((devices, files)),
         totals=np.zeros((devices + 1, files)),
         random=np.array([seed], np.uint64),
@@ -71,19 +84,23 @@ def pack_for(link_s: Array, files: int, seed: int) -> Pack:
         orders=np.zeros((ORDERS, devices), np.int64),
         **{name: np.zeros((devices, 3), np.int64) for name in ("present", "best")},
         **{name: np.zeros(devices + 1, np.uint64) for name in ("shared", "options")},
-        **{name: next(reals) for name in ("values", "saved", "dearest")},
-        **{
-            name: next(ints)
-            for name in ("sizes", "role", "bundle", "owner", "saved_worst", "reachable")
-        },
+        **{name: next(reals) for name in ("values", "keys", "dearest")},
+        **{name: next(ints) for name in ("sizes", "role", "bundle", "owner", "reachable")},
     )
 
 
 @inner
-def _uniform(pack: Pack) -> float:
+def uniform(pack: Pack) -> float:
     """A 64-bit congruential generator's top bits: a tenth of the cost of calling NumPy's."""
     pack.random[0] = pack.random[0] * np.uint64(6364136223846793005) + ONE
     return np.int64(pack.random[0] >> np.uint64(11)) / 2.0**53
+
+
+@inner
+def _lot(salt: float, device: int) -> float:
+    """A number from 0 to 1 for each device, from one random draw."""
+    product = (device + 1) * salt * 1021
+    return product - math.floor(product)
 
 
 @inner
@@ -120,11 +137,12 @@ def _dearest(pack: Pack, bundle: int, files: np.uint64, joiner: int, relay_s: fl
 def _best_bundle(pack: Pack, links: Links, group: int, receiver: int) -> int:
     """The bundle, perhaps a new one, through which `receiver` adds most to a packet; else -1."""
     holds, bundles = pack.has[receiver], pack.sizes[BUNDLES]
-    loss, forced = 0.0, -1
+    loss, forced, slack = 0.0, -1, TIE * pack.dearest[receiver]
     choice, gain = bundles, _dearest(pack, bundles, pack.shared[group] & ~holds, receiver, ALONE)
     for bundle in range(bundles):
         if pack.owner[bundle] != group:
             continue
+        slack += TIE * pack.values[bundle]  # the noise of a difference is that of its terms
         apart = _dearest(pack, bundle, pack.options[bundle] & holds, receiver, 0.0)
         relay_s = _relay_s(pack, links, bundle, receiver)
         joined = _dearest(pack, bundle, pack.options[bundle] & ~holds, receiver, relay_s)
@@ -134,9 +152,9 @@ def _best_bundle(pack: Pack, links: Links, group: int, receiver: int) -> int:
             forced, choice, gain = bundle, bundle, joined - pack.values[bundle]
         else:
             loss += pack.values[bundle] - apart
-            if forced < 0 and joined - apart > gain:
+            if forced < 0 and joined - apart > gain - slack:
                 choice, gain = bundle, joined - apart
-    return choice if gain >= loss else -1
+    return choice if gain + slack >= loss else -1
 
 
 @inner
@@ -161,14 +179,22 @@ def _join(pack: Pack, links: Links, group: int, receiver: int, chosen: int) -> N
 
 
 @inner
-def _hopeless(links: Links, groups: int, sender: int, receiver: int, sinr: float) -> bool:
-    """A quick proof that a new sender cannot outshout the others' answers to its interference."""
-    spare = links.snr[sender, receiver] / sinr - 1
-    for group in range(groups):
-        other, victim = links.senders[group], links.worst[group]
-        answer = sinr * links.snr[sender, victim] / links.snr[other, victim]
-        spare -= (links.powers[group] + answer) * links.snr[other, receiver]
-    return spare < 0
+def _teaches(pack: Pack, sender: int, receiver: int) -> bool:
+    if len(pack.meet):
+        return pack.worth[sender, receiver] > 0
+    return pack.has[sender] & ~pack.has[receiver] != 0
+
+
+@inner
+def _join_coded(pack: Pack, links: Links, group: int, receiver: int) -> None:
+    """A receiver earns the prices of the clusters that no other receiver of the packet is in."""
+    link, worth, earned = pack.sizes[LINKS], pack.worth[links.senders[group]], 0.0
+    for other in range(link):
+        if links.group[other] == group:
+            earned = max(earned, worth[pack.meet[receiver, links.receivers[other]]])
+    pack.values[link] = pack.totals[link, 0] = worth[receiver] - earned
+    pack.bundle[link], pack.options[link], pack.role[receiver] = link, ONE, RECEIVING
+    pack.sizes[LINKS] = pack.sizes[BUNDLES] = link + 1
 
 
 @inner
@@ -178,28 +204,27 @@ def _add(pack: Pack, links: Links, sender: int, receiver: int, sinr: float) -> b
     if pack.role[receiver] != FREE or group == RECEIVING:
         return False
     if group == FREE:
-        if _hopeless(links, groups, sender, receiver, sinr):
+        if hopeless(links, groups, sender, receiver, sinr):
             return False
-        group, need = groups, np.inf
+        group, served = groups, False
         links.senders[group], pack.shared[group] = sender, pack.has[sender]
     else:
         need = sinr * disturbance(links, groups, group, receiver) / links.snr[sender, receiver]
         if need > 1:
             return False
-    bundle = _best_bundle(pack, links, group, receiver)
-    if bundle < 0:
+        served = need <= links.powers[group]
+    coded = len(pack.meet) > 0
+    bundle = count if coded else _best_bundle(pack, links, group, receiver)
+    if bundle < 0 or (coded and not _teaches(pack, sender, receiver)):
         return False
     links.receivers[count], links.group[count] = receiver, group
-    if need > links.powers[group]:
-        for each in range(groups):
-            pack.saved[each], pack.saved_worst[each] = links.powers[each], links.worst[each]
-        links.worst[group] = receiver
-        if not feasible(links, max(groups, group + 1), count + 1, sinr):
-            for each in range(groups):
-                links.powers[each], links.worst[each] = pack.saved[each], pack.saved_worst[each]
-            return False
+    if not served and not admit(links, pack.responses, groups, count, sinr):
+        return False
     pack.role[sender], pack.sizes[GROUPS] = group, max(groups, group + 1)
-    _join(pack, links, group, receiver, bundle)
+    if coded:
+        _join_coded(pack, links, group, receiver)
+    else:
+        _join(pack, links, group, receiver, bundle)
     return True
 
 
@@ -210,8 +235,8 @@ def _fill(pack: Pack, links: Links, order: Array, sinr: float, skip: float) -> N
     for receiver in order:
         if pack.role[receiver] != FREE or links.snr[nearest[receiver, 0], receiver] < sinr:
             continue
-        floor = sinr * disturbance(links, pack.sizes[GROUPS], FIRST - 1, receiver)
-        working = pack.sizes[GROUPS]
+        working, salt = pack.sizes[GROUPS], uniform(pack)
+        floor = sinr * disturbance(links, working, FIRST - 1, receiver) * (1 - TIE)
         for place in range(working + pack.reachable[receiver]):
             if place < working:
                 sender = links.senders[place]
@@ -223,7 +248,7 @@ def _fill(pack: Pack, links: Links, order: Array, sinr: float, skip: float) -> N
                     break
                 if pack.role[sender] != FREE:
                     continue
-            if _uniform(pack) >= skip and _add(pack, links, sender, receiver, sinr):
+            if _lot(salt, sender) >= skip and _add(pack, links, sender, receiver, sinr):
                 break
 
 
@@ -243,7 +268,7 @@ def _record(pack: Pack, links: Links, table: Array) -> int:
     for link in range(pack.sizes[LINKS]):
         bundle = pack.bundle[link]
         files = pack.options[bundle]
-        while pack.totals[bundle, lowest_bit(files)] < pack.values[bundle]:
+        while not at_least(pack.totals[bundle, lowest_bit(files)], pack.values[bundle]):
             files &= files - ONE
         table[link, 0], table[link, 1] = links.senders[links.group[link]], links.receivers[link]
         table[link, 2] = lowest_bit(files)
@@ -258,9 +283,9 @@ def _rank_senders(pack: Pack, snr: Array, min_sinr: float) -> int:
         found = 0
         for sender in range(len(snr)):
             gain = snr[sender, receiver]
-            if gain >= min_sinr and pack.has[sender] & ~pack.has[receiver]:
+            if gain >= min_sinr and _teaches(pack, sender, receiver):
                 spot, found = found, min(found + 1, NEAREST)
-                while spot and snr[nearest[receiver, spot - 1], receiver] < gain:
+                while spot and exceeds(gain, snr[nearest[receiver, spot - 1], receiver]):
                     nearest[receiver, spot] = nearest[receiver, spot - 1]
                     spot -= 1
                 nearest[receiver, spot] = sender
@@ -272,39 +297,39 @@ def _rank_senders(pack: Pack, snr: Array, min_sinr: float) -> int:
 @inner
 def _shuffle(pack: Pack, waiting: int, orders: int) -> None:
     """Sort the receivers by their dearest file: exactly in `orders[0]`, then ever more loosely."""
-    keys = pack.saved
+    keys = pack.keys
     for order in range(orders):
         for place in range(waiting):
             receiver = pack.orders[0, place]
-            if not order:
+            if not order and not len(pack.meet):
                 wanted = pack.files[0] & ~pack.has[receiver]
                 pack.dearest[receiver] = _dearest(pack, FIRST, wanted, receiver, ALONE)
-            key = pack.dearest[receiver] * (1 + 40 * order / orders * _uniform(pack) ** 3)
+            key = pack.dearest[receiver] * (1 + 40 * order / orders * uniform(pack) ** 3)
             spot = place
-            while spot and keys[spot - 1] < key:
+            while spot and exceeds(key, keys[spot - 1]):
                 keys[spot], pack.orders[order, spot] = keys[spot - 1], pack.orders[order, spot - 1]
                 spot -= 1
             keys[spot], pack.orders[order, spot] = key, receiver
 
 
 @inner
-def _score(value: float, sinr: float, time_price: float) -> float:
+def _score(value: float, nats: float, time_price: float) -> float:
     """The value less the price of the slot's time; without such a price, value per time."""
-    return value - time_price / math.log1p(sinr) if time_price else value * math.log1p(sinr)
+    return value - time_price / nats if time_price else value * nats
 
 
 @inner
-def _sinr_for(score: float, slack: float, value: float, time_price: float) -> float:
-    """The SINR at which deliveries of this value come within a share `slack` of a score."""
+def _nats_for(score: float, slack: float, value: float, time_price: float) -> float:
+    """The rate at which deliveries of this value come within a share `slack` of a score."""
     if not time_price:
-        return math.expm1(score * (1 - slack) / value)
+        return score * (1 - slack) / value
     spare = value * (1 + slack) - score
-    return math.expm1(time_price / spare) if spare > 0 else np.inf
+    return time_price / spare if spare > 0 else np.inf
 
 
 @inner
 def search(
-    pack: Pack, links: Links, min_sinr: float, time_price: float, repacks: int
+    pack: Pack, links: Links, ladder: Ladder, min_sinr: float, time_price: float, repacks: int
 ) -> tuple[int, float, float]:
     """Seek the slot with the best `_score`, and leave it in `best`.
 
@@ -313,49 +338,55 @@ def search(
     best, present, nearest, orders = pack.best, pack.present, pack.nearest, pack.orders
     waiting = _rank_senders(pack, links.snr, max(min_sinr, TINY))
     if not waiting:  # no useful link meets the threshold
-        min_sinr, waiting = 0.0, _rank_senders(pack, links.snr, TINY)
+        min_sinr = least_sinr(ladder, 0.0)
+        waiting = _rank_senders(pack, links.snr, max(min_sinr, TINY))
     shuffles = min(ORDERS, 2 + repacks // 16)
     _clear(pack)
     _shuffle(pack, waiting, shuffles)
     best_rows, present_rows, best_score, present_score = 0, 0, 0.0, 0.0
-    best_found, best_value, present_sinr = 0.0, 0.0, 0.0
+    best_found, best_value, present_sinr, present_groups = 0.0, 0.0, 0.0, 1
     for step in range(min(repacks, 2 * waiting**3) + 1 if waiting else 0):
         _clear(pack)
-        restart = not present_rows or step < OPENINGS or _uniform(pack) < RESTART
-        receiver = orders[0, int(_uniform(pack) ** 2 * waiting) if step else 0]
-        choice = int(_uniform(pack) ** 3 * pack.reachable[receiver]) if step >= OPENINGS else 0
+        check_signals()
+        reach = min(1.0, FULL_REACH / present_groups)
+        skip = SKIP * reach**2
+        restart = not present_rows or step < OPENINGS or uniform(pack) < RESTART * reach**2
+        receiver = orders[0, int(uniform(pack) ** 2 * waiting) if step else 0]
+        choice = int(uniform(pack) ** 3 * pack.reachable[receiver]) if step >= OPENINGS else 0
         sender = nearest[receiver, choice]
-        sinr = links.snr[sender, receiver] * (1 - 1e-12)
+        sinr = links.snr[sender, receiver] * (1 - TIE)
         if not restart:
-            sinr = math.expm1(math.log1p(present_sinr) * (0.75 + 0.4 * _uniform(pack)))
+            stretch = 1 + reach * (0.4 * uniform(pack) - 0.25)
+            sinr = math.expm1(math.log1p(present_sinr) * stretch)
         elif step:
-            sinr = math.expm1(math.log1p(sinr) * (1 - 0.7 * _uniform(pack)))
-        sinr = max(sinr, min_sinr * (1 - 1e-12))
-        if restart or _uniform(pack) < 0.5:
+            sinr = math.expm1(math.log1p(sinr) * (1 - 0.7 * uniform(pack)))
+        sinr = max(rung_under(ladder, sinr, not restart), min_sinr)
+        if restart or uniform(pack) < 0.5:
             _add(pack, links, sender, receiver, sinr)
         if not restart:
-            shift, salt = int(_uniform(pack) * present_rows), _uniform(pack)
+            shift, salt = int(uniform(pack) * present_rows), uniform(pack)
             for place in range(present_rows):
                 row = (place + shift) % present_rows
-                lot = (present[row, 0] + 1) * salt * 1021  # one draw for all of a sender's links
-                if lot - math.floor(lot) < KEEP and _uniform(pack) >= SKIP:
+                if _lot(salt, present[row, 0]) >= DROP * reach and uniform(pack) >= skip:
                     _add(pack, links, present[row, 0], present[row, 1], sinr)
-        order = orders[0 if step < OPENINGS else int(_uniform(pack) * shuffles), :waiting]
-        _fill(pack, links, order, sinr, 0.0 if step < OPENINGS else SKIP)
+        order = orders[0 if step < OPENINGS else int(uniform(pack) * shuffles), :waiting]
+        _fill(pack, links, order, sinr, 0.0 if step < OPENINGS else skip)
 
         groups, count, value = pack.sizes[GROUPS], pack.sizes[LINKS], 0.0
         if not count:
             continue
         for bundle in range(pack.sizes[BUNDLES]):
             value += pack.values[bundle]
-        cooling = 2 * TEMPERATURE * (1 - step / (repacks + 1)) * _uniform(pack)
-        needed = _sinr_for(present_score, cooling, value, time_price) if present_rows else 0.0
+        cooling = reach * 2 * TEMPERATURE * (1 - step / (repacks + 1)) * uniform(pack)
+        nats = _nats_for(present_score, cooling, value, time_price) if present_rows else 0.0
+        needed = least_sinr(ladder, nats)
         if needed > sinr and not feasible(links, groups, count, needed):
             continue
         present_sinr = best_sinr(links, groups, count, max(sinr, needed), COARSE_STEPS)
-        present_score = _score(value, present_sinr, time_price)
-        present_rows = _record(pack, links, present)
-        if present_score > best_score or not best_rows:
+        present_score = _score(value, nats_at(ladder, present_sinr), time_price)
+        present_rows, present_groups = _record(pack, links, present), groups
+        slack = TIE * (value if time_price else best_score)
+        if present_score > best_score + slack or not best_rows:
             best_score, best_found, best_value = present_score, present_sinr, value
             best_rows = _record(pack, links, best)
     return best_rows, best_found, best_value

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from clnc.beyond.kernels.packing import ALONE, Pack
-from clnc.kernels import Array, inner
+from clnc.kernels import Array, exceeds, inner
 from clnc.kernels.bits import ONE
+from clnc.kernels.signals import check_signals
 
 LEAST_PRICE = 1e-12  # of the dearest, so that every delivery is worth something
 
@@ -64,13 +65,14 @@ def _grow(pack: Pack, trees: Trees, file: int) -> None:
     for device in outside[:count]:
         fastest = np.inf
         for holder in range(len(pack.has)):
-            if pack.has[holder] >> np.uint64(file) & ONE and pack.link_s[holder, device] < fastest:
+            holds = pack.has[holder] >> np.uint64(file) & ONE
+            if holds and exceeds(fastest, pack.link_s[holder, device]):
                 fastest, trees.parent[device] = pack.link_s[holder, device], holder
         last_s[device, file] = neck_s[device, file] = trees.direct_s[device, file] = fastest
     while count:
         nearest = 0
         for place in range(count):
-            if last_s[outside[place], file] < last_s[outside[nearest], file]:
+            if exceeds(last_s[outside[nearest], file], last_s[outside[place], file]):
                 nearest = place
         device, count = outside[nearest], count - 1
         outside[nearest] = outside[count]
@@ -78,7 +80,7 @@ def _grow(pack: Pack, trees: Trees, file: int) -> None:
         trees.duty_s[trees.parent[device]] += last_s[device, file]
         trees.wants[device] += 1
         for other in outside[:count]:
-            if pack.link_s[device, other] < last_s[other, file]:
+            if exceeds(last_s[other, file], pack.link_s[device, other]):
                 last_s[other, file], trees.parent[other] = pack.link_s[device, other], device
                 neck_s[other, file] = max(last_s[other, file], neck_s[device, file])
 
@@ -90,6 +92,7 @@ def set_prices(pack: Pack, trees: Trees, weights: Weights, bias: Array) -> None:
     for device in range(devices):
         trees.load_s[device] = trees.duty_s[device] = trees.wants[device] = 0.0
     for file in range(files):
+        check_signals()
         _grow(pack, trees, file)
 
     own, highest = trees.last_s, -np.inf  # log prices, then prices, take the last links' place
@@ -104,6 +107,7 @@ def set_prices(pack: Pack, trees: Trees, weights: Weights, bias: Array) -> None:
                 highest = max(highest, own[device, file])
 
     for file in range(files):
+        check_signals()
         wanters = trees.outside[: _list_wanters(pack, trees, file)]
         for device in wanters:
             neck_s = trees.neck_s[device, file]
@@ -113,6 +117,7 @@ def set_prices(pack: Pack, trees: Trees, weights: Weights, bias: Array) -> None:
         for device in wanters:
             saved = 0.0
             for other in wanters:
-                share = 1 - pack.link_s[device, other] / trees.direct_s[other, file]
-                saved += max(share, 0.0) * own[other, file]
+                relay_s, direct_s = pack.link_s[device, other], trees.direct_s[other, file]
+                if exceeds(direct_s, relay_s):
+                    saved += (1 - relay_s / direct_s) * own[other, file]
             pack.prices[device, file] = max(own[device, file] + weights.relay * saved, LEAST_PRICE)

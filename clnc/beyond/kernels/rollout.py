@@ -1,9 +1,8 @@
 """Plan many slots of `clnc-plus` in one call: tries at this slot, or a run to the end."""
 
-import math
-
 import numpy as np
 
+from clnc.beyond.kernels.ladder import Ladder, nats_at
 from clnc.beyond.kernels.max_min import Links
 from clnc.beyond.kernels.packing import Pack, search
 from clnc.beyond.kernels.prices import Trees, Weights, set_prices
@@ -15,6 +14,7 @@ from clnc.kernels.bits import ONE
 def play(
     pack: Pack,
     links: Links,
+    ladder: Ladder,
     trees: Trees,
     weights: Weights,
     bias: Array,
@@ -31,21 +31,24 @@ def play(
     (slot, sender, receiver, file) and `totals` rows (length, value). Returns both their numbers.
     """
     min_sinr, time_price, repacks = limits
-    rows = 0
+    rows, slots = 0, 0
     for slot in range(len(totals)):
         for sender in range(len(pack.has)):
             for receiver in range(len(pack.has)):
                 links.snr[sender, receiver] = snr[slot % len(snr), sender, receiver]
         if advance or not slot:
             set_prices(pack, trees, weights, bias)
-        count, sinr, value = search(pack, links, min_sinr, time_price, repacks)
-        if not count:
-            return rows, slot
-        totals[slot, 0], totals[slot, 1] = 1 / math.log1p(sinr), value
+        count, sinr, value = search(pack, links, ladder, min_sinr, time_price, repacks)
+        if not count and advance:
+            break
+        if not count:  # a made-up channel may have no useful link
+            continue
+        totals[slots, 0], totals[slots, 1] = 1 / nats_at(ladder, sinr), value
         for row in range(count):
-            table[rows, 0], table[rows, 1] = slot, pack.best[row, 0]
+            table[rows, 0], table[rows, 1] = slots, pack.best[row, 0]
             table[rows, 2], table[rows, 3] = pack.best[row, 1], pack.best[row, 2]
             if advance:
                 pack.has[pack.best[row, 1]] |= ONE << np.uint64(pack.best[row, 2])
             rows += 1
-    return rows, len(totals)
+        slots += 1
+    return rows, slots

@@ -1,0 +1,127 @@
+"""The planner of `rlnc-plus`: it prices clusters of devices by the rank that they lack."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from clnc.arithmetic import gf256, ties
+from clnc.beyond import clusters
+from clnc.beyond.kernels import coded_rollout, packing, ranks
+from clnc.beyond.kernels.coded_rollout import Exponents, Tree
+from clnc.beyond.planner import WINDOW, BasePlanner, Played
+from clnc.errors import NotApplicable
+from clnc.schedule import Slot
+from clnc.view import View
+
+MAX_CHECK_BYTES = 2**30
+
+
+class _Site(NamedTuple):
+    """What stays the same for a whole run."""
+
+    members: np.ndarray
+    parent: np.ndarray
+    halves: np.ndarray
+    meet: np.ndarray
+    tree: Tree
+
+
+class CodedPlanner(BasePlanner):
+    """Plans random linear combinations. Its `needs` are the ranks that the clusters lack."""
+
+    def __init__(self, view: View, exponents: Exponents, boost_db: float) -> None:
+        super().__init__(view, boost_db)
+        if (key := f"clusters {exponents} {boost_db}") not in view.memory:
+            view.memory[key] = _site(ties.merged(self.link_s), exponents)
+        self.site: _Site = view.memory[key]
+        self.exponents, self.sees_all = exponents, view.problem.files <= WINDOW
+        self.spaces = _spaces(view, self.site)
+        pack = packing.pack_for(self.link_s, 1, int(view.rng.integers(2**63)))
+        self.pack = pack._replace(worth=np.zeros(self.site.members.T.shape), meet=self.site.meet)
+        ranks.pool(self.pack, self.spaces, self.site.halves)
+        self.needs = self.spaces.lacks
+
+    def tries(
+        self, snr: np.ndarray, bias: np.ndarray, repacks: int, time_price: float = 0
+    ) -> Played:
+        return self._play(snr, bias, (float(time_price), repacks), len(snr), sends=len(snr) == 1)
+
+    def finish(self, snr: np.ndarray, bias: np.ndarray, repacks: int) -> Played:
+        return self._play(snr, bias, (0.0, repacks), 0, sends=True)
+
+    def served(self, played: Played) -> np.ndarray:
+        slots, senders, receivers, _ = played.table.T
+        rows, entered = np.nonzero(self.site.members.T[receivers] & (self.pack.worth[senders] > 0))
+        packets = np.unique(np.column_stack([slots[rows], senders[rows], entered]), axis=0)
+        return np.bincount(packets[:, 2], minlength=len(self.needs))
+
+    def worth(self, slot: Slot) -> np.ndarray:
+        """A cluster's price is shared among the members that the plan addresses."""
+        rows, members = [], self.site.members
+        for packet in slot.transmissions:
+            own = self.pack.worth[packet.sender]
+            sharers = np.maximum(members[:, list(packet.receivers)].sum(axis=1), 1)
+            rows.append(((own - own[self.site.parent]) / sharers) @ members)
+        return np.array(rows)
+
+    def slot(self, played: Played) -> Slot:
+        slot = super().slot(played)
+        packets = (
+            replace(t, files=(), coefficients=tuple(played.packets[t.files[0]].tolist()))
+            for t in slot.transmissions
+        )
+        return Slot(slot.rate_bps, tuple(packets))
+
+    def _play(
+        self, snr: np.ndarray, bias: np.ndarray, how: tuple[float, int], slots: int, sends: bool
+    ) -> Played:
+        """With no number of `slots`, play to the end."""
+        devices, files = self.view.has.shape
+        most_rows = slots * devices or 2 * int(self.needs[:devices].sum()) + devices
+        table, totals = np.empty((most_rows, 4), np.int64), np.empty((slots or most_rows, 2))
+        packets = np.zeros((most_rows * sends, files), np.uint8)
+        spaces = ranks.Spaces._make(map(np.copy, self.spaces)) if sends else self.spaces
+        state = (self.pack, self.links, self.ladder, spaces, self.site.tree, self.exponents)
+        limits = (self.min_sinr, *how)
+        rows, slots = coded_rollout.play(*state, bias, snr, limits, table, totals, packets)
+        return Played(table[:rows], totals[:slots, 0], totals[:slots, 1], packets)
+
+
+def _site(link_s: np.ndarray, exponents: Exponents) -> _Site:
+    members, halves = clusters.single_linkage(link_s)
+    devices, count = len(link_s), len(members)
+    parent, meet = np.full(count, -1), np.diag(np.arange(devices))
+    for cluster, (left, right) in enumerate(halves, start=devices):
+        parent[[left, right]] = cluster
+        meet[np.ix_(members[left], members[right])] = cluster
+    feeder, _, entry_s = clusters.fastest_ways_in(link_s, members)
+    finite_s = np.where(np.isfinite(entry_s), entry_s, 1)  # a cluster with no way in lacks nothing
+    base = exponents.entry * np.log(finite_s) + exponents.size * np.log(members.sum(axis=1))
+    tree = Tree(finite_s, feeder, base, *np.zeros((3, count)))
+    return _Site(members, parent, halves, np.maximum(meet, meet.T), tree)
+
+
+def _spaces(view: View, site: _Site) -> ranks.Spaces:
+    """The single devices' checks, with room for the larger clusters'."""
+    devices, files = view.has.shape
+    lacks = files - view.ranks
+    room = np.where(site.members, lacks, files).min(axis=1)
+    if room.sum() * files > MAX_CHECK_BYTES:
+        raise NotApplicable(
+            f"rlnc-plus would need over 1 GiB for {devices} devices and {files} files"
+        )
+    start = np.cumsum(room) - room
+    checks, pivots = np.zeros((room.sum(), files), np.uint8), np.zeros(room.sum(), np.int64)
+    for first, span in zip(start, view._caches.spans, strict=False):
+        free = np.ones(len(span.columns), dtype=bool)
+        free[span.pivots] = False
+        rows = first + np.arange(np.count_nonzero(free))
+        pivots[rows] = span.columns[free]
+        checks[rows[:, None], span.columns[span.pivots]] = span.rows[:, free].T
+        checks[rows, span.columns[free]] = 1
+    lacks = np.append(lacks, np.zeros(devices - 1, np.int64))
+    probes = np.zeros((ranks.PROBES, files), np.uint8)
+    return ranks.Spaces(
+        checks, pivots, lacks, start, site.parent, gf256.PRODUCT, gf256.INVERSE, probes
+    )
