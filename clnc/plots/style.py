@@ -1,9 +1,11 @@
 """One look for each scheme everywhere, and files that come out the same each time."""
 
+import colorsys
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from clnc.errors import one_of
@@ -25,10 +27,20 @@ SCHEME_STYLES: dict[str, dict[str, Any]] = {
     "rlnc": {"color": PINK, "marker": "v", "label": "RLNC"},
     "uncoded": {"color": "#555555", "marker": "x", "label": "Uncoded"},
     "clnc-plus": {"color": GREEN, "marker": "D", "label": "clnc-plus (ours, not in the paper)"},
+    "rlnc-plus": {"color": "#332288", "marker": "P", "label": "rlnc-plus (ours, not in the paper)"},
     "optimal": {"color": "black", "marker": "*", "label": "Optimum (ours)"},
 }
 _NO_DATES: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": None}
 _MAX_LABEL = 26
+
+
+def sender_colours(count: int) -> list[str]:
+    """A colour for each sender of a slot. Past the first six, hues step by the golden angle."""
+    more = (
+        colorsys.hls_to_rgb((0.75 + 0.381966 * n) % 1, (0.35, 0.22, 0.48)[n % 3], 0.7)
+        for n in range(count - 6)
+    )
+    return [RED, BLUE, GREEN, ORANGE, PINK, SKY, *map(to_hex, more)][:count]
 
 
 def literal(text: str) -> str:

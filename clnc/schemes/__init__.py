@@ -16,6 +16,7 @@ _TABLE = {
     "uncoded": ("schemes.broadcast:uncoded",) * 2,
     "clnc-plus": ("beyond.plus:clnc_plus",) * 2,
     "optimal": ("beyond.optimal:optimal",) * 2,
+    "rlnc-plus": ("beyond.coded:rlnc_plus",) * 2,
 }
 
 SCHEMES = tuple(_TABLE)

@@ -27,6 +27,12 @@ def test_engines_agree_on_cells(seed):
     assert_engines_agree(clnc.generate(seed=seed, devices=14, files=6))
 
 
+@pytest.mark.parametrize(("devices", "files"), [(70, 3), (10, 70)])
+def test_idnc_engines_agree_past_64_devices_or_files(devices, files):
+    problem = clnc.generate(devices=devices, files=files, demand_ratio=0.25)
+    assert clnc.solve(problem, "idnc") == clnc.solve(problem, "idnc", engine="readable")
+
+
 def test_engines_agree_past_64_files():
     assert_engines_agree(clnc.generate(devices=5, files=140, demand_ratio=0.12))
 

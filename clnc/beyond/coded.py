@@ -1,0 +1,80 @@
+"""`rlnc-plus`: our scheme under every rule of the paper but instant decoding. Notebook 17 teaches it.
+
+It is the search of `clnc-plus` with other packets and other prices. Each sender recodes all that it
+holds, and a packet earns the price of every cluster of devices whose joint rank it raises.
+"""
+
+import copy
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from clnc.arithmetic import ties
+from clnc.beyond import plus
+from clnc.beyond.kernels.coded_rollout import Exponents
+from clnc.beyond.planner import WINDOW
+from clnc.schedule import Slot
+from clnc.schemes.broadcast import rlnc
+from clnc.view import View
+
+# Fitted by an evolution strategy on seeds below 1,000,000, and rounded.
+FADING = plus.Recipe(
+    Exponents(entry=1.85, lacks=1.35, load=0.3, duty=0.4, size=0.3),
+    boost_db=4.0,
+    repacks=1100,
+    correction=0.3,
+    recall=0.92,
+    time_price=0.9,
+)
+STATIC = plus.Recipe(
+    Exponents(entry=1.4, lacks=2.1, load=0.9, duty=0.3, size=0.5), boost_db=3.0, repacks=170
+)
+# A dense site needs few slots, and saves a whole one if its neediest devices never have to send.
+DENSE = replace(STATIC, weights=Exponents(entry=2.5, lacks=4, load=1.7, duty=0.3, size=0.5))
+
+
+def rlnc_plus(view: View) -> Slot:
+    """The scheme at the view's effort."""
+    if view.fading:
+        recipe = FADING if view.problem.files <= WINDOW else replace(FADING, repacks=500)
+        return plus.fading_slot(view, recipe.scaled(view.effort, len(view.has)))
+    if "plan" not in view.memory:
+        view.memory["plan"] = _static_plan(view)
+    return view.memory["plan"][view.index]
+
+
+def _static_plan(view: View) -> list[Slot]:
+    """The best of our search and of the runs that `clnc-plus` and `rlnc` make from the same seed."""
+    broadcast_rng, own_rng = copy.deepcopy(view.rng), copy.deepcopy(view.rng)
+    plan = [_as_coded(slot, view.problem.files) for slot in plus.static_plan(view)]
+    for recipe in _static_recipes(view):
+        search = partial(plus.static_slot, recipe=recipe.scaled(view.effort, len(view.has)))
+        plan = plus.shorter(plan, (slot for _, slot in plus.played_ahead(view, search, own_rng)))
+    return plus.shorter(plan, _within_threshold(plus.played_ahead(view, rlnc, broadcast_rng)))
+
+
+def _static_recipes(view: View) -> list[plus.Recipe]:
+    """One or two searches, which together cost no more than that of `clnc-plus`."""
+    if view.problem.files > WINDOW:  # the ranks of a long frame take most of the time
+        return [replace(STATIC, repacks=STATIC.repacks // 3)]
+    if (view.capacity_bps + np.eye(len(view.has)) > 0).all():
+        return [replace(each, repacks=each.repacks * 3 // 5) for each in (STATIC, DENSE)]
+    return [STATIC]
+
+
+def _as_coded(slot: Slot, files: int) -> Slot:
+    """An XOR is the linear combination whose coefficients are 1 and 0."""
+    packets = (
+        replace(t, files=(), coefficients=tuple(np.bincount(t.files, minlength=files).tolist()))
+        for t in slot.transmissions
+    )
+    return Slot(slot.rate_bps, tuple(packets))
+
+
+def _within_threshold(steps: Iterator[tuple[View, Slot]]) -> Iterator[Slot]:
+    """`rlnc` may ignore C4 and we may not, so a slot that breaks it counts as endless."""
+    for view, slot in steps:
+        fast = ties.at_least(slot.rate_bps, view.problem.min_rate_bps) or not view.min_rate_bps
+        yield slot if fast else Slot(1e-300, ())
