@@ -38,6 +38,7 @@ __all__ = [
     "graph",
     "import_problem",
     "lower_bound",
+    "make_scheme",
     "mwis",
     "plots",
     "power",
@@ -53,12 +54,14 @@ _LAZY_MODULES = ("channel", "graph", "mwis", "plots", "power")
 _LAZY_FUNCTIONS = {
     "import_problem": "importing",
     "lower_bound": "beyond.bound",
+    "make_scheme": "beyond.variants",
     "sweep": "sweeps",
 }
 
 if TYPE_CHECKING:
     from clnc import channel, graph, mwis, plots, power
     from clnc.beyond.bound import lower_bound
+    from clnc.beyond.variants import make_scheme
     from clnc.importing import import_problem
     from clnc.sweeps import sweep
 else:
