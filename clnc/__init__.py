@@ -44,6 +44,8 @@ __all__ = [
     "power",
     "read_problem",
     "read_schedule",
+    "redraw",
+    "report",
     "solve",
     "steps",
     "sweep",
@@ -55,6 +57,8 @@ _LAZY_FUNCTIONS = {
     "import_problem": "importing",
     "lower_bound": "beyond.bound",
     "make_scheme": "beyond.variants",
+    "redraw": "sweeps.sites",
+    "report": "sweeps.report",
     "sweep": "sweeps",
 }
 
@@ -64,6 +68,8 @@ if TYPE_CHECKING:
     from clnc.beyond.variants import make_scheme
     from clnc.importing import import_problem
     from clnc.sweeps import sweep
+    from clnc.sweeps.report import report
+    from clnc.sweeps.sites import redraw
 else:
 
     def __getattr__(name: str) -> object:

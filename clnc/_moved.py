@@ -21,6 +21,7 @@ MOVED = {
     "clnc.kernels.richest_layout": "clnc.beyond.kernels.richest_layout",
     "clnc.kernels.rollout": "clnc.beyond.kernels.rollout",
     "clnc.layouts": "clnc.beyond.layouts",
+    "clnc.measures": "clnc.sweeps.measures",
     "clnc.planner": "clnc.beyond.planner",
     "clnc.priority": "clnc.graph",
     "clnc.schemes.optimal": "clnc.beyond.optimal",

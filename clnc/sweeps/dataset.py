@@ -1,8 +1,9 @@
 """A sweep's results as an xarray dataset, and as a netCDF file."""
 
+import io
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+import math
+from collections.abc import Iterable, Mapping
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -11,48 +12,64 @@ import numpy as np
 import xarray as xr
 
 from clnc.errors import InputError
-from clnc.files import PathLike, replacing
-from clnc.measures import DESCRIPTIONS, Measures
-from clnc.setting import UNITS
+from clnc.files import PathLike, blaming, check_format, replacing
 from clnc.sweeps.fingerprint import versions
-from clnc.sweeps.plan import Plan, problem_seed
+from clnc.sweeps.measures import COUNTS, DESCRIPTIONS, RADIO_DESCRIPTIONS
+from clnc.sweeps.plan import Plan, Results, key, problem_seed
 
 FORMAT = "clnc-sweep/1"
 
-Results = dict[tuple[str, int], Sequence[float]]  # (Plan.key, run) -> Measures
-
 
 def to_dataset(plan: Plan, results: Results) -> xr.Dataset:
-    """One value a run, over (scheme, *varied parameters, run)."""
+    """One value a run, over (scheme, *varied parameters, run). A measure that a run lacks is NaN."""
     dims = ("scheme", *plan.vary, "run")
-    shape = (len(plan.schemes), *map(len, plan.vary.values()), plan.runs, len(Measures._fields))
-    keys = (plan.key(name, point) for name in plan.schemes for point in plan.points)
-    table = np.array([results[key, run] for key in keys for run in range(plan.runs)]).reshape(shape)
+    shape = (len(plan.schemes), *map(len, plan.vary.values()), plan.runs)
+    rows = [results[place] for place in product(plan.cells, range(plan.runs))]
     variables = {}
-    for column, (name, kind) in enumerate(Measures.__annotations__.items()):
-        attrs = dict(zip(("long_name", "units"), DESCRIPTIONS[name], strict=True))
-        variables[name] = (
-            dims,
-            table[..., column].astype(np.int32 if kind is int else float),
-            attrs,
-        )
-    coords: dict[str, Any] = {k: (k, each, {"units": UNITS[k]}) for k, each in plan.vary.items()}
-    # netCDF 3 has no 64-bit integers; a float holds these seeds exactly.
+    radio = {k: each for k, each in RADIO_DESCRIPTIONS.items() if any(k in row for row in rows)}
+    described = DESCRIPTIONS | radio
+    for name in described | plan.measures:
+        absent = (
+            math.nan if name in DESCRIPTIONS | plan.measures else 0.0
+        )  # an ideal radio loses none
+        values = np.array([row.get(name, absent) for row in rows]).reshape(shape)
+        attrs = dict(zip(("long_name", "units"), described.get(name, ()), strict=False))
+        variables[name] = (dims, values.astype(np.int32 if name in COUNTS else float), attrs)
+    coords: dict[str, Any] = {
+        name: (name, _storable(each), {"units": plan.source.units.get(name, "1")})
+        for name, each in plan.vary.items()
+    }
     seeds = [float(problem_seed(plan.seed, run)) for run in range(plan.runs)]
     coords |= {
         "scheme": list(plan.schemes),
         "run": range(plan.runs),
         "problem_seed": ("run", seeds),
     }
-    parameters = {k: value for k, value in asdict(plan.setting).items() if k not in plan.vary}
     attrs = {
         "format": FORMAT,
-        "parameters": json.dumps(parameters | {"effort": plan.effort}),
+        "parameters": json.dumps(plan.fixed),
         "seed": str(plan.seed),
         "versions": json.dumps(versions()),
         "identity": json.dumps(plan.identity),
     }
     return xr.Dataset(variables, coords, attrs)
+
+
+def _storable(values: list[Any]) -> list[Any]:
+    """netCDF 3 has no 64-bit integers; a float holds ours exactly."""
+    large = any(isinstance(value, int) and abs(value) >= 2**31 for value in values)
+    return list(map(float, values)) if large else values
+
+
+def check_names(names: Iterable[str]) -> None:
+    """Refuse, before any work is done, a parameter or a measure whose name a file cannot hold."""
+    for name in names:
+        try:
+            xr.Dataset({name: ("run", [0.0])}).to_netcdf(engine="scipy")
+        except (ValueError, IndexError):
+            raise InputError(
+                f"netCDF cannot hold the name {name!r}; use Latin letters, digits and underscores"
+            ) from None
 
 
 def write(dataset: xr.Dataset, path: PathLike) -> None:
@@ -62,17 +79,39 @@ def write(dataset: xr.Dataset, path: PathLike) -> None:
         scratch.write_bytes(content)
 
 
+def load(path: PathLike) -> xr.Dataset:
+    """The dataset in a sweep's file, whatever the file is called."""
+    try:
+        with open(path, "rb") as stream:
+            content = stream.read() if stream.read(3) == b"CDF" and not stream.seek(0) else b""
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    try:
+        data = xr.load_dataset(io.BytesIO(content), engine="scipy")
+    except Exception:  # damaged netCDF fails in many ways
+        raise InputError("is no sweep's netCDF file, or is damaged") from None
+    with blaming("is no sweep that this version can read"):
+        check_format(data.attrs, FORMAT)
+    return data
+
+
 def read(path: Path) -> tuple[Mapping[str, Any], Results]:
     """A finished sweep's identity and results."""
+    dataset = load(path)
     try:
-        dataset = xr.load_dataset(path, engine="scipy")
-        if dataset.attrs["format"] != FORMAT:
-            raise ValueError
         identity = json.loads(dataset.attrs["identity"])
-        dims = ("scheme", *identity["varied parameters"], "run")
-        columns = [dataset[name].transpose(*dims).values.ravel().tolist() for name in DESCRIPTIONS]
-        cells = product(*(dataset[dim].values.tolist() for dim in dims))
-        rows = zip(cells, zip(*columns, strict=True), strict=True)
-        return identity, {(json.dumps(cell[:-1]), cell[-1]): values for cell, values in rows}
-    except Exception:  # damaged netCDF fails in many ways
-        raise InputError("exists, and is no sweep that this version can extend") from None
+        varied, results = identity["varied parameters"], dict[tuple[str, int], dict[str, float]]()
+        dims = ("scheme", *varied, "run")
+        columns = {
+            str(k): each.transpose(*dims).values.ravel().tolist() for k, each in dataset.items()
+        }
+        places = product(*(dataset[dim].values.tolist() for dim in dims))
+        for (scheme, *values, run), *row in zip(places, *columns.values(), strict=True):
+            results[key(scheme, dict(zip(varied, values, strict=True))), run] = {
+                name: value
+                for name, value in zip(columns, row, strict=True)
+                if name not in DESCRIPTIONS or not math.isnan(value)
+            }
+        return identity, results
+    except (KeyError, TypeError, ValueError):
+        raise InputError("is no sweep that this version can extend") from None

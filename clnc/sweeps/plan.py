@@ -3,79 +3,97 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
-from clnc.errors import InputError, InvalidSchedule, number, whole
-from clnc.loop import MAX_EFFORT, solve
-from clnc.measures import Measures, measure
+from clnc.errors import InputError, number, one_of, whole
+from clnc.loop import MAX_EFFORT
+from clnc.problem import Problem
+from clnc.schedule import Schedule
 from clnc.schemes import SCHEMES, find_scheme, scheme_name
-from clnc.setting import Setting, generate
-from clnc.sweeps.fingerprint import code_digest, scheme_digest
-from clnc.verification import verify
+from clnc.sweeps.measures import DESCRIPTIONS
+from clnc.sweeps.sources import Source, keywords_of, plain_value
 from clnc.view import Scheme
 
 MAX_RUNS = 1_000_000
 MAX_SEED = 2**32 - 1
 MAX_VALUES = 10_000_000  # schemes * points * runs
+_TAKEN = ("scheme", "run", "seed", "problem_seed", *DESCRIPTIONS)
 
-
-class Job(NamedTuple):
-    """Some runs of one scheme at one point. It holds all that a worker needs."""
-
-    key: str
-    name: str
-    scheme: str | Scheme
-    setting: Setting
-    seed: int
-    runs: tuple[int, ...]
-    engine: str
-    effort: float
-    code: str
+Point = dict[str, Any]  # a value for each varied parameter
+Measure = Callable[[Problem, Schedule], float]
+Results = dict[tuple[str, int], dict[str, float]]  # (Plan.key, run) -> each measure's value
 
 
 @dataclass(frozen=True)
 class Plan:
     """A checked request. Make one with `make_plan`."""
 
-    setting: Setting
+    source: Source
     vary: dict[str, list[Any]]
     schemes: dict[str, str | Scheme]
+    measures: dict[str, Measure]
     runs: int
     seed: int
     engine: str
     effort: float
 
     @cached_property
-    def points(self) -> list[Setting]:
-        """The setting at each point, the last varied parameter changing fastest."""
-        grid = product(*self.vary.values())
-        return [self.setting.replace(**dict(zip(self.vary, row, strict=True))) for row in grid]
+    def cells(self) -> dict[str, tuple[str, Point]]:
+        """The scheme and the point behind each key, the last varied parameter changing fastest."""
+        points = [dict(zip(self.vary, row, strict=True)) for row in product(*self.vary.values())]
+        return {key(name, point): (name, point) for name in self.schemes for point in points}
+
+    @cached_property
+    def fixed(self) -> dict[str, Any]:
+        """The values that no run varies."""
+        values = self.source.described() | {"effort": self.effort}
+        return {name: value for name, value in values.items() if name not in self.vary}
 
     @cached_property
     def identity(self) -> dict[str, Any]:
         """What saved work must agree on to be reused. The engine changes no result."""
-        fixed = {k: value for k, value in asdict(self.setting).items() if k not in self.vary}
-        identity = {"varied parameters": sorted(self.vary), "seed": self.seed, **fixed}
-        identity |= {"effort": self.effort, "code": code_digest()}
-        return identity | {f"scheme {k}": scheme_digest(each) for k, each in self.schemes.items()}
+        frame = {"problems": self.source.kind, "varied parameters": sorted(self.vary)}
+        return frame | {"seed": self.seed} | self.fixed
 
-    def key(self, name: str, point: Setting) -> str:
-        """The name of one scheme's runs at one point."""
-        return json.dumps([name, *(getattr(point, parameter) for parameter in sorted(self.vary))])
+    def for_problem(self, point: Point) -> dict[str, Any]:
+        """The keywords that make a point's problems."""
+        names, takes_any = self.source.names, self.source.takes_any
+        varied = {k: v for k, v in point.items() if k in names or (takes_any and k != "effort")}
+        return self.source.given | varied
 
-    def job(self, name: str, point: Setting, runs: Iterable[int]) -> Job:
-        common = (self.seed, tuple(runs), self.engine, self.effort, self.identity["code"])
-        return Job(self.key(name, point), name, self.schemes[name], point, *common)
+    def for_scheme(self, name: str, point: Point) -> dict[str, Any]:
+        """The varied values that a user's scheme takes as keywords."""
+        return {k: point[k] for k in _own_keywords(self.schemes[name], self.source) if k in point}
+
+    def scheme_at(self, name: str, point: Point) -> str | Scheme:
+        scheme, keywords = self.schemes[name], self.for_scheme(name, point)
+        if isinstance(scheme, str) or not keywords:
+            return scheme
+        bound: Any = partial(scheme, **keywords)
+        bound.__name__ = scheme_name(scheme)
+        return bound
+
+
+def key(scheme: str, point: Point) -> str:
+    """The name of one scheme's runs at one point. 2 and 2.0 are one point."""
+    values = (point[parameter] for parameter in sorted(point))
+    return json.dumps([scheme, *(int(v) if _is_whole_float(v) else v for v in values)])
+
+
+def problem_seed(seed: int, run: int) -> int:
+    """The seed of a run's problem and scheme: the same for all schemes and points."""
+    return seed * MAX_RUNS + run
 
 
 def make_plan(
-    setting: Setting,
+    source: Source,
     vary: Mapping[str, Iterable[Any]],
     schemes: Iterable[str | Scheme] | Mapping[str, str | Scheme],
+    measures: Mapping[str, Measure],
     runs: int,
     seed: int,
     engine: str,
@@ -84,51 +102,54 @@ def make_plan(
     """Check every argument before any work starts."""
     if not isinstance(vary, Mapping):
         raise InputError("vary must map each parameter's name to its values")
-    values = {
-        name: [getattr(setting.replace(**{name: value}), name) for value in _listed(given)]
-        for name, given in vary.items()
-    }
+    if not isinstance(measures, Mapping) or not all(map(callable, measures.values())):
+        raise InputError("measures must map each name to a function of a problem and a schedule")
     chosen = list(schemes.values()) if isinstance(schemes, Mapping) else _listed(schemes)
     names = list(map(str, schemes) if isinstance(schemes, Mapping) else map(scheme_name, chosen))
-    for kind, items in {**values, "schemes": names}.items():
+    for name, scheme in zip(names, chosen, strict=True):
+        find_scheme(scheme, engine)
+        if name in SCHEMES and name != scheme:
+            raise InputError(f"{name!r} names one of clnc's own schemes; give yours another name")
+    own = [keyword for scheme in chosen for keyword in _own_keywords(scheme, source)]
+    values = {name: _values(name, _listed(given), source, own) for name, given in vary.items()}
+    for name in (*vary, *measures):
+        if not isinstance(name, str) or name in _TAKEN or (name in vary and name in measures):
+            raise InputError(f"{name!r} cannot name a parameter or a measure; choose another name")
+    for kind, items in (*values.items(), ("schemes", names)):
         if not items:
             raise InputError(f"{kind} needs at least one value")
         item, uses = Counter(items).most_common(1)[0]
         if uses > 1:
             raise InputError(f"{kind} lists {item!r} twice")
-    for name, scheme in zip(names, chosen, strict=True):
-        find_scheme(scheme, engine)
-        if name in SCHEMES and name != scheme:
-            raise InputError(f"{name!r} names one of clnc's own schemes; give yours another name")
     runs = whole("runs", runs, 1, MAX_RUNS)
     size = len(names) * runs * math.prod(map(len, values.values()))
     whole("schemes x points x runs", size, 1, MAX_VALUES)
     seed, effort = whole("seed", seed, 0, MAX_SEED), number("effort", effort, 0, MAX_EFFORT)
-    return Plan(setting, values, dict(zip(names, chosen, strict=True)), runs, seed, engine, effort)
+    if "effort" in vary and effort != 1:
+        raise InputError("effort is both varied and set")
+    named = dict(zip(names, chosen, strict=True))
+    return Plan(source, values, named, dict(measures), runs, seed, engine, effort)
 
 
-def problem_seed(seed: int, run: int) -> int:
-    """The seed of a run's problem and scheme: the same for all schemes and points."""
-    return seed * MAX_RUNS + run
+def _own_keywords(scheme: str | Scheme, source: Source) -> list[str]:
+    """A scheme's parameters that can be varied. One named like a cell's or a site's is not."""
+    names = () if isinstance(scheme, str) else keywords_of(scheme)[0]
+    return [name for name in names if name not in source.units]
 
 
-def perform(job: Job) -> list[Measures]:
-    """Solve a job's runs. A scheme that is not clnc's own has each schedule verified."""
-    if job.code != code_digest():
-        raise InputError("a worker has other code than this process; install one version on all")
-    results = []
-    for run in job.runs:
-        seed = problem_seed(job.seed, run)
-        problem = generate(job.setting, seed)
-        try:
-            schedule = solve(problem, job.scheme, seed, engine=job.engine, effort=job.effort)
-            if callable(job.scheme):
-                verify(problem, schedule)
-        except InvalidSchedule as error:
-            rule = f"{error.rule} (scheme {job.name}, problem seed {seed})"
-            raise InvalidSchedule(rule, error.slot) from None
-        results.append(measure(problem, schedule))
-    return results
+def _values(name: str, given: list[Any], source: Source, own: list[str]) -> list[Any]:
+    if name == "effort":
+        return [number(name, value, 0, MAX_EFFORT) for value in given]
+    if not source.takes_any:
+        one_of("parameter", name, dict.fromkeys([*source.names, "effort", *own]))
+    values = [(plain_value if name in own else source.checked)(name, value) for value in given]
+    if len({(isinstance(value, str), isinstance(value, bool)) for value in values}) > 1:
+        raise InputError(f"the values of {name} must be all numbers, all bools or all texts")
+    return values
+
+
+def _is_whole_float(value: Any) -> bool:
+    return isinstance(value, float) and value.is_integer()
 
 
 def _listed(values: Any) -> list[Any]:

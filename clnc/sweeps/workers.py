@@ -1,76 +1,98 @@
-"""Where a sweep's jobs run: in this process, on this machine's cores, or on a Dask cluster."""
+"""Where a sweep's jobs run: in this process, or on this machine's cores."""
 
 import os
+import re
 import signal
 import threading
 import time
-from collections.abc import Callable, Generator, Iterable
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import ExitStack
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
 import loky
+from loky.backend.context import LokyContext
+from loky.backend.process import LokyProcess
 
 from clnc.errors import InputError
-from clnc.measures import Measures
-from clnc.sweeps.plan import Job, perform
+from clnc.sweeps import parcels
+from clnc.sweeps.jobs import Job, Outcome, perform
 
-Finished = Generator[tuple[Job, list[Measures]], None, None]
+Runner = Callable[[Iterable[Job]], Iterator[tuple[Job, Outcome]]]
 
 _JOBS_AHEAD = 3  # for each worker, so that none waits for this process
+_PATIENCE_S = 2
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-def run_here(jobs: Iterable[Job]) -> Finished:
+def run_here(jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
     for job in jobs:
         yield job, perform(job)
 
 
-def run_on_cores(jobs: Iterable[Job], workers: int) -> Finished:
+def runner_of(pool: Any, workers: int, when_quiet: Callable[[], object] = lambda: None) -> Runner:
+    """Run jobs on an executor, and call `when_quiet` whenever none has ended for a while."""
+
+    def run(jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
+        waiting, running = iter(jobs), dict[Future[bytes], Job]()
+        while True:
+            for job in islice(waiting, _JOBS_AHEAD * workers - len(running)):
+                running[pool.submit(parcels.perform_packed, *parcels.pack(job))] = job
+            if not running:
+                return
+            done = wait(running, _PATIENCE_S, FIRST_COMPLETED).done
+            if not done:
+                when_quiet()
+            # What has succeeded comes first, so that an error loses none of it.
+            for future in sorted(done, key=lambda f: f.cancelled() or bool(f.exception())):
+                yield running.pop(future), parcels.unpack(future.result())
+
+    return run
+
+
+@contextmanager
+def on_cores(workers: int) -> Iterator[Runner]:
+    if workers == 1:
+        yield run_here
+        return
+    with pool_of(workers) as pool:
+        yield runner_of(pool, workers)
+
+
+class _Process(LokyProcess):
+    def kill(self) -> None:
+        """Without psutil and pgrep, loky falls back on this method, yet its own does not work."""
+        if self.is_alive():
+            os.kill(self.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+
+
+class _Context(LokyContext):
+    Process = _Process
+
+
+@contextmanager
+def pool_of(workers: int) -> Iterator[loky.ProcessPoolExecutor]:
     """loky, unlike the standard pool, can send a function that a notebook cell defines."""
+    warnings.filterwarnings("ignore", "Failed to kill subprocesses", module="loky")
     pool = loky.ProcessPoolExecutor(
-        workers, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
+        workers, context=_Context(), initializer=follow, initargs=(os.getpid(),), env=_ONE_THREAD
     )
     try:
-        yield from _as_finished(pool.submit, jobs, _JOBS_AHEAD * workers)
-    except loky.BrokenProcessPool:
-        raise InputError("a worker was killed or crashed; is there enough memory?") from None
+        yield pool
+    except loky.BrokenProcessPool as error:
+        ended = re.search(r"exit codes of the workers are \{(.+?)\}", str(error))
+        cause = str(error).partition("\n")[0]
+        if ended:  # how many workers have ended by now is a race, so name each way once
+            cause = ", ".join(sorted(set(ended[1].split(", "))))
+        hint = "; the system does that when memory runs out" * ("SIGKILL" in cause)
+        raise InputError(f"a worker ended with {cause}{hint}") from None
     finally:
         pool.shutdown(kill_workers=True)
 
 
-def run_on_dask(jobs: Iterable[Job], dask: Any) -> Finished:
-    """`dask` is a client or a scheduler's address. Dask reruns the jobs of a worker that dies."""
-    try:
-        import distributed
-    except ImportError:
-        raise InputError("Dask is not installed; install clnc with its dask extra") from None
-    with ExitStack() as stack:
-        if isinstance(dask, str):
-            try:
-                dask = stack.enter_context(distributed.Client(dask, timeout=10))
-            except (OSError, ValueError) as error:
-                raise InputError(f"no Dask scheduler answers at {dask}: {error}") from None
-        elif not isinstance(dask, distributed.Client):
-            raise InputError(f"dask must be an address or a Client, not {type(dask).__name__}")
-        pool = dask.get_executor(pure=False)
-        stack.callback(pool.shutdown, wait=False)
-        threads = max(sum(dask.nthreads().values()), 8)  # workers may join later
-        yield from _as_finished(pool.submit, jobs, _JOBS_AHEAD * threads)
-
-
-def _as_finished(submit: Callable[..., Future[Any]], jobs: Iterable[Job], ahead: int) -> Finished:
-    waiting, running = iter(jobs), dict[Future[Any], Job]()
-    while True:
-        running |= {submit(perform, job): job for job in islice(waiting, ahead - len(running))}
-        if not running:
-            return
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
-            yield running.pop(future), future.result()
-
-
-def _follow(parent: int) -> None:
+def follow(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end when it does, even if it was killed outright."""
 
     def watch() -> None:

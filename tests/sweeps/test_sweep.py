@@ -1,12 +1,10 @@
-import subprocess
 import sys
 
 import pytest
 import xarray as xr
 
 import clnc
-from clnc.measures import measure
-from clnc.sweeps import plan, workers
+from clnc.sweeps.measures import every_measure, measure
 from study.examples import toy
 
 SMALL = {
@@ -45,7 +43,12 @@ def test_measures_by_hand():
         0.5, (clnc.Transmission(0, (1,), (0,), 0.5), clnc.Transmission(2, (3,), (0,)))
     )
     last = clnc.Slot(0.25, (clnc.Transmission(1, (4,), (0,)),))
-    assert measure(problem, clnc.Schedule("", (first, last), 6)) == (6, 2, 1.5, 7, 10 / 3, 1)
+    schedule = clnc.Schedule("", (first, last), 6)
+    assert measure(problem, schedule) == (6, 2, 1.5, 7, 10 / 3, 1)
+    found = every_measure(problem, schedule)  # the devices that want the file end at 2, 2 and 6 s
+    assert found["mean_finish_time"] == pytest.approx(10 / 3)
+    assert found["finish_time_jain"] == pytest.approx(10**2 / (3 * (4 + 4 + 36)))
+    assert found["max_sender_energy"] == pytest.approx(4)
 
 
 def test_rlnc_delays_count_from_decoding():
@@ -67,7 +70,7 @@ def test_a_users_scheme_runs_in_parallel_and_is_verified():
         2 * times_s.completion_time[0].values, 0.5
     )
     with pytest.raises(
-        clnc.InvalidSchedule, match=r"slot 0: .*capacity.*scheme mine, problem seed"
+        clnc.InvalidSchedule, match=r"slot 0: .*capacity.*scheme mine, devices=., problem seed"
     ):
         sweep(schemes=[slowed(0.5)], workers=2)
 
@@ -83,6 +86,16 @@ def test_a_users_scheme_runs_in_parallel_and_is_verified():
         ({"schemes": {"clnc": slowed(1)}}, "another name"),
         ({"runs": 0}, "runs must be"),
         ({"out": "no/such/folder/r.nc"}, "cannot be written"),
+        ({"out": "r.csv"}, "netCDF.*clnc report r.nc --csv r.csv"),
+        ({"measures": {"slots": len}}, "cannot name"),
+        ({"measures": {"m": 3}}, "measures must map"),
+        (
+            {"measures": {"m": lambda problem, schedule: [1]}},
+            "one number.*measure m of scheme clnc",
+        ),
+        ({"problems": lambda seed, devices, files: 3}, "returned int"),
+        ({"problems": lambda seed, devices: 3}, "unknown parameter 'files'"),
+        ({"vary": {"effort": [1, -1]}}, "effort must be"),
     ],
 )
 def test_bad_requests(changes, cause):
@@ -94,59 +107,6 @@ def test_a_sweep_that_saved_nothing_leaves_nothing(tmp_path):
     with pytest.raises(clnc.InputError, match="static"):
         sweep(schemes="optimal", out=tmp_path / "r.nc")
     assert list(tmp_path.iterdir()) == []
-
-
-def test_a_finished_file_is_reused_and_extended(tmp_path, monkeypatch):
-    out, done = tmp_path / "r.nc", []
-    vary = {"fading": [False, True], "radius_m": [100.1]}
-    sweep(out=out, vary=vary, devices=4)
-    monkeypatch.setattr(workers, "perform", lambda job: done.extend(job.runs) or plan.perform(job))
-    longer = sweep(out=out, vary=vary, devices=4, runs=5)
-    assert done == [4] * 4 and list(tmp_path.iterdir()) == [out]
-    xr.testing.assert_identical(xr.load_dataset(out), longer)
-    xr.testing.assert_identical(sweep(vary=vary, devices=4, runs=5), longer)
-
-
-@pytest.mark.parametrize(
-    "changes",
-    [{"seed": 1}, {"files": 6}, {"runs": 2}, {"schemes": ["clnc"]}, {"vary": {"devices": [4]}}],
-)
-def test_another_sweeps_result_is_not_overwritten_unasked(tmp_path, changes):
-    out = tmp_path / "r.nc"
-    sweep(out=out)
-    before = out.read_bytes()
-    with pytest.raises(clnc.InputError, match="overwrite"):
-        sweep(out=out, **changes)
-    assert out.read_bytes() == before
-    xr.testing.assert_identical(sweep(out=out, overwrite=True, **changes), sweep(**changes))
-
-
-def test_other_code_and_other_files_are_noticed(tmp_path, monkeypatch):
-    out = tmp_path / "r.nc"
-    out.write_text("my thesis")
-    with pytest.raises(clnc.InputError, match="no sweep"):
-        sweep(out=out)
-    mine = {"out": out, "min_rate_bps": 0}
-    sweep(schemes=[slowed(2)], overwrite=True, **mine)
-    with pytest.raises(clnc.InputError, match="scheme mine"):
-        sweep(schemes=[slowed(3)], **mine)
-    monkeypatch.setattr(plan, "code_digest", lambda: "edited")
-    with pytest.raises(clnc.InputError, match="with code"):
-        sweep(schemes=[slowed(2)], **mine)
-
-
-def test_a_schemes_digest_follows_its_helpers_and_not_the_process():
-    def digest(limit):
-        code = f"""
-import numpy as np
-from clnc.sweeps.fingerprint import scheme_digest
-snr = np.random.default_rng().random()  # unrelated to view.snr
-LIMITS = {{"a", "b", {limit}}}
-def helper(x): return np.minimum(x, len(LIMITS))
-print(scheme_digest(lambda view: [helper(x) for x in view.snr]))"""
-        return subprocess.check_output([sys.executable, "-c", code])
-
-    assert digest(1) == digest(1) != digest(2)
 
 
 def test_the_bar_shows_in_jupyter_and_not_in_logs(capsys, monkeypatch):

@@ -6,14 +6,17 @@ import resource
 import signal
 import subprocess
 import sys
+import textwrap
+import threading
 import time
 
 import distributed
+import loky
 import pytest
 import xarray as xr
 
 import clnc
-from clnc.sweeps import plan, workers
+from clnc.sweeps import jobs, saved, workers
 from clnc.sweeps.journal import open_journal
 
 RUNS = 600
@@ -37,7 +40,8 @@ def assert_carries_on(out, expected, monkeypatch):
     with pytest.raises(clnc.InputError, match="another sweep, with seed 0 and not 1"):
         clnc.sweep(schemes="clnc", runs=RUNS, seed=1, out=out)
     done = []
-    monkeypatch.setattr(workers, "perform", lambda job: done.extend(job.runs) or plan.perform(job))
+    monkeypatch.setattr(saved, "sample", lambda plan, results: [])  # count only the new runs
+    monkeypatch.setattr(workers, "perform", lambda job: done.extend(job.runs) or jobs.perform(job))
     clnc.sweep(schemes="clnc", runs=RUNS, workers=1, out=out)
     assert len(done) < RUNS and list(out.parent.iterdir()) == [out]
     xr.testing.assert_identical(xr.load_dataset(out), expected)
@@ -51,7 +55,7 @@ def test_a_killed_sweep_carries_on(how, tmp_path, expected, monkeypatch):
         stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
-    wait_until(lambda: partial.exists() and partial.read_bytes().count(b'["clnc"]') > 40)
+    wait_until(lambda: partial.exists() and partial.read_bytes().count(b'["clnc"]') > 100)
     process.send_signal(how)
     _, errors = process.communicate(timeout=60)  # returns only when the workers have gone too
     if how == signal.SIGINT:
@@ -74,21 +78,74 @@ def test_two_sweeps_cannot_share_an_output(tmp_path):
         clnc.sweep(schemes="clnc", runs=1, out=tmp_path / "r.nc")
 
 
+def script(tmp_path, body, **env):
+    (tmp_path / "main.py").write_text(f"import clnc, functools, os, sys\n{textwrap.dedent(body)}")
+    options = {"cwd": tmp_path, "capture_output": True, "text": True, "timeout": 120}
+    return subprocess.run([sys.executable, "main.py"], env=os.environ | env, **options)
+
+
+def test_a_parallel_sweep_ends_without_pgrep_and_psutil(tmp_path):
+    (tmp_path / "psutil.py").write_text("raise ImportError")
+    body = 'clnc.sweep(schemes="clnc", runs=40, devices=4, workers=2, out="r.nc")'
+    result = script(tmp_path, body, PATH=str(tmp_path), PYTHONPATH=str(tmp_path))
+    assert (result.returncode, result.stderr) == (0, "") and (tmp_path / "r.nc").exists()
+
+
+def test_a_scheme_may_call_a_cached_helper(tmp_path):
+    body = """
+        @functools.cache
+        def helper(name):
+            return clnc.schemes.find_scheme(name)
+        data = clnc.sweep(None, ["clnc", lambda view: helper("clnc")(view)], 6, devices=4, workers=2)
+        print(bool((data.completion_time[0] == data.completion_time[1]).all()))"""
+    assert script(tmp_path, body).stdout == "True\n"
+
+
+class Unloadable:
+    def __reduce__(self):
+        return int, ("no number",)
+
+    def __call__(self, view):
+        raise AssertionError
+
+
+@pytest.mark.parametrize(
+    ("scheme", "cause"),
+    [
+        (lambda view: os._exit(3), r"a worker ended with EXIT\(3\)$"),
+        (lambda view, lock=threading.Lock(): None, "cannot be sent.*lock"),  # noqa: B008
+        (Unloadable(), "cannot load.*no number"),
+    ],
+)
+def test_a_workers_fault_has_its_true_cause(scheme, cause):
+    with pytest.raises(clnc.InputError, match=cause):
+        clnc.sweep(schemes={"mine": scheme}, runs=40, devices=4, workers=2)
+
+
+def test_workers_that_end_together_name_each_cause_once():
+    report = "The exit codes of the workers are {SIGSEGV(-11), EXIT(3), EXIT(3)}"
+    with (
+        pytest.raises(clnc.InputError, match=r"ended with EXIT\(3\), SIGSEGV\(-11\)$"),
+        workers.pool_of(1),
+    ):
+        raise loky.BrokenProcessPool(report)
+
+
 @pytest.fixture
 def cluster(tmp_path):
     def start(*arguments):
         local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         command = [sys.executable, "-m", "dask", *arguments, *local]
         processes.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
+        return processes[-1]
 
     processes, contact = [], tmp_path / "scheduler.json"
     try:
         start("scheduler", "--port", "0", "--scheduler-file", contact)
         wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
         address = json.loads(contact.read_text())["address"]
-        for _ in range(2):
-            start("worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path)
-        yield address, processes[1:]
+        worker = ["worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path]
+        yield address, processes[0], lambda: start(*worker)
     finally:
         for process in processes:
             process.kill()
@@ -96,7 +153,8 @@ def cluster(tmp_path):
 
 
 def test_dask_survives_the_loss_of_a_worker(cluster, expected, tmp_path, command):
-    address, (victim, _) = cluster
+    address, _, start_worker = cluster
+    victim, _ = start_worker(), start_worker()
     calls = []
 
     def doomed(view):
@@ -114,3 +172,22 @@ def test_dask_survives_the_loss_of_a_worker(cluster, expected, tmp_path, command
 
     assert command(f"sweep --schemes clnc --runs 30 --dask {address} --out r.nc")[0] == 0
     xr.testing.assert_equal(xr.load_dataset(tmp_path / "r.nc"), expected.isel(run=slice(30)))
+
+
+def test_dask_says_what_it_waits_for_and_how_to_carry_on(cluster, expected, tmp_path, monkeypatch):
+    address, scheduler, start_worker = cluster
+    out, partial = tmp_path / "out" / "r.nc", tmp_path / "out" / "r.nc.partial"
+    out.parent.mkdir()
+    command = [*COMMAND, "--dask", address, "--out", out]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            assert f"dask worker {address}" in process.stderr.readline()
+            start_worker()
+            wait_until(lambda: partial.read_bytes().count(b'["clnc"]') > 100)
+            scheduler.kill()
+            _, errors = process.communicate(timeout=120)
+        finally:
+            process.kill()
+    assert process.returncode == 2 and errors.count("\n") == 1
+    assert "lost the Dask scheduler" in errors and "carries on" in errors
+    assert_carries_on(out, expected, monkeypatch)

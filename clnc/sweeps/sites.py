@@ -1,0 +1,57 @@
+"""New caches and fading on a network that is given."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from clnc.errors import InputError, number, one_of, whole
+from clnc.problem import LIMITS, Problem
+from clnc.setting import IDEAL_RADIO, Setting, random_caches, with_radio
+from clnc.setting import UNITS as CELL_UNITS
+
+_DRAWN = ("files", "demand_ratio", "demand_spread", "fading")
+UNITS = {name: CELL_UNITS.get(name, "dBm") for name in (*_DRAWN, *LIMITS, *IDEAL_RADIO)}
+
+
+def checked(name: str, value: Any) -> Any:
+    """A value for one of a site's parameters, in its own type."""
+    if one_of("parameter of a given problem", name, UNITS) in LIMITS:
+        return number(name, value, *LIMITS[name])
+    return getattr(Setting().replace(**{name: value}), name)
+
+
+def redraw(site: Problem, seed: int = 0, **changes: Any) -> Problem:
+    """The site's gains and radio, with new random caches, and new fading if it has any.
+
+    `changes` may set files, demand_ratio, demand_spread, fading, file_bits, bandwidth_hz,
+    max_power_dbm, noise_dbm, min_rate_bps, correlation, erasure and rates. The demand is by
+    default the site's own, and a trace stays as it is.
+    """
+    if not isinstance(site, Problem):
+        raise InputError(f"site must be a clnc.Problem, not {type(site).__name__}")
+    seed = whole("seed", seed)
+    changes = {name: checked(name, value) for name, value in changes.items()}
+    files = changes.pop("files", site.files)
+    demand = changes.pop("demand_ratio", np.count_nonzero(~site.has) / site.has.size)
+    spread = changes.pop("demand_spread", Setting.demand_spread)
+    fading = changes.pop("fading", site.fading_seed is not None)
+    radio = {name: changes.pop(name) for name in IDEAL_RADIO if name in changes}
+    *_, rng = np.random.default_rng(seed).spawn(3)  # the stream of `generate`'s caches
+    has = random_caches(1 - demand + rng.uniform(-spread, spread, site.devices), files, rng)
+    for members in _closed_groups(site._usable_links()):
+        absent = np.flatnonzero(~has[members].any(axis=0))
+        has[members[rng.integers(len(members), size=len(absent))], absent] = True
+    names = site.file_names if files == site.files else None
+    changes |= {"has": has, "file_names": names, "fading_seed": seed if fading else None}
+    return with_radio(replace(site, **changes), seed, **radio)
+
+
+def _closed_groups(links: np.ndarray) -> list[np.ndarray]:
+    """The smallest sets of devices that hear nobody outside, and so must hold every file."""
+    _, group = connected_components(links, connection="strong")
+    fed = set(group[(links & (group[:, None] != group)).any(axis=0)].tolist())
+    return [
+        np.flatnonzero(group == each) for each in dict.fromkeys(group.tolist()) if each not in fed
+    ]

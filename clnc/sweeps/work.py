@@ -1,0 +1,97 @@
+"""The computing of one sweep: check the saved runs, do the missing ones, and save them as they come."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from clnc.errors import InputError
+from clnc.sweeps import jobs, saved
+from clnc.sweeps.journal import Journal
+from clnc.sweeps.plan import Plan, Results
+from clnc.sweeps.workers import Runner
+
+_SAVE_EVERY_S = 0.5
+
+
+def missing(plan: Plan, results: Results, most: int | None = None) -> dict[str, list[int]]:
+    runs = range(plan.runs)[:most]
+    return {key: [run for run in runs if (key, run) not in results] for key in plan.cells}
+
+
+class Work:
+    def __init__(
+        self, plan: Plan, runner: Runner, bar: bool, journal: Journal | None = None
+    ) -> None:
+        self.plan, self.runner, self.bar, self.journal = plan, runner, bar, journal
+
+    def confirmed(self, stores: Iterable[Results], out: Path, overwrite: bool) -> Results:
+        """The saved runs, after a sample from each store has come out the same again."""
+        plan, changes = self.plan, dict[str, str]()
+        results: Results = {}
+        for store in stores:
+            runs = defaultdict(list)
+            for key, run in saved.sample(plan, store):
+                runs[key].append(run)
+            fresh = self._compute(runs, "checking saved runs")
+            for place in sorted(fresh):
+                if found := saved.difference(store[place], fresh[place]):
+                    changes.setdefault(
+                        plan.cells[place[0]][0], f"{jobs.where(plan, *place)}: {found}"
+                    )
+            results |= {k: row for k, row in store.items() if plan.measures.keys() <= row.keys()}
+        if changes and not overwrite:
+            names = list(changes)
+            raise InputError(
+                f"{out}: saved runs come out differently now ({'; '.join(changes.values())}). To "
+                f"redo those schemes alone, give redo={names} or --redo {','.join(names)}"
+            )
+        if self.journal:
+            self.journal.redo(changes)
+        return saved.wanted(plan, results, but=changes)
+
+    def complete(self, results: Results) -> Results:
+        return results | self._compute(missing(self.plan, results), "", len(results), self.journal)
+
+    def _compute(
+        self, runs: dict[str, list[int]], label: str, done: int = 0, journal: Journal | None = None
+    ) -> Results:
+        """With a journal, a failure ends only its scheme's runs at its point, and is raised last."""
+        results: Results = {}
+        unsaved: Results = {}
+        errors: dict[str, Exception] = {}
+        saved_at, total = 0.0, sum(map(len, runs.values()))
+        waiting = (job for job in jobs.make_jobs(self.plan, runs) if job.key not in errors)
+        look: dict[str, Any] = {
+            "unit": "run",
+            "smoothing": 0.02,
+            "disable": not (self.bar and total),
+        }
+        with tqdm(desc=label, total=done + total, initial=done, **look) as meter:
+            try:
+                for job, outcome in self.runner(waiting):
+                    new = {
+                        (job.key, r): row for r, row in zip(job.runs, outcome.rows, strict=False)
+                    }
+                    results |= new
+                    unsaved |= new
+                    meter.update(len(new))
+                    if outcome.error is not None and job.key not in errors:
+                        advice = " Other runs are saved; mend it or leave it out, and sweep again."
+                        error = jobs.explained(self.plan, job, outcome, advice * bool(self.journal))
+                        if not journal:
+                            raise error
+                        errors[job.key] = error
+                        meter.set_postfix_str(f"failed: {self.plan.cells[job.key][0]}")
+                    if journal and time.monotonic() - saved_at > _SAVE_EVERY_S:
+                        journal.add(unsaved)
+                        unsaved, saved_at = {}, time.monotonic()
+            finally:
+                if journal:
+                    journal.add(unsaved)
+        for key in filter(errors.__contains__, self.plan.cells):
+            raise errors[key]
+        return results

@@ -1,0 +1,74 @@
+"""Sweeps over a user's own problems, measures and parameters."""
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import clnc
+from study.examples import toy
+
+
+def link(seed, snr_db=0, kind="one file"):
+    """One link, on which a file takes 1 / log2(1 + SNR) seconds."""
+    holds = [[0], []] if kind == "one file" else [[0, 1, 2], []]
+    return toy(holds, np.full((2, 2), snr_db), extra={"seed": seed})
+
+
+def slowed(view, factor=1):
+    slot = clnc.schemes.find_scheme("ra-idnc")(view)
+    return clnc.Slot(slot.rate_bps / factor, slot.transmissions)
+
+
+@pytest.fixture
+def site():
+    return clnc.generate(devices=6, files=4, seed=5)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_own_problems_measures_and_scheme_parameters(workers, tmp_path):
+    snrs_db = (10 * np.log10([1, 3])).tolist()
+    vary = {"snr_db": snrs_db, "kind": ["one file", "three"], "factor": [1, 2.5]}
+    options = {"problems": link, "workers": workers, "out": tmp_path / "r.nc"}
+    options["measures"] = {"met": lambda problem, schedule: problem.extra["seed"]}
+    clnc.sweep(vary, ["clnc", slowed], 2, seed=7, **options)
+    data = clnc.sweep(vary, ["clnc", slowed], 3, seed=7, **options)
+    expected = np.einsum("sf,g,k->sgkf", [[1, 1], [1, 2.5]], [1, 1 / 2], [1, 3])
+    np.testing.assert_allclose(data.completion_time, np.stack([expected] * 3, axis=-1))
+    assert (data.met == 7_000_000 + data.run).all()
+    xr.testing.assert_identical(xr.load_dataset(tmp_path / "r.nc"), data)
+
+
+def test_effort_is_a_parameter():
+    data = clnc.sweep({"effort": [0, 2]}, "clnc-plus", 1, devices=8, files=6, workers=1)
+    problem = clnc.generate(devices=8, files=6)
+    each = [clnc.solve(problem, "clnc-plus", effort=e).completion_time for e in (0, 2)]
+    assert data.completion_time.values.ravel().tolist() == each and each[0] != each[1]
+
+
+def test_a_redrawn_site_keeps_its_radio(site):
+    first, second = (clnc.redraw(site, seed, files=400, demand_ratio=0.3) for seed in (1, 2))
+    np.testing.assert_array_equal(first.gain_db, site.gain_db)
+    assert first.noise_dbm == site.noise_dbm and first.fading_seed != second.fading_seed
+    assert (first.has != second.has).any() and first.has.mean() == pytest.approx(0.7, abs=0.05)
+    static = clnc.generate(devices=3, fading=False)
+    assert clnc.redraw(static, 1).fading_seed is None
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_redrawn_file_can_reach_every_device(seed):
+    one_way = [[None, 0, None], [None, None, 0], [None, 0, None]]
+    problem = clnc.redraw(toy([[0], [], []], one_way), seed, files=6)
+    assert problem.has[0].all() and clnc.verify(problem, clnc.solve(problem)) >= 0
+
+
+def test_a_sites_sweep_is_the_same_in_the_command_and_in_python(site, command):
+    site.write("site.json")
+    line = "--vary files=3,5 max_power_dbm=10,20 --set min_rate_bps=0 --schemes clnc --runs 2"
+    assert command(f"sweep --problem site.json {line} --workers 1 --out r.nc")[0] == 0
+    vary = {"files": [3, 5], "max_power_dbm": [10, 20]}
+    data = clnc.sweep(vary, "clnc", 2, problems=site, min_rate_bps=0, workers=1)
+    xr.testing.assert_identical(xr.load_dataset("r.nc"), data)
+    last = clnc.redraw(site, 1, files=5, max_power_dbm=20, min_rate_bps=0)
+    assert data.completion_time[0, -1, -1, -1] == clnc.solve(last).completion_time
+    status, _, errors = command("sweep --problem site.json --vary devices=3,4 --out s.nc")
+    assert status == 2 and "'devices'" in errors and "file_bits" in errors
