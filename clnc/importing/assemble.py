@@ -1,15 +1,16 @@
 """Join gains and caches into a problem, and say what was understood."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from clnc.errors import InputError, number, whole
+from clnc.errors import InputError, number, one_of, whole
 from clnc.files import blaming
-from clnc.importing import cache_sheet, gain_sheet, sheet, tables
-from clnc.importing.cells import name_key
+from clnc.importing.cells import as_value, name_key, tidy
+from clnc.importing.readings import REPEATS, Request
+from clnc.importing.sources import is_path, positions, read_caches, read_gains
 from clnc.importing.tables import Table
 from clnc.problem import LIMITS, MAX_FILES, Problem
 from clnc.setting import random_caches
@@ -23,6 +24,7 @@ DEFAULTS = {
     "min_rate_bps": 0.5e6,
 }
 DEFAULT_FILES = 20
+_SNR_BUDGET_DB = 40  # a power this near the noise means that the "gains" are really SNRs
 
 
 def import_problem(
@@ -30,6 +32,15 @@ def import_problem(
     caches: Any = None,
     *,
     linear: bool = False,
+    loss: bool = False,
+    transpose: bool = False,
+    columns: str | Sequence[str | int] | None = None,
+    missing: float | str | Sequence[float | str] = (),
+    repeats: str | None = None,
+    trust_values: bool = False,
+    trace: bool | float = False,
+    time: str | int | None = None,
+    told_lag: int = 0,
     cached_share: float | None = None,
     files: int | None = None,
     seed: int = 0,
@@ -41,14 +52,25 @@ def import_problem(
     encoding: str | None = None,
     report: Callable[[str], object] | None = print,
 ) -> Problem:
-    """Build a static problem from measured gains; docs/formats.md lists the forms accepted.
+    """Build a problem from measured gains; docs/formats.md lists the forms accepted.
 
     Args:
-        gains: a path (.csv, .mat, .npy), a matrix with row = sender, a data frame, or a networkx
-            graph whose edges have `gain_db` (`gain` if linear).
+        gains: a path, a matrix with row = sender, a data frame that is a matrix or a list of links,
+            or a networkx graph whose edges have `gain_db` (`gain` if linear).
         caches: a path, a 0/1 matrix of devices by files, or a data frame. Without it, each device
             caches a `cached_share` of `files` files, drawn from `seed`.
         linear: the gains are power ratios, not dB.
+        loss: the values are path losses.
+        transpose: a matrix's rows are the receivers; a list's links are reversed.
+        columns: of a list's sender, receiver and value, by name or by number from 1. A fourth is
+            the transmit power in dBm, or "none".
+        missing: the numbers or texts that stand for no value.
+        repeats: joins the gains of a link that has many rows: mean, median, min, max or last.
+        trust_values: accept values that look like markers or losses.
+        trace: read a timed log as a trace. True makes a frame of each time, and a number makes
+            frames of that length. A stack of matrices is a trace unless `repeats` joins it.
+        time: a timed log's column of times, by name or by number from 1.
+        told_lag: tell the schemes the trace's frame from this many slots before.
         encoding: of the text files, if it is not UTF-8, UTF-16 or Windows-1252.
         report: called with the text of what was understood; None for silence.
     """
@@ -64,23 +86,34 @@ def import_problem(
     if (caches is None) == (cached_share is None) or (caches is not None and files is not None):
         raise InputError("give either caches, or a cached share and optionally a number of files")
     notes: list[str] = []
+    flags = {"linear": linear, "loss": loss, "transpose": transpose, "trust_values": trust_values}
+    are_snrs = radio["max_power_dbm"] - radio["noise_dbm"] <= _SNR_BUDGET_DB
+    request = _request(
+        columns, missing, repeats, encoding=encoding, notes=notes, are_snrs=are_snrs, **flags
+    )
+    request.trace = trace if isinstance(trace, bool) else number("trace", trace, 1e-12)
+    request.trace, request.time = request.trace or time is not None, time
     gains_label, caches_label = _label(gains, "gains"), _label(caches, "caches")
     held = None
     if caches is not None:
         with blaming(caches_label):
-            held = _read_caches(caches, encoding, notes)
+            held = read_caches(caches, encoding, notes)
     with blaming(gains_label):
-        links = _read_gains(gains, linear, encoding, notes, len(held.values) if held else None)
+        links = read_gains(gains, request, len(held.values) if held else None)
     if held is None:
         held = _drawn_caches(len(links.values), cached_share, files, seed)
     else:
         _match_devices(links, held, gains_label, caches_label, notes)
+    if whole("told_lag", told_lag) and links.trace is None:
+        raise InputError("told_lag needs a trace")
     with blaming(f"{gains_label} with {caches_label}"):
         problem = Problem(
             has=held.values,
             gain_db=links.values,
             device_names=tuple(links.rows or held.rows or ()) or None,
             file_names=tuple(held.columns or ()) or None,
+            trace_db=links.trace,
+            known_db=np.roll(np.asarray(links.trace), told_lag, axis=0) if told_lag else None,
             **radio,
         )
     lines = [
@@ -94,72 +127,28 @@ def import_problem(
     return problem
 
 
-def _is_path(source: object) -> bool:
-    return isinstance(source, str | os.PathLike)
-
-
 def _label(source: Any, role: str) -> str:
-    return os.fspath(source) if _is_path(source) else role
+    return os.fspath(source) if is_path(source) else role
 
 
-def _read_caches(source: Any, encoding: str | None, notes: list[str]) -> Table:
-    if _is_path(source):
-        table = tables.read_binary(source, "cache|^has|^h$")
-        table = table or cache_sheet.parse(sheet.read_rows(source, encoding, notes))
-    else:
-        table = tables.from_array(source)
-    if not (table.values == 0).any():
-        table.values[np.isnan(table.values)] = 0
-    for device, file in np.argwhere((table.values != 0) & (table.values != 1))[:1]:
-        value = table.values[device, file]
-        found = "a blank" if np.isnan(value) else f"{value:g}"
-        raise InputError(f"{table.place(device, file)}: {found} is not 0 or 1")
-    return table
-
-
-def _read_gains(
-    source: Any, linear: bool, encoding: str | None, notes: list[str], devices: int | None
-) -> Table:
-    if _is_path(source):
-        table = tables.read_binary(source, "gain|rss|^g$")
-        table = table or gain_sheet.parse(sheet.read_rows(source, encoding, notes), devices)
-    elif hasattr(source, "edges"):
-        table = tables.from_graph(source, "gain" if linear else "gain_db")
-    else:
-        table = tables.from_array(source)
-    rows, columns = table.values.shape
-    if rows != columns:
-        raise InputError(f"is not square: {rows} rows of {columns} gains")
-    order = np.arange(rows)
-    if table.rows and table.columns:
-        order = _positions(table.rows, table.columns, "the rows", "the columns")
-    table.values[np.arange(rows), order] = np.nan
-    table.values = _in_db(table, linear, notes)[:, order]
-    return table
-
-
-def _in_db(table: Table, linear: bool, notes: list[str]) -> np.ndarray:
-    values = np.where(table.values == -np.inf, np.nan, table.values)
-    for row, column in np.argwhere((values == np.inf) | (linear & (values < 0)))[:1]:
-        kind = "a linear gain; is it in dB?" if linear else "a gain"
-        raise InputError(f"{table.place(row, column)}: {values[row, column]:g} cannot be {kind}")
-    if linear:
-        if table.unit:
-            raise InputError("has cells in dB, so the gains are not linear")
-        return 10 * np.log10(np.where(values > 0, values, np.nan))
-    known = values[~np.isnan(values)]
-    if known.any() and known.min() >= 0:
-        if known.max() <= 1 and not table.unit:
-            raise InputError(
-                "every gain is from 0 to 1, which looks linear and not in dB; "
-                "if so, pass --linear (linear=True in Python)"
-            )
-        notes.append("warning: no gain is below 0 dB; negate path losses, or flag linear gains")
-    elif (known == 0).any():
-        notes.append("warning: 0 dB is a link with no loss; leave a missing link blank")
-    if table.unit == "dbm":
-        notes.append("note: dBm is read as a gain, which is right if it was sent at 0 dBm")
-    return values
+def _request(columns: Any, missing: Any, repeats: str | None, **flags: Any) -> Request:
+    names = columns.split(",") if isinstance(columns, str) else [] if columns is None else columns
+    if columns is not None and (not isinstance(names, Sequence) or len(names) not in (3, 4)):
+        raise InputError(
+            "columns must name the sender, the receiver, the value and perhaps the transmit power, "
+            f"not {columns!r}"
+        )
+    texts = [tidy(str(each)) for each in np.ravel(np.array(missing, dtype=object))]
+    markers = {text: as_value(text) for text in texts}
+    return Request(
+        columns=names,
+        markers=[
+            value for value in markers.values() if isinstance(value, float) and not np.isnan(value)
+        ],
+        blanks=frozenset(text.casefold() for text, value in markers.items() if value is None),
+        repeats=None if repeats is None else one_of("repeats", repeats, REPEATS),
+        **flags,
+    )
 
 
 def _drawn_caches(devices: int, share: float | None, files: int | None, seed: int) -> Table:
@@ -176,10 +165,11 @@ def _match_devices(links: Table, held: Table, gains: str, caches: str, notes: li
         if keys[0] == keys[1] != keys[2]:
             raise InputError(f"{caches}: has a column for each device; it needs a row for each")
         if links.ordered:
-            held.values = held.values[_positions(links.rows, held.rows, gains, caches)]
+            held.values = held.values[positions(links.rows, held.rows, gains, caches)]
         else:
-            order = _positions(held.rows, links.rows, caches, gains)
+            order = positions(held.rows, links.rows, caches, gains)
             links.values, links.rows = links.values[np.ix_(order, order)], held.rows
+            links.trace = None if links.trace is None else links.trace[:, order[:, None], order]
     elif len(links.values) != len(held.values):
         raise InputError(
             f"{gains} has {len(links.values)} devices, but {caches} has {len(held.values)} rows"
@@ -190,19 +180,12 @@ def _match_devices(links: Table, held: Table, gains: str, caches: str, notes: li
         notes.append("note: devices are matched by order, as only one table names them")
 
 
-def _positions(names: list[str], among: list[str], source: str, other: str) -> np.ndarray:
-    """Where each of `names` stands in `among`; both must hold the same names."""
-    for own, theirs, here, there in ((names, among, source, other), (among, names, other, source)):
-        keys = set(map(name_key, theirs))
-        for name in own:
-            if name_key(name) not in keys:
-                raise InputError(f"the name {name!r} is in {here} but not in {there}")
-    place = {name_key(name): index for index, name in enumerate(among)}
-    return np.array([place[name_key(name)] for name in names])
-
-
 def _describe_links(problem: Problem) -> str:
     linked = np.isfinite(problem.gain_db)
     text = f"{problem.devices} devices, {linked.sum()} links ({(linked & ~linked.T).sum()} one-way)"
     gains_db = problem.gain_db[linked]
-    return f"{text} from {gains_db.min():.4g} to {gains_db.max():.4g} dB" if linked.any() else text
+    if not linked.any():
+        return text
+    sender, receiver = map(problem.device_name, np.argwhere(linked)[0].tolist())
+    example = f"for example, the gain from {sender} to {receiver} is {gains_db[0]:.4g} dB"
+    return f"{text} from {gains_db.min():.4g} to {gains_db.max():.4g} dB\n  {example}"

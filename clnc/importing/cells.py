@@ -3,12 +3,18 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from clnc.errors import InputError
 
 _DASHES = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"))
 _NO_LINK = {"", "-", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none"}
 _MINUS_INFINITY = {"-inf", "-infinity", "-\u221e"}
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
+_COMPLEX = re.compile(r"\(?[+-]?[\d.]+(e[+-]?\d+)?[+-][\d.]+(e[+-]?\d+)?[ij]\)?", re.ASCII)
 _TRUE = {"true", "t", "yes", "y", "x", "\u2713", "wahr", "vrai", "verdadero"}
 _FALSE = {"false", "f", "no", "n", "falsch", "faux", "falso"}
 MAX_CELL_CHARACTERS = 1_000
@@ -41,6 +47,45 @@ def as_number(cell: str) -> float | None:
         if not _NUMBER.fullmatch(text):
             return None
     return float(text.replace(",", "."))
+
+
+def as_value(cell: str) -> float | complex | None:
+    """Like `as_number`, but also infinity and a complex channel coefficient."""
+    if (value := as_number(cell)) is not None:
+        return value
+    if (text := cell.lower().replace(" ", "")).lstrip("+") in ("inf", "infinity", "\u221e"):
+        return math.inf
+    try:
+        return complex(text.replace("i", "j")) if _COMPLEX.fullmatch(text) else None
+    except ValueError:
+        return None
+
+
+def is_value(cell: str) -> bool:
+    return as_value(cell) is not None
+
+
+def value_at(cell: str, place: Callable[[int], str], index: int) -> float | complex:
+    """The cell's value; text is an error at `place(index)`."""
+    if len(cell) > MAX_CELL_CHARACTERS:
+        raise InputError(f"{place(index)}: a cell is over {MAX_CELL_CHARACTERS} characters long")
+    if (value := as_value(cell)) is None:
+        advice = "if it marks a missing value, give it to --missing (missing= in Python)"
+        raise InputError(f"{place(index)}: {cell!r} is not a number; {advice}")
+    return value
+
+
+def as_times(cells: Sequence[str]) -> np.ndarray:
+    """Numbers as they are, or dates and clock times in seconds; NaN for any other cell.
+
+    A date must begin with its year, since 01/02 is a different day in different countries.
+    """
+    if as_number(cells[0]) is not None:
+        return np.array([as_number(cell) for cell in cells], dtype=float)
+    texts = pd.Series(cells).str.replace(r"^(\d\d?:)", r"2000-01-01 \1", regex=True)
+    texts = texts.str.replace(r"[_T ](\d\d)\.(\d\d)\.(\d\d)", r" \1:\2:\3", regex=True)
+    moments = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
+    return (moments - moments.min()).dt.total_seconds().to_numpy()
 
 
 def as_flag(cell: str) -> bool | None:

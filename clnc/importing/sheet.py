@@ -1,20 +1,18 @@
-"""A delimited text file as rows of tidy cells, without the title above them."""
+"""A sheet's rows as tidy cells, and the margins that people leave around a table."""
 
-import csv
-import io
-import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from clnc.errors import InputError
-from clnc.files import PathLike, decode, is_code_page, read_bytes
 from clnc.importing.cells import MAX_CELL_CHARACTERS, name_key, tidy
 from clnc.problem import MAX_DEVICES, MAX_FILES
 
 MAX_CELLS = 25_000_000
-_SAMPLE_ROWS = 50
+SAMPLE_ROWS = 50
+
+Lines = Iterator[tuple[int, list[str]]]  # each line's number from 1, and its raw cells
 
 
 class Row(NamedTuple):
@@ -34,43 +32,56 @@ class Row(NamedTuple):
         return Row(self.line, [self.cells[c] for c in present], [origins[c] for c in present])
 
 
-def read_rows(path: PathLike, encoding: str | None, notes: list[str]) -> list[Row]:
-    """Every row but comments and bare empty lines. Rows of empty cells stay."""
-    data = read_bytes(path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError("is a workbook or an archive; save the sheet as CSV")
-    try:
-        text = data.decode(encoding).lstrip("\ufeff") if encoding else decode(data)
-    except (LookupError, UnicodeError) as error:
-        raise InputError(f"cannot be read as {encoding}: {error}") from None
-    if not encoding and is_code_page(data, text):
-        notes.append("note: read as Windows-1252; if names look wrong, give the encoding")
-    text = re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
-    declared = re.match(r'"?sep=(.)"?\n', text)
-    text = text[declared.end() - 1 :] if declared else text
-    delimiter = declared[1] if declared else _delimiter(text)
-    if text.count(delimiter) + text.count("\n") > MAX_CELLS and delimiter != " ":
-        raise InputError(f"has more than the limit of {MAX_CELLS:,} cells")
-    rows = []
-    reader = _reader(text, delimiter)
-    try:
-        for cells in reader:
-            row = Row(reader.line_num, [tidy(cell) for cell in cells])
-            _check_size(row)
-            if row.cells not in ([], [""]) and not _is_comment(row.cells):
-                rows.append(row)
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: {error}; is a quote left open?") from None
-    if not any(any(row.cells) for row in rows):
-        raise InputError("is empty")
-    return rows
+class Sheet:
+    """The first rows tell a table's layout, so the rest are read only when that is known.
+
+    Attributes:
+        head: the first rows, without comments and bare empty lines. Rows of empty cells stay.
+        comments: those among the first rows, without their mark.
+        rest: the lines after the head.
+    """
+
+    def __init__(self, lines: Lines, blanks: Collection[str] = (), name: str = "") -> None:
+        self.rest, self.blanks, self.name = lines, blanks, name
+        self.comments: list[Row] = []
+        self.head = list(islice(self._tidy_rows(), 2 * SAMPLE_ROWS))
+
+    def clean(self, cell: str) -> str:
+        """A tidy cell, which is empty if the user says that its text marks a missing value."""
+        cell = tidy(cell)
+        return "" if self.blanks and cell.casefold() in self.blanks else cell
+
+    def rows(self, too_many: str) -> list[Row]:
+        """Every row of a table that has one for each device; `too_many` ends the error if not."""
+        rows, cells, filled = list(self.head), 0, 0
+        for row in self._tidy_rows():
+            rows.append(row)
+            cells, filled = cells + len(row.cells), filled + any(row.cells)
+            if cells > MAX_CELLS:
+                raise InputError(f"has more than the limit of {MAX_CELLS:,} cells")
+            if filled > MAX_DEVICES:
+                raise InputError(f"has more rows than the limit of {MAX_DEVICES} devices{too_many}")
+        if not any(any(row.cells) for row in rows):
+            raise InputError("is empty")
+        return rows
+
+    def _tidy_rows(self) -> Iterator[Row]:
+        for line, cells in self.rest:
+            row = Row(line, list(map(self.clean, cells)))
+            if row.cells in ([], [""]):
+                continue
+            if not is_comment(row.cells):
+                _check_size(row)
+                yield row
+            elif len(self.comments) < 20 * SAMPLE_ROWS:
+                self.comments.append(Row(line, [row.cells[0].lstrip("#% "), *row.cells[1:]]))
 
 
 def without_title(rows: list[Row], is_value: Callable[[str], bool]) -> list[Row]:
     """Drop the lines above the table: text that does not fill a row and holds no value."""
-    width = max(_filled(row.cells) for row in rows[-_SAMPLE_ROWS:])
+    width = max(_filled(row.cells) for row in rows[-SAMPLE_ROWS:])
     start = 0
-    for index, row in enumerate(rows[:_SAMPLE_ROWS]):
+    for index, row in enumerate(rows[:SAMPLE_ROWS]):
         filled = [cell for cell in row.cells if cell]
         if any(map(is_value, filled)):
             break
@@ -134,8 +145,10 @@ def _filled(cells: list[str]) -> int:
     return max((index + 1 for index, cell in enumerate(cells) if cell), default=0)
 
 
-def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith("# ") or (cells[0].startswith("#") and len(cells) == 1)
+def is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith(("# ", "% ")) or (
+        cells[0].startswith(("#", "%")) and len(cells) == 1
+    )
 
 
 def _check_size(row: Row) -> None:
@@ -146,23 +159,3 @@ def _check_size(row: Row) -> None:
         )
     if max(map(len, row.cells), default=0) > MAX_CELL_CHARACTERS:
         raise InputError(f"line {row.line}: a cell is over {MAX_CELL_CHARACTERS} characters long")
-
-
-def _reader(text: str, delimiter: str) -> Any:
-    if delimiter == " ":
-        text = "\n".join(line.strip() for line in text.split("\n"))
-    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-
-
-def _delimiter(text: str) -> str:
-    """The first of these that splits most lines. The comma is late, as it may be a decimal mark."""
-    lines = re.finditer(r"[^\n]*\S[^\n]*", re.sub(r'"[^"]*"', "x", text[: 2**20]))
-    sample = [line[0] for line in islice(lines, _SAMPLE_ROWS) if not line[0].startswith("#")]
-    sample = sample[len(sample) // 2 :]  # past any title
-    for delimiter in "\t;|,":
-        if 2 * sum(delimiter in line for line in sample) > len(sample):
-            # Tabs that only pad another delimiter, or the ends of lines, are stray spaces.
-            bare = (re.sub(r"\s*([;|,]|^|$)\s*", r"\1", line) for line in sample)
-            if delimiter != "\t" or any("\t" in line for line in bare):
-                return delimiter
-    return "\t" if any("\t" in line for line in sample) else " "

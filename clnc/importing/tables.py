@@ -1,24 +1,18 @@
-"""Tables that are not text: MATLAB and NumPy files, arrays, data frames and graphs."""
+"""Tables that are not text: arrays, data frames and graphs, and the choice among several."""
 
-import io
 import math
-import os
 import re
-import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import scipy.io
 import scipy.sparse
 
 from clnc.errors import InputError, number, whole
-from clnc.files import PathLike, read_bytes
+from clnc.importing import headings
 from clnc.importing.sheet import MAX_CELLS, distinct_names
 from clnc.problem import MAX_DEVICES
-
-_NUMERIC = re.compile(r"double|single|u?int\d+|logical|sparse")
 
 
 def _by_index(row: int, column: int) -> str:
@@ -36,44 +30,39 @@ class Table:
     place: Callable[[int, int], str] = _by_index
     ordered: bool = True  # a list of links gives its devices no order
     unit: str = ""
+    corner: str = ""
+    remarks: list[str] = field(default_factory=list)  # titles, comments and the table's own name
+    trace: np.ndarray | None = None
 
 
-def read_binary(path: PathLike, likely_names: str) -> Table | None:
-    """Read `x.npy`, `x.mat` or `x.mat:variable`; None for another kind of file."""
-    found = re.fullmatch(r"(.*\.(?:(npy)|mat))(?::(\w+))?", os.fspath(path), re.I | re.S)
-    if not found:
-        return None
-    stream = io.BytesIO(read_bytes(found[1]))
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return _read_npy(stream) if found[2] else _read_mat(stream, found[3], likely_names)
-    except InputError:
-        raise
-    except NotImplementedError:
-        raise InputError("is a MATLAB 7.3 file; save it again with the option -v7") from None
-    except Exception:  # damaged files fail in many ways
-        raise InputError(f"is damaged, or is no {'NumPy' if found[2] else 'MATLAB'} file") from None
+def from_array(source: Any, layout: str = "an array", may_stack: bool = False) -> Table:
+    """A matrix, perhaps with extra axes of length one, or a data frame with its labels as names.
 
-
-def from_array(source: Any, layout: str = "an array") -> Table:
-    """A matrix, or a data frame with its labels as names."""
+    If it `may_stack`, it can also be a stack of square matrices; the frames then come first.
+    """
     if scipy.sparse.issparse(source):
+        _check_shape(source.shape)
         source = source.toarray()
         source = np.where(source == 0, np.nan, source)
-    if np.iscomplexobj(source):
-        raise InputError("holds complex numbers; give power gains, abs(h) ** 2, as linear")
     try:
-        values: np.ndarray = np.ma.filled(np.ma.array(source, dtype=float, copy=True), np.nan)
+        kind = complex if np.iscomplexobj(source) else float
+        values: np.ndarray = np.ma.filled(np.ma.array(source, dtype=kind, copy=True), np.nan)
     except (TypeError, ValueError):
         raise InputError("must be a table of numbers with rows of one length") from None
+    values = np.asarray(values).reshape(_essential(values.shape))
+    if may_stack and _side(values.shape) and values.ndim == 3:
+        _check_shape((_side(values.shape), values.size // _side(values.shape)))
+        return Table(_frames_first(values), f"{layout}, a stack of matrices")
     _check_shape(values.shape)
     if not hasattr(source, "columns"):
-        return Table(np.asarray(values), layout)
+        return Table(values, layout)
     rows, columns = (
         distinct_names([(f"{kind} {index + 1}", str(name)) for index, name in enumerate(labels)])
         for kind, labels in (("row", source.index), ("column", source.columns))
     )
-    return Table(np.asarray(values), "a data frame", rows, columns)
+    axes = {"rows": source.index.name, "columns": source.columns.name}
+    corner = " ".join(f"{axis} {name}" for axis, name in axes.items() if name)
+    return Table(values, "a data frame", rows, columns, corner=corner)
 
 
 def from_graph(graph: Any, attribute: str) -> Table:
@@ -91,38 +80,73 @@ def from_graph(graph: Any, attribute: str) -> Table:
     return Table(values, "a graph", names, names)
 
 
+def pick_gains(arrays: Mapping[str, np.ndarray], devices: int | None, is_list: bool) -> str:
+    """Which of a file's arrays holds the gains. Shape counts before name."""
+    shapes = {name: _essential(array.shape) for name, array in arrays.items()}
+    fit = [name for name, shape in shapes.items() if len(shape) == 2]
+    if is_list:
+        return _the_one([name for name in fit if shapes[name][1] >= 3], arrays)
+    fit = [name for name, shape in shapes.items() if _side(shape) > 1]
+    fit = [name for name in fit if not headings.is_something_else(_last_part(name))]
+    fit = [name for name in fit if _side(shapes[name]) == devices] or fit
+    gains = [n for n in fit if re.search("gain|rss|^g$", _last_part(n), re.I)]
+    others = [n for n in fit if headings.is_loss(_last_part(n)) or np.iscomplexobj(arrays[n])]
+    return _the_one(gains or others or fit, arrays)
+
+
+def pick_caches(arrays: Mapping[str, np.ndarray]) -> str:
+    """Which of a file's arrays holds the caches."""
+    fit = [name for name, array in arrays.items() if array.size > 1]
+    flags = [name for name in fit if np.isin(np.nan_to_num(arrays[name]), (0, 1)).all()] or fit
+    named = [name for name in flags if re.search("cache|^has|^h$", _last_part(name), re.I)]
+    return _the_one(named or flags, arrays)
+
+
+def _the_one(found: list[str], arrays: Mapping[str, np.ndarray]) -> str:
+    if len(found) == 1:
+        return found[0]
+    listed = [
+        f"{n}: {' x '.join(map(str, arrays[n].shape))}"
+        for n in found or arrays
+        if arrays[n].size > 1
+    ]
+    held = ", ".join(listed[:20]) or "none"
+    raise InputError(f"name one of its matrices ({held}) after a colon, as in data.mat:G")
+
+
+def _last_part(name: str) -> str:
+    return name.rpartition(".")[2]
+
+
+def _essential(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """The shape without its axes of length one, if it has more than a matrix's two."""
+    return tuple(size for size in shape if size != 1) if len(shape) > 2 else shape
+
+
+def _side(shape: tuple[int, ...]) -> int:
+    """The N of a square matrix or of a stack of them, and else 0."""
+    return shape[1] if len(shape) in (2, 3) and shape[1] in (shape[0], *shape[2:]) else 0
+
+
+def _frames_first(stack: np.ndarray) -> np.ndarray:
+    """NumPy users put the frames first, and MATLAB users last. In a cube, the diagonal tells."""
+    readings = [
+        each for each in (stack, np.moveaxis(stack, 2, 0)) if each.shape[1] == each.shape[2]
+    ]
+    if len(readings) == 2:
+        blank = [np.nan_to_num(each.diagonal(axis1=1, axis2=2), neginf=0) for each in readings]
+        readings = [each for each, own in zip(readings, blank, strict=True) if not own.any()]
+    if len(readings) != 1:
+        raise InputError(
+            "is a cube, so the frames may come first or last; put NaN on each diagonal"
+        )
+    return readings[0]
+
+
 def _check_shape(shape: tuple[int, ...]) -> None:
     if len(shape) != 2:
         raise InputError(f"must be a matrix, and has shape {shape}")
-    whole("the number of devices", shape[0], 1, MAX_DEVICES)
+    advice = f"; if it is a list of links, give {headings.OPTION}"
+    if shape[0] > MAX_DEVICES:
+        raise InputError(f"has {shape[0]} rows, and the limit is {MAX_DEVICES} devices{advice}")
     whole("the number of entries", math.prod(shape), 1, MAX_CELLS)
-
-
-def _read_npy(stream: io.BytesIO) -> Table:
-    formats = np.lib.format
-    first = formats.read_magic(stream) == (1, 0)
-    shape, _, dtype = (formats.read_array_header_1_0 if first else formats.read_array_header_2_0)(
-        stream
-    )
-    if dtype.kind not in "biufc":
-        raise InputError(f"holds {dtype} and not numbers; clnc never unpickles")
-    _check_shape(shape)
-    stream.seek(0)
-    return from_array(np.load(stream, allow_pickle=False), "a NumPy matrix")
-
-
-def _read_mat(stream: io.BytesIO, name: str | None, likely_names: str) -> Table:
-    shapes = {
-        variable: shape
-        for variable, shape, kind in scipy.io.whosmat(stream)
-        if _NUMERIC.fullmatch(kind) and math.prod(shape) > 1
-    }
-    likely = [variable for variable in shapes if re.search(likely_names, variable, re.I)]
-    choices = [name] if name else list(shapes) if len(shapes) == 1 else likely
-    if len(choices) != 1 or choices[0] not in shapes:
-        held = ", ".join(shapes) or "none"
-        raise InputError(f"name one of its matrices ({held}) after a colon, as in data.mat:G")
-    (name,) = choices
-    _check_shape(shapes[name])
-    matrix = scipy.io.loadmat(stream, variable_names=[name])[name]
-    return from_array(matrix, f"the MATLAB matrix {name}")

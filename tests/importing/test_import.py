@@ -150,10 +150,12 @@ def test_arrays_graphs_and_binary_files(tmp_path):
     assert_clean(clnc.import_problem(graph, HAS))
     np.save(tmp_path / "g.npy", GAIN_DB)
     sparse = scipy.sparse.csc_array(np.where(GAIN_DB > NO, GAIN_DB, 0))
-    scipy.io.savemat(tmp_path / "d.mat", {"A": sparse, "caches": HAS, "n": 4})
+    scipy.io.savemat(tmp_path / "d.mat", {"A": sparse, "B": sparse, "caches": HAS, "n": 4})
     assert_clean(clnc.import_problem(tmp_path / "g.npy", tmp_path / "d.mat"), None)
     assert_clean(clnc.import_problem(f"{tmp_path}/d.mat:A", HAS), None)
-    with pytest.raises(clnc.InputError, match=r"d.mat: name one of its matrices \(A, caches\)"):
+    with pytest.raises(
+        clnc.InputError, match=r"d.mat: name one of its matrices \(A: 4 x 4, B: 4 x 4\)"
+    ):
         clnc.import_problem(tmp_path / "d.mat", HAS)
 
 

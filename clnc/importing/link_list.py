@@ -1,0 +1,200 @@
+"""One link or one packet a row: in a sheet, a data frame or an array."""
+
+import re
+from array import array
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import chain
+from operator import itemgetter
+from sys import intern
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clnc.errors import InputError, whole
+from clnc.importing import headings, list_layout, sheet
+from clnc.importing.cells import (
+    MAX_CELL_CHARACTERS,
+    as_index,
+    as_times,
+    counts_up,
+    is_value,
+    name_key,
+    unit,
+    value_at,
+)
+from clnc.importing.headings import Columns
+from clnc.importing.readings import Readings, Request
+from clnc.importing.sheet import Row, Sheet
+from clnc.problem import MAX_DEVICES
+
+_INDEX = re.compile(r"|#|index|row|no\.?|unnamed: 0", re.I)
+
+Place = Callable[[int, int], str]  # of a row's cell in a column, both from 0
+
+
+def from_sheet(source: Sheet, request: Request) -> Readings | None:
+    """The sheet's links, or None if it holds a matrix."""
+    rows = [row for row in source.head if any(row.cells)]
+    tagged = [
+        row for row in rows if row.cells[0].lower() in ("gain", "noise") and len(row.cells) > 3
+    ]
+    if tagged and len(tagged) >= 0.75 * len(rows) and is_value(tagged[0].cells[3]):  # TOSSIM
+        request.notes.append("note: the noise lines are not used; give noise_dbm for all devices")
+        body = rows[rows.index(tagged[0]) :]
+        return _read(source, request, body, ["", "source", "destination", "gain"], tagged=True)
+    if not rows:
+        return None
+    header, body = list_layout.header_and_body(source, rows, bool(request.columns))
+    if not request.columns and not list_layout.lists_links(header, body):
+        return None
+    if not body:
+        raise InputError("lists no links")
+    return _read(source, request, body, header)
+
+
+def from_frame(frame: pd.DataFrame, request: Request) -> Readings | None:
+    """The frame's links, or None if it holds a matrix."""
+    if isinstance(frame.index, pd.MultiIndex):
+        frame = frame.reset_index(allow_duplicates=True)
+    header = [name if isinstance(name, str) else "" for name in frame.columns]
+    if not request.columns:
+        same_names = set(map(name_key, map(str, frame.index))) >= set(map(name_key, header))
+        text = frame.shape[1] == 3 and not all(map(pd.api.types.is_numeric_dtype, frame.dtypes))
+        named = all(headings.ends(header)) or (frame.shape[0] != frame.shape[1] and any(header))
+        if same_names or not (named or (text and frame.shape[0] != 3)):
+            return None
+    if frame.empty:
+        raise InputError("lists no links")
+    columns = _columns(header, range(len(header)), request)
+    cells = {n: frame.iloc[:, n].to_numpy() for n in columns if n is not None}
+    clean = Sheet(iter(()), request.blanks).clean
+    return _readings(header, columns, cells, clean, lambda row, n: f"row {row + 1}, column {n + 1}")
+
+
+def _columns(header: list[str], used: Sequence[int], request: Request) -> Columns:
+    names = request.columns
+    columns = headings.chosen(header, names) if names else headings.choose(header, used)
+    if request.trace:
+        columns = headings.with_time(header, columns, request.time)
+    if request.transpose:
+        columns = columns._replace(sender=columns.receiver, receiver=columns.sender)
+    for column in used if columns.power is None else ():
+        if column not in columns and headings.words(header[column]) in (("power",), ("pwr",)):
+            advice = "if it is the transmit power, give it as a fourth entry of --columns"
+            request.notes.append(f"note: {header[column]!r} is not used; {advice}")
+    return columns
+
+
+def _read(
+    source: Sheet, request: Request, body: list[Row], header: list[str], tagged: bool = False
+) -> Readings:
+    """Go through all the rows, and keep just the cells that count."""
+    repeated = header
+    body = [row for row in body if row.cells != header]
+    width = sheet.common_width(body) if body and not tagged else len(header)
+    numbered = counts_up([row.cells[0] for row in body]) and len(body) > 2
+    if header and len(header) == width - 1 and numbered:
+        header = ["", *header]  # R leaves out the index's heading
+    unnamed = [cell for row in body for cell in row.cells[len(header) :] if cell]
+    if header and not request.columns and (any(header[width:]) or any(map(is_value, unnamed))):
+        count = len([cell for cell in header if cell])
+        raise InputError(f"has {count} headings over rows of {width} cells; give {headings.OPTION}")
+    header = [*header, *[""] * width][:width]
+    used = [n for n in range(width) if header[n] or any(any(row.cells[n : n + 1]) for row in body)]
+    if len(used) > 3 and numbered and any(header) and _INDEX.fullmatch(header[0]):
+        used = used[1:]
+    columns = _columns(header, used, request)
+    picks = [n for n in columns if n is not None]
+    pick, lines, kept = itemgetter(*picks), array("i"), list[str]()
+    for line, cells in chain(((row.line, row.cells) for row in body), source.rest):
+        if len(cells) != width or tagged or cells[0][:1] in "#% " or cells == repeated:
+            cells = [source.clean(cell) for cell in cells]
+            if not any(cells) or sheet.is_comment(cells) or cells == repeated:
+                continue
+            if tagged and cells[0].lower() == "noise":
+                continue
+            if len(cells) < width or any(cells[width:]):
+                raise InputError(f"line {line}: has {len(cells)} cells, and others {width}")
+        lines.append(line)
+        kept.extend(map(intern, pick(cells)))  # a log has few different cells
+    if not lines:
+        raise InputError("lists no links")
+    table = dict(zip(picks, np.array(kept, dtype=object).reshape(-1, len(picks)).T, strict=True))
+    return _readings(
+        header, columns, table, source.clean, lambda row, n: f"line {lines[row]}, column {n + 1}"
+    )
+
+
+def _readings(
+    header: list[str],
+    columns: Columns,
+    cells: dict[int, np.ndarray],
+    clean: Callable[[str], str],
+    place: Place,
+) -> Readings:
+    ends = columns[:2]
+    pairs = np.column_stack([cells[column].astype(object) for column in ends]).ravel()
+    codes, spellings = _distinct(pairs, clean)
+    names: dict[str, str] = {}
+    for code, name in enumerate(spellings):
+        if not 0 < len(name) <= MAX_CELL_CHARACTERS:
+            row, end = divmod(int((codes == code).argmax()), 2)
+            raise InputError(
+                f"{place(row, ends[end])}: the name is {'too long' if name else 'missing'}"
+            )
+        names.setdefault(name_key(name), name)
+        whole("the number of devices", len(names), 1, MAX_DEVICES)
+    numbered = all(as_index(key) is not None for key in names)
+    index = {key: n for n, key in enumerate(sorted(names, key=int) if numbered else names)}
+    devices = np.array([index[name_key(name)] for name in spellings])[codes].reshape(-1, 2)
+
+    def numbers(column: int) -> tuple[np.ndarray, str]:
+        if cells[column].dtype.kind in "iufc":
+            return cells[column] + 0.0, ""
+        with suppress(ValueError, TypeError):  # plain numbers need no tidying
+            return cells[column].astype(float), ""
+        codes, texts = _distinct(cells[column], clean)
+
+        def first(code: int) -> str:
+            return place(int((codes == code).argmax()), column)
+
+        values = [value_at(text, first, code) for code, text in enumerate(texts)]
+        return np.array(values)[codes], max(map(unit, texts))
+
+    def times(column: int) -> np.ndarray:
+        codes, texts = _distinct(cells[column], clean)
+        seconds = as_times(texts)[codes]
+        for row in np.flatnonzero(~np.isfinite(seconds))[:1]:
+            forms = "a number, 2024-01-31 12:00:00 or 12:00:00"
+            raise InputError(
+                f"{place(row, column)}: {texts[codes[row]]!r} is not a time like {forms}"
+            )
+        return seconds
+
+    values, cells_unit = numbers(columns.value)
+    return Readings(
+        len(index),
+        [names[key] for key in index],
+        devices[:, 0],
+        devices[:, 1],
+        values,
+        f"a list of links, {headings.describe(header, columns)}",
+        lambda row: place(row, columns.value),
+        heading=header[columns.value],
+        unit=cells_unit,
+        ordered=numbered,
+        sent_dbm=None if columns.power is None else numbers(columns.power)[0],
+        times=None if columns.time is None else times(columns.time),
+    )
+
+
+def _distinct(cells: np.ndarray, clean: Callable[[str], str]) -> tuple[np.ndarray, list[str]]:
+    """Each different cell as tidy text, in the order of first appearance, and which each cell is."""
+    codes, different = pd.factorize(cells, use_na_sentinel=False)
+    return codes, [clean(cell if isinstance(cell, str) else _text(cell)) for cell in different]
+
+
+def _text(value: Any) -> str:
+    return "" if pd.isna(value) else str(value).removesuffix(".0")

@@ -1,0 +1,167 @@
+"""The table of file formats. A reader turns a file's bytes into a sheet, or into named arrays."""
+
+import gzip
+import io
+import math
+import os
+import re
+import warnings
+import zipfile
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from clnc.errors import InputError, one_of
+from clnc.files import MAX_FILE_BYTES, PathLike, read_bytes
+from clnc.importing import delimited, matlab, octave
+from clnc.importing.readings import Request
+from clnc.importing.sheet import MAX_CELLS, Lines, Sheet
+
+Content = Sheet | dict[str, np.ndarray]
+_TOO_LARGE = f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB when unpacked"
+
+
+class Source(NamedTuple):
+    """A file's bytes, and what was asked of it."""
+
+    data: bytes
+    name: str
+    part: str  # the array or sheet after a colon, if any
+    likely: str  # a pattern for the name of the right sheet
+    request: Request
+
+
+def read(path: PathLike, likely: str, request: Request) -> Content:
+    """Read a file, or the part of it that follows a colon, as in `data.mat:G`."""
+    name, part = os.fspath(path), ""
+    if not os.path.exists(name) and os.path.isfile(name.rpartition(":")[0]):
+        name, _, part = name.rpartition(":")
+    return _dispatch(Source(read_bytes(name), name.lower(), part, likely, request))
+
+
+def _dispatch(source: Source) -> Content:
+    kind, reader = next((kind, reader) for kind, test, reader in FORMATS if test(source))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            content = reader(source)
+    except InputError:
+        raise
+    except Exception:  # damaged files fail in many ways
+        raise InputError(f"is damaged, or is no {kind} file") from None
+    if isinstance(content, dict) and source.part:
+        return {one_of("matrix", source.part, content): content[source.part]}
+    return content
+
+
+def _gzip(source: Source) -> Content:
+    data = gzip.GzipFile(fileobj=io.BytesIO(source.data)).read(MAX_FILE_BYTES + 1)
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(_TOO_LARGE)
+    if data.startswith(_GZIP):
+        raise InputError("is compressed twice; unpack it once")
+    return _dispatch(source._replace(data=data, name=source.name.removesuffix(".gz")))
+
+
+def _zip(source: Source) -> Content:
+    archive = zipfile.ZipFile(io.BytesIO(source.data))
+    if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
+        raise InputError(_TOO_LARGE)
+    if "[Content_Types].xml" in archive.namelist():
+        return _workbook(source, archive)
+    members = [name for name in archive.namelist() if name.endswith(".npy")]
+    if not members:
+        return _refuse(source)
+    arrays = {name[:-4]: _array(archive.read(name)) for name in members}
+    return {name: array for name, array in arrays.items() if array is not None}
+
+
+def _npy(source: Source) -> Content:
+    if (array := _array(source.data)) is None:
+        raise InputError("holds objects or text, and not numbers; clnc never unpickles")
+    return {"": array}
+
+
+def _array(data: bytes) -> np.ndarray | None:
+    formats, stream = np.lib.format, io.BytesIO(data)
+    old = formats.read_magic(stream) == (1, 0)
+    shape, _, dtype = (formats.read_array_header_1_0 if old else formats.read_array_header_2_0)(
+        stream
+    )
+    if math.prod(shape) > MAX_CELLS:
+        raise InputError(f"has an array of shape {shape}, and the limit is {MAX_CELLS:,} entries")
+    return np.load(io.BytesIO(data), allow_pickle=False) if dtype.kind in "biufc" else None
+
+
+def _workbook(source: Source, archive: zipfile.ZipFile) -> Content:
+    import openpyxl  # slow to load
+
+    book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
+    pages = {page.title: page for page in book.worksheets}
+    for page in pages.values():
+        page.reset_dimensions()  # some programs state a wrong size
+    filled = [name for name, page in pages.items() if any(map(any, page.values))]
+    found = [name for name in filled if re.search(source.likely, name, re.I)] or filled
+    if not source.part and len(found) != 1:
+        listed = ", ".join(filled) or "all are empty"
+        raise InputError(f"name one of its sheets ({listed}) after a colon, as in book.xlsx:Sheet1")
+    name = one_of("sheet", source.part or found[0], pages)
+    if re.search(rb"</f>(<v ?/>|<v></v>)?</c>", archive.read(pages[name]._worksheet_path)):
+        raise InputError(
+            "has formulas with no stored values; open it in a spreadsheet, and save it"
+        )
+    return Sheet(_padded(pages[name]), source.request.blanks, name)
+
+
+def _padded(page: Any) -> Lines:
+    """A worksheet's rows as text, all of one width."""
+    rows, width = [], 1
+    for row in page.values:
+        rows.append(["" if cell is None else str(cell) for cell in row])
+        width = max(width, len(row))
+        if width * len(rows) > MAX_CELLS:
+            raise InputError(f"has more than the limit of {MAX_CELLS:,} cells")
+    return enumerate((cells + [""] * (width - len(cells)) for cells in rows), start=1)
+
+
+def _matlab(source: Source) -> Content:
+    return matlab.read(source.data, source.part, source.name.endswith(".mat"))
+
+
+def _text(source: Source) -> Content:
+    text = delimited.decoded(source.data, source.request.encoding, source.request.notes)
+    if octave.START.search(text[:4096]):
+        return octave.read(text)
+    if source.part:
+        raise InputError(f"is a text file, which has no part named {source.part!r}")
+    return Sheet(delimited.lines(text), source.request.blanks)
+
+
+def _refuse(source: Source) -> Content:
+    raise InputError("is in a format that clnc does not read; save it as CSV, .xlsx, .npz or .mat")
+
+
+def _starts(*marks: bytes) -> Callable[[Source], bool]:
+    return lambda source: source.data.startswith(marks)
+
+
+def _is_matlab(source: Source) -> bool:
+    marked = source.data.startswith((b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file", b"\x89HDF"))
+    binary = b"\0" in source.data[:200] and not source.data.startswith((b"\xff\xfe", b"\xfe\xff"))
+    return marked or (source.name.endswith(".mat") and binary)  # version 4 has no mark
+
+
+_GZIP = b"\x1f\x8b"
+# The first format whose test passes is taken. The content counts before the file's name.
+FORMATS: list[tuple[str, Callable[[Source], bool], Callable[[Source], Content]]] = [
+    ("gzip", _starts(_GZIP), _gzip),
+    (".xlsx or .npz", _starts(b"PK\x03\x04"), _zip),
+    (
+        "other",
+        _starts(b"\xd0\xcf\x11\xe0", b"Octave-1-", b"\xfd7zXZ", b"BZh91AY", b"PAR1"),
+        _refuse,
+    ),
+    ("NumPy", lambda each: each.data[:6] == b"\x93NUMPY" or each.name.endswith(".npy"), _npy),
+    ("MATLAB", _is_matlab, _matlab),
+    ("text", lambda source: True, _text),
+]

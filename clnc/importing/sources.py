@@ -1,0 +1,143 @@
+"""Find the gains or the caches in whatever the user gave: a file, an array, a frame or a graph."""
+
+import os
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clnc.errors import InputError
+from clnc.importing import cache_sheet, gain_sheet, headings, link_list, readers, readings, tables
+from clnc.importing.cells import name_key
+from clnc.importing.readings import Readings, Request
+from clnc.importing.sheet import Sheet
+from clnc.importing.tables import Table
+
+
+def is_path(source: object) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
+def read_caches(source: Any, encoding: str | None, notes: list[str]) -> Table:
+    """A table of 0 and 1, with a row for each device."""
+    if not is_path(source):
+        table = tables.from_array(source)
+    elif isinstance(
+        found := readers.read(source, "cache", Request(encoding=encoding, notes=notes)), Sheet
+    ):
+        table = cache_sheet.parse(found.rows(""))
+    else:
+        name = next(iter(found)) if len(found) == 1 else tables.pick_caches(found)
+        table = tables.from_array(found[name], f"the matrix {name}".strip())
+    if not (table.values == 0).any():
+        table.values[np.isnan(table.values)] = 0
+    for device, file in np.argwhere((table.values != 0) & (table.values != 1))[:1]:
+        value = table.values[device, file]
+        shown = "a blank" if np.isnan(value) else f"{value:g}"
+        raise InputError(f"{table.place(device, file)}: {shown} is not 0 or 1")
+    table.values = table.values.real
+    return table
+
+
+def read_gains(source: Any, request: Request, devices: int | None) -> Table:
+    """The gains in dB, with a row for each sender. `devices` is their number, if it is known."""
+    name = ""
+    if is_path(source):
+        source = readers.read(source, "gain|rss|loss|link", request)
+        if isinstance(source, dict):
+            several = len(source) != 1
+            name = (
+                tables.pick_gains(source, devices, bool(request.columns))
+                if several
+                else min(source)
+            )
+            source = source[name]
+    found = _links_or_matrix(source, name, request, devices)
+    if isinstance(found, Table):
+        found = _from_matrix(found, request)
+    if isinstance(source, Sheet) and source.name:
+        found.layout = f"sheet {source.name}, {found.layout}"
+    return readings.gains(found, request)
+
+
+def _links_or_matrix(
+    source: Any, name: str, request: Request, devices: int | None
+) -> Readings | Table:
+    if isinstance(source, Sheet):
+        if links := link_list.from_sheet(source, request):
+            return links
+        table = gain_sheet.parse(source, devices)
+        table.remarks.append(source.name)
+        return table
+    if hasattr(source, "edges") and not isinstance(source, pd.DataFrame):
+        return tables.from_graph(source, "gain" if request.linear else "gain_db")
+    if request.columns and not isinstance(source, pd.DataFrame):
+        if (
+            np.ndim(rows := np.array(source, dtype=object if isinstance(source, list) else None))
+            != 2
+        ):
+            raise InputError(f"columns needs a list of links, and this has shape {rows.shape}")
+        source = pd.DataFrame(rows)
+    if isinstance(source, pd.DataFrame) and (links := link_list.from_frame(source, request)):
+        return links
+    table = tables.from_array(source, f"the matrix {name}" if name else "an array", may_stack=True)
+    table.remarks.append(name)
+    return table
+
+
+def _from_matrix(table: Table, request: Request) -> Readings:
+    *stacked, count, columns = table.values.shape
+    frames = stacked[0] if stacked else 1
+    if request.trace and not stacked:
+        raise InputError("is one matrix; a trace needs a stack of matrices, or a log with times")
+    if count != columns:
+        advice = f"if it is a list of links, give {headings.OPTION}"
+        raise InputError(f"is not square: {count} rows of {columns} gains; {advice}")
+    across = np.arange(count)
+    if table.rows and table.columns:
+        across = np.argsort(positions(table.rows, table.columns, "the rows", "the columns"))
+    ends = [np.tile(np.repeat(np.arange(count), count), frames), np.tile(across, count * frames)]
+    rows_receive = request.transpose or _rows_receive(table)
+    senders, receivers = ends[::-1] if rows_receive else ends
+    said = [text for text in (table.corner, *table.remarks) if headings.is_loss(text)]
+
+    def place(entry: int) -> str:
+        frame, row, column = map(int, np.unravel_index(entry, (frames, count, count)))
+        return f"frame {frame + 1}, " * bool(stacked) + table.place(row, column)
+
+    as_trace = stacked and (request.trace or not request.repeats)
+    return Readings(
+        count,
+        table.rows,
+        senders,
+        receivers,
+        table.values.ravel(),
+        f"{table.layout}, row = {'receiver' if rows_receive else 'sender'}",
+        place,
+        heading=said[0] if said else table.corner,
+        unit=table.unit,
+        times=np.repeat(np.arange(frames), count**2) if as_trace else None,
+    )
+
+
+def _rows_receive(table: Table) -> bool:
+    said = {text: headings.rows_receive(text, is_corner=False) for text in table.remarks}
+    said[table.corner] = headings.rows_receive(table.corner, is_corner=True)
+    if {True, False} <= set(said.values()):
+        texts = " and ".join(repr(text) for text, answer in said.items() if answer is not None)
+        raise InputError(
+            f"{texts} disagree on whether the rows send; if they receive, give --transpose "
+            "(transpose=True in Python), and if they send, delete the wrong words"
+        )
+    return True in said.values()
+
+
+def positions(names: list[str], among: list[str], source: str, other: str) -> np.ndarray:
+    """Where each of `names` stands in `among`; both must hold the same names."""
+    for own, theirs, here, there in ((names, among, source, other), (among, names, other, source)):
+        keys = set(map(name_key, theirs))
+        for name in own:
+            if name_key(name) not in keys:
+                raise InputError(f"the name {name!r} is in {here} but not in {there}")
+    place = {name_key(name): index for index, name in enumerate(among)}
+    return np.array([place[name_key(name)] for name in names])
