@@ -1,7 +1,18 @@
 """Pictures of problems, schedules and sweeps."""
 
+from clnc.plots.page import replay
 from clnc.plots.schedules import caches, network, overview, snapshot, timeline
 from clnc.plots.style import save
-from clnc.plots.sweeps import curves
+from clnc.plots.sweeps import comparison, curves
 
-__all__ = ["caches", "curves", "network", "overview", "save", "snapshot", "timeline"]
+__all__ = [
+    "caches",
+    "comparison",
+    "curves",
+    "network",
+    "overview",
+    "replay",
+    "save",
+    "snapshot",
+    "timeline",
+]

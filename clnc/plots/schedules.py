@@ -1,69 +1,93 @@
 """The map of the devices, their caches, and the timeline of a schedule."""
 
-from collections.abc import Callable, Iterable
-from itertools import cycle
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch, Patch
 from matplotlib.transforms import offset_copy
-from scipy.sparse.csgraph import shortest_path
 
 from clnc.caches import Caches
 from clnc.errors import whole
-from clnc.plots.style import BLUE, GREEN, ORANGE, PINK, RED, SKY, literal
+from clnc.plots.places import distinct_ends, positions, strong_links, write_names
+from clnc.plots.style import RED, SKY, literal, sender_colours
 from clnc.problem import Problem
 from clnc.schedule import Schedule, Slot, Transmission
 
-_SENDER_COLOURS = (RED, BLUE, GREEN, ORANGE, PINK, SKY)
 _MAX_NAMED = 70  # devices or files; more would overlap
 _MAX_CHARACTERS_ON_MAP = 160
+_FEW_DEVICES = 12  # up to here, the timeline ties each sender to its receivers with a line
+_MANY_DEVICES = 25  # from here, the overview also sums up the progress
+_MAX_IN_LEGEND = 16
 
 
 def network(ax: Axes, problem: Problem, slot: Slot | None = None) -> None:
     """Map the devices with each one's three strongest links, and a slot's transmissions."""
-    points = _positions(problem)
+    points, crowded = positions(problem), problem.devices > _MAX_NAMED
     x, y = points.T
-    strongest = np.argsort(-problem.gain_db, axis=0, kind="stable")[:3]
-    pairs = [
-        (k, i) for row in strongest for i, k in enumerate(row) if problem.gain_db[k, i] > -np.inf
-    ]
-    ax.add_collection(
-        LineCollection([points[list(pair)] for pair in pairs], colors="0.87", zorder=0)
-    )
-    ax.scatter(x, y, s=28, color="white", edgecolor="0.2", zorder=2)
-    labels = {device: literal(problem.device_name(device)) for device in range(problem.devices)}
-    if sum(map(len, labels.values())) > _MAX_CHARACTERS_ON_MAP:
-        labels = _distinct_ends(problem)
-    for packet, colour in zip(slot.transmissions if slot else (), cycle(_SENDER_COLOURS)):
-        ax.scatter(x[packet.sender], y[packet.sender], s=70, marker="s", color=colour, zorder=3)
-        arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 1.4, "shrinkB": 4}
-        for receiver in packet.receivers:
-            ax.annotate("", points[receiver], points[packet.sender], arrowprops=arrow)
-        power = f"{100 * packet.power:.3g} % power"
-        label = f"device {labels[packet.sender]} sends {_content(problem, packet, ' ')} at {power}"
-        ax.plot([], [], "s-", color=colour, label=label)
-    for device in labels if problem.devices <= _MAX_NAMED else ():
-        ax.annotate(labels[device], points[device], (4, 5), textcoords="offset points", fontsize=8)
-    if slot:
-        below = offset_copy(ax.transAxes, ax.get_figure(root=True), y=-32, units="points")
-        ax.legend(
-            loc="upper center",
-            bbox_to_anchor=(0.5, 0),
-            bbox_transform=below,
-            fontsize=9,
-            frameon=False,
-        )
+    links = [points[list(pair)] for pair in strong_links(problem)]
+    ax.add_collection(LineCollection(links, colors="0.9", linewidths=1, zorder=0))
+    ax.scatter(x, y, s=10 if crowded else 28, color="white", edgecolor="0.3", zorder=2)
+    names = {device: literal(problem.device_name(device)) for device in range(problem.devices)}
+    if sum(map(len, names.values())) > _MAX_CHARACTERS_ON_MAP:
+        names = distinct_ends(problem)
+    packets = slot.transmissions if slot else ()
+    colours = dict(zip((t.sender for t in packets), sender_colours(len(packets)), strict=True))
+    arrow: Any = {"arrowstyle": "-|>", "mutation_scale": 6 if crowded else 10, "shrinkB": 3}
+    for packet in packets:
+        start, colour = points[packet.sender], colours[packet.sender]
+        reached = list(packet.receivers)
+        ax.scatter(x[packet.sender], y[packet.sender], s=45, marker="s", color=colour, zorder=3)
+        ax.scatter(x[reached], y[reached], s=6 if crowded else 14, color=colour, zorder=3)
+        for end in points[reached]:
+            ax.add_patch(FancyArrowPatch(start, end, color=colour, linewidth=1.2, **arrow))
+        for end in points[list(packet.missed)]:
+            ax.plot(*np.transpose([start, end]), ":", color=colour, linewidth=1)
+            ax.plot(*end, "x", color=colour, zorder=4)
+    write_names(ax, points, {k: names[k] for k in colours} if crowded else names, colours)
+    if packets:
+        _list_senders(ax, problem, packets, names)
     if problem.positions_m is None:
         ax.set(xticks=[], yticks=[], xlabel="laid out from the gains")
     else:
         ax.set(xlabel="x (m)", ylabel="y (m)")
         ax.set_aspect("equal", adjustable="datalim")
-    ax.margins(0.14)
+    ax.margins(0.08)
+
+
+def _list_senders(
+    ax: Axes, problem: Problem, packets: Sequence[Transmission], names: dict[int, str]
+) -> None:
+    brief = len(packets) > 4
+    wording = "{}: {}, {:.3g} %" if brief else "device {} sends {} at {:.3g} % power"
+    keys = []
+    for packet, colour in zip(packets[:_MAX_IN_LEGEND], sender_colours(len(packets)), strict=False):
+        content = _content(problem, packet, "" if brief else " ")
+        text = wording.format(names[packet.sender], content, 100 * packet.power)
+        keys.append(Line2D([], [], marker="s", color=colour, label=text))
+    shown = f" ({len(keys)} of {len(packets)})" * (len(keys) < len(packets))
+    if any(packet.missed for packet in packets):
+        keys.append(
+            Line2D([], [], marker="x", linestyle=":", color="0.3", label="missed its packet")
+        )
+    ax.legend(
+        keys,
+        [str(key.get_label()) for key in keys],
+        title=f"sender: packet, power{shown}" if brief else None,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=offset_copy(ax.transAxes, ax.get_figure(root=True), y=-32, units="points"),
+        ncols=1 + brief,
+        fontsize=9 - brief,
+        title_fontsize=8,
+        frameon=False,
+    )
 
 
 def caches(ax: Axes, problem: Problem, slots: Iterable[Slot] = ()) -> None:
@@ -91,40 +115,63 @@ def caches(ax: Axes, problem: Problem, slots: Iterable[Slot] = ()) -> None:
 def timeline(ax: Axes, problem: Problem, schedule: Schedule) -> None:
     """A row for each device: solid while it sends, and in its sender's pale as it receives."""
     total_s = sum(problem.file_bits / slot.rate_bps for slot in schedule.slots)
-    start_s, bars, ties = 0.0, [], []
+    start_s, bars, shades, lines, line_colours = 0.0, [], [], [], []
+    lost: list[tuple[float, int]] = []
     for slot in schedule.slots:
-        length_s = problem.file_bits / slot.rate_bps
-        for place, (packet, colour) in enumerate(zip(slot.transmissions, cycle(_SENDER_COLOURS))):
+        end_s, count = start_s + problem.file_bits / slot.rate_bps, len(slot.transmissions)
+        for place, colour in enumerate(sender_colours(count)):
+            packet = slot.transmissions[place]
             devices = [packet.sender, *packet.receivers]
             for device in devices:
-                bars.append(
-                    (device, length_s, start_s, (colour, 1 if device == packet.sender else 0.3))
-                )
-                text = _content(problem, packet)
-                if (
-                    device == packet.sender
-                    and problem.devices <= 40
-                    and len(text) < 85 * length_s / total_s
-                ):
-                    ax.text(start_s + length_s / 2, device, text, color="white", fontsize=7,
-                            ha="center", va="center", bbox={"color": colour, "pad": 0})  # fmt: skip
-            x_s = start_s + length_s * (place + 1) / (len(slot.transmissions) + 1)
-            ties.append(([(x_s, min(devices)), (x_s, max(devices))], colour))
-        start_s += length_s
-    if bars:
-        rows, lengths_s, starts_s, colours = zip(*bars, strict=True)
-        ax.barh(rows, lengths_s, left=starts_s, color=colours, edgecolor="white", linewidth=0.4)
-        segments, tie_colours = zip(*ties, strict=True)
-        ax.add_collection(LineCollection(segments, colors=tie_colours, linewidths=0.5))
+                top, bottom = device - 0.4, device + 0.4
+                bars.append([(start_s, top), (end_s, top), (end_s, bottom), (start_s, bottom)])
+                shades.append((colour, 1 if device == packet.sender else 0.3))
+            lost += [((start_s + end_s) / 2, device) for device in packet.missed]
+            text = _content(problem, packet)
+            if problem.devices <= 40 and len(text) < 70 * (end_s - start_s) / total_s:
+                ax.text((start_s + end_s) / 2, packet.sender, text, color="white", fontsize=7,
+                        ha="center", va="center", bbox={"color": colour, "pad": 0})  # fmt: skip
+            x_s = start_s + (end_s - start_s) * (place + 1) / (count + 1)
+            lines.append([(x_s, min(devices)), (x_s, max(devices))])
+            line_colours.append(colour)
+        start_s = end_s
+    edge = 0.4 * (problem.devices <= _MAX_NAMED)
+    ax.add_collection(PolyCollection(bars, facecolors=shades, edgecolors="white", linewidths=edge))
+    if problem.devices <= _FEW_DEVICES:
+        ax.add_collection(LineCollection(lines, colors=line_colours, linewidths=0.5))
     ax.set(xlabel="time (s)", ylabel="device", xlim=(0, total_s or 1))
     ax.set_ylim(problem.devices - 0.5, -0.5)
-    ax.set_title("solid: sends; pale: receives from the sender of that colour", fontsize=9)
+    title = "solid: sends; pale: receives from the sender of that colour"
+    if lost:
+        ax.plot(*np.transpose(lost), "x", color="0.3", markersize=3, markeredgewidth=0.7)
+    ax.set_title(title + "; cross: missed" * bool(lost), fontsize=9)
     _name_ticks(ax.yaxis, problem.devices, problem.device_name)
 
 
+def _progress(ax: Axes, problem: Problem, schedule: Schedule) -> None:
+    """How many packets the devices still need, which shows whether a few hold up the rest."""
+    state = Caches(problem.has)
+    needs = [problem.files - state.ranks()]
+    for slot in schedule.slots:
+        state.deliver(slot)
+        needs.append(problem.files - state.ranks())
+    times_s = np.cumsum([0, *(problem.file_bits / slot.rate_bps for slot in schedule.slots)])
+    ax.step(times_s, np.max(needs, axis=1), "--", where="post", color=RED, label="neediest device")
+    ax.step(times_s, np.mean(needs, axis=1), where="post", color="0.2", label="mean")
+    ax.set(xlabel="time (s)", ylabel="packets needed", ylim=(0, None))
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, fontsize=8, frameon=False)
+
+
 def overview(problem: Problem, schedule: Schedule, figure: Figure | None = None) -> Figure:
-    """The timeline, beside the map with the first slot on it."""
-    figure, (left, right) = _two_panels(figure, problem, (3, 2))
+    """The timeline, beside the map with the first slot on it. A large network also gets its progress."""
+    figure = _sized(figure, problem)
+    if problem.devices < _MANY_DEVICES:
+        left, right = figure.subplots(1, 2, width_ratios=(3, 2))
+    else:
+        halves: Any = figure.subfigures(1, 2)
+        left, below = halves[0].subplots(2, sharex=True, height_ratios=(6, 1))
+        right = halves[1].subplots()
+        _progress(below, problem, schedule)
     timeline(left, problem, schedule)
     network(right, problem, schedule.slots[0] if schedule.slots else None)
     right.set_title("slot 0" if schedule.slots else "", fontsize=9)
@@ -138,7 +185,8 @@ def snapshot(
 ) -> Figure:
     """One slot's links and powers, beside the caches after it."""
     slot = schedule.slots[whole("the slot", index, 0, len(schedule.slots) - 1)]
-    figure, (left, right) = _two_panels(figure, problem, (1, 1))
+    figure = _sized(figure, problem)
+    left, right = figure.subplots(1, 2)
     network(left, problem, slot)
     caches(right, problem, schedule.slots[: index + 1])
     figure.suptitle(
@@ -147,13 +195,12 @@ def snapshot(
     return figure
 
 
-def _two_panels(
-    figure: Figure | None, problem: Problem, widths: tuple[int, int]
-) -> tuple[Figure, np.ndarray]:
+def _sized(figure: Figure | None, problem: Problem) -> Figure:
     figure = figure or Figure()
-    figure.set_size_inches(11, np.clip(2.5 + 0.13 * problem.devices, 4.5, 10))
+    width = 11 if problem.devices < _MANY_DEVICES else 15
+    figure.set_size_inches(width, np.clip(2.5 + 0.13 * problem.devices, 4.5, 10))
     figure.set_layout_engine("constrained")
-    return figure, figure.subplots(1, 2, width_ratios=widths)
+    return figure
 
 
 def _content(problem: Problem, packet: Transmission, space: str = "") -> str:
@@ -163,32 +210,5 @@ def _content(problem: Problem, packet: Transmission, space: str = "") -> str:
 
 
 def _name_ticks(axis: Axis, count: int, name: Callable[[int], str], rotation: int = 0) -> None:
-    ticks = range(0, count, -(-count // _MAX_NAMED))
+    ticks = range(0, count, 1 if count <= _MAX_NAMED else 10 * -(-count // 400))
     axis.set_ticks(ticks, [literal(name(tick)) for tick in ticks], fontsize=7, rotation=rotation)
-
-
-def _distinct_ends(problem: Problem) -> dict[int, str]:
-    """The shortest endings that tell the names apart, as for MAC addresses."""
-    names = [problem.device_name(device) for device in range(problem.devices)]
-    size = 5
-    while len({name[-size:] for name in names}) < len(names):
-        size += 1
-    return {
-        i: literal("\u2026" * (len(name) > size) + name[-size:]) for i, name in enumerate(names)
-    }
-
-
-def _positions(problem: Problem) -> np.ndarray:
-    """The given positions, or classical scaling of the distances that the gains suggest."""
-    if problem.positions_m is not None:
-        return problem.positions_m
-    gain_db = np.maximum(problem.gain_db, problem.gain_db.T)
-    linked = np.isfinite(gain_db)
-    loss_db = np.where(linked, gain_db.max() - np.where(linked, gain_db, 0), 0)
-    apart = shortest_path(np.where(linked, 10 ** (np.minimum(loss_db, 120) / 60), 0))
-    apart[np.isinf(apart)] = 1.5 * max(apart[np.isfinite(apart)].max(), 1)
-    squares = apart**2
-    centred = squares.mean(axis=0) + squares.mean(axis=1)[:, None] - squares - squares.mean()
-    values, vectors = np.linalg.eigh(np.pad(centred, (0, 1)))
-    points = vectors[:-1, :-3:-1] * np.sqrt(np.maximum(values[:-3:-1], 0))
-    return points * np.where(points[0] < 0, -1, 1)

@@ -46,13 +46,27 @@ def test_the_timeline_has_a_bar_for_each_role(problem, tmp_path):
     figure = clnc.plots.overview(problem, schedule)
     clnc.plots.save(figure, tmp_path / "x.png")
     roles = sum(1 + len(t.receivers) for slot in schedule.slots for t in slot.transmissions)
-    assert len(figure.axes[0].patches) == roles
+    assert len(figure.axes[0].collections[0].get_paths()) == roles
 
 
 def test_long_names_are_cut_to_their_distinct_ends_on_the_map():
     ax, names = Figure().subplots(), [f"05-43-32-ff-03-d6-88-{i:02}" for i in range(20)]
     clnc.plots.network(ax, replace(clnc.generate(), device_names=names))
     assert [text.get_text() for text in ax.texts] == [f"\u202688-{i:02}" for i in range(20)]
+
+
+@pytest.mark.parametrize("devices", [20, 50, 200])
+def test_no_name_covers_another_and_no_two_senders_share_a_colour(devices):
+    problem = clnc.generate(devices=devices, files=4)
+    slot = clnc.Slot(1e6, tuple(clnc.Transmission(k, (k + 1,), (0,)) for k in range(0, 20, 2)))
+    figure = clnc.plots.overview(problem, clnc.Schedule("ten senders", (), 0))
+    (ax := figure.axes[-1]).clear()
+    clnc.plots.network(ax, problem, slot)
+    figure.draw_without_rendering()
+    boxes = ax.texts[0].taken[devices:]
+    assert len(boxes) >= 0.9 * len(ax.texts) >= 9
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
+    assert len({arrow.get_edgecolor() for arrow in ax.patches}) == 10
 
 
 def test_a_map_from_gains_puts_strong_links_close():
