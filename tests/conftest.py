@@ -1,8 +1,12 @@
+import signal
 from pathlib import Path
 
 import pytest
 
 from clnc.cli import main
+
+# A shell makes its background jobs ignore Ctrl-C, and the tests that send it would never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

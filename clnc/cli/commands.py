@@ -3,18 +3,27 @@
 import os
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import clnc
+from clnc.cli.progress import Watched, progress
+from clnc.cli.tables import print_report, print_table
 from clnc.errors import InputError, NotApplicable, one_of
-from clnc.measures import measure
+from clnc.files import blaming, refuse_oversize
 from clnc.problem import LIMITS
+from clnc.schemes import find_scheme
 from clnc.setting import UNITS
+from clnc.verification.replay import RATE_UNAWARE
 
 
 def generate(options: Namespace) -> None:
-    """Draw a random cell."""
-    problem = clnc.generate(seed=options.seed, **_fixed(options))
+    """Draw a random cell, or new caches for a given problem."""
+    if options.problem is None:
+        problem = clnc.generate(seed=options.seed, **_fixed(options))
+    else:
+        problem = clnc.redraw(clnc.read_problem(options.problem), options.seed, **_fixed(options))
     problem.write(options.out)
     print(f"wrote {options.out}: {problem.devices} devices, {problem.files} files")
 
@@ -22,15 +31,22 @@ def generate(options: Namespace) -> None:
 def import_(options: Namespace) -> None:
     """Make a problem from measured gains."""
     names = ("gains", "caches", "linear", "cached_share", "files", "seed", "encoding", *LIMITS)
+    reading = ("columns", "loss", "transpose", "missing", "repeats", "trust_values")
+    timing = ("trace", "time", "told_lag")
     report: list[str] = []
-    problem = clnc.import_problem(**{k: getattr(options, k) for k in names}, report=report.append)
+    arguments = {name: getattr(options, name) for name in (*names, *reading, *timing)}
+    problem = clnc.import_problem(**arguments, report=report.append)
     problem.write(options.out)
     print(*report, f"wrote {options.out}", sep="\n")
 
 
 def solve(options: Namespace) -> None:
     """Schedule a problem with one scheme."""
-    schedule = _solved(clnc.read_problem(options.problem), options.scheme, options)
+    problem = clnc.read_problem(options.problem)
+    if options.out is not None and options.scheme in ("rlnc", "rlnc-plus"):
+        least_slots = int((~problem.has).sum(axis=1).max())
+        refuse_oversize(options.out, least_slots * problem.files * len("0, "))  # the coefficients
+    schedule = _solved(problem, options.scheme, options)
     if options.out is not None:
         schedule.write(options.out)
     print(f"{schedule.scheme}: {schedule.completion_time:.6g} s in {len(schedule.slots)} slots")
@@ -44,6 +60,8 @@ def verify(options: Namespace) -> None:
 
 def compare(options: Namespace) -> None:
     """Run and verify every scheme that applies."""
+    from clnc.sweeps.measures import losses, measure  # the sweeps load xarray, which is slow
+
     problem = clnc.read_problem(options.problem)
     results, remarks = {}, ["Every schedule was verified."]
     for scheme in clnc.SCHEMES:
@@ -52,82 +70,142 @@ def compare(options: Namespace) -> None:
         except NotApplicable as error:
             remarks.append(f"Left out: {error}.")
             continue
-        clnc.verify(problem, schedule)
-        results[scheme] = measure(problem, schedule)
-    if problem.fading_seed is None:
-        bound_s = clnc.lower_bound(problem)
-        remarks.append(f"No XOR schedule that keeps the threshold takes under {bound_s:.6g} s.")
+        with progress(f"verifying {scheme}"):
+            clnc.verify(problem, schedule)
+            lost = {} if problem.ideal else losses(schedule)
+            results[scheme] = (*measure(problem, schedule), *lost.values())
+    bounds_s = {}
+    if problem.fading_seed is None and problem.ideal:
+        with progress("lower bounds"):
+            bounds_s = _bounds_s(problem)
+        remarks.append(
+            f"No XOR schedule that keeps the threshold takes under {bounds_s['clnc']:.6g} s."
+        )
+        remarks.append(
+            "Each bound is for its scheme's rules: coded packets, or no threshold, may lower it."
+        )
     header = ["scheme", "time (s)", "slots", "senders a slot", "energy (J)", "mean delay (s)"]
-    ranked = sorted(results.items(), key=lambda item: item[1].completion_time)
-    rows = [[scheme, *(f"{value:.5g}" for value in values)] for scheme, values in ranked]
-    _print_table([[*header, "missed thresholds"], *rows])
+    rows = [[scheme, *(f"{value:.5g}" for value in values)] for scheme, values in results.items()]
+    rows.sort(key=lambda row: float(row[1]))  # as printed, so that equal times keep their order
+    header += ["missed thresholds", *([] if problem.ideal else ["lost share", "silent slots"])]
+    if bounds_s:
+        header, rows = [*header, "bound (s)"], [[*row, f"{bounds_s[row[0]]:.5g}"] for row in rows]
+    print_table([header, *rows])
     print(*remarks, sep="\n")
 
 
+def _bounds_s(problem: clnc.Problem) -> dict[str, float]:
+    """For each scheme, the time that no schedule under its rules can beat."""
+    free = clnc.lower_bound(replace(problem, min_rate_bps=0), coded=True)
+    bounds_s = dict.fromkeys(clnc.SCHEMES, clnc.lower_bound(problem))
+    return (
+        bounds_s
+        | dict.fromkeys(RATE_UNAWARE, free)
+        | {"rlnc-plus": clnc.lower_bound(problem, coded=True)}
+    )
+
+
 def plot(options: Namespace) -> None:
-    """Draw a schedule's timeline and a map of the devices."""
+    """Draw a schedule's timeline and a map of the devices, or write a page that replays it."""
     problem, schedule = clnc.read_problem(options.problem), clnc.read_schedule(options.schedule)
     clnc.verify(problem, schedule)
-    clnc.plots.save(clnc.plots.overview(problem, schedule), options.out)
+    if options.out.lower().endswith((".html", ".htm")):
+        clnc.plots.replay(problem, schedule, options.out)
+    else:
+        clnc.plots.save(clnc.plots.overview(problem, schedule), options.out)
     print(f"wrote {options.out}")
 
 
 def sweep(options: Namespace) -> None:
     """Run a Monte Carlo sweep, carrying on from any saved work."""
     names = ("runs", "seed", "out", "overwrite", "workers", "dask", "engine", "effort")
-    schemes = [name.strip() for name in options.schemes.split(",")]
     arguments = {name: getattr(options, name) for name in names} | _fixed(options)
-    times_s = clnc.sweep(_assignments(options.vary), schemes, **arguments).completion_time
-    table = times_s.mean("run").to_dataframe("mean (s)")
-    table["median (s)"] = times_s.median("run").to_series()
-    print(table.to_string(float_format="{:.5g}".format), f"wrote {options.out}", sep="\n")
+    arguments |= {"problems": options.problem, "redo": _names(options.redo)}
+    vary = _assignments(options.vary, [*_parameters(options), "effort"])
+    print_report(clnc.report(clnc.sweep(vary, _names(options.schemes), **arguments)))
+    print(f"wrote {options.out}")
+
+
+def report(options: Namespace) -> None:
+    """Print a sweep's statistics, and draw its curves."""
+    from clnc.sweeps import dataset
+    from clnc.sweeps.report import each_run, write_csv
+
+    with blaming(options.result):
+        data = dataset.load(options.result)
+    table = clnc.report(data, options.against, options.measure)
+    if options.out and options.out.lower().endswith(".csv"):
+        write_csv(table, options.out)
+    elif options.out:
+        clnc.plots.save(clnc.plots.comparison(data[options.measure]), options.out)
+    if options.csv:
+        write_csv(each_run(data), options.csv)
+    print_report(table)
+    for path in filter(None, (options.out, options.csv)):
+        print(f"wrote {path}")
 
 
 def protect_inputs(options: Namespace) -> None:
     """Refuse an output that would replace one of the command's own inputs."""
-    out = getattr(options, "out", None)
-    for name in ("problem", "schedule", "gains", "caches") if out and os.path.exists(out) else ():
+    outputs = [out for name in ("out", "csv") if (out := getattr(options, name, None))]
+    if len(set(map(os.path.realpath, outputs))) < len(outputs):
+        raise InputError(f"{outputs[0]}: is given for two outputs")
+    inputs = ("problem", "schedule", "gains", "caches", "result")
+    for out, name in product(filter(os.path.exists, outputs), inputs):
         source = getattr(options, name, None) or ""
         for path in (source, source.rpartition(":")[0]):  # as in data.mat:G
-            if os.path.exists(path) and os.path.samefile(path, str(out)):
+            if os.path.exists(path) and os.path.samefile(path, out):
                 raise InputError(f"{out}: is also an input; choose another output")
 
 
 def _solved(problem: clnc.Problem, scheme: str, options: Namespace) -> clnc.Schedule:
-    return clnc.solve(problem, scheme, options.seed, engine=options.engine, effort=options.effort)
+    watched = Watched(scheme, find_scheme(scheme, options.engine))
+    with progress(scheme, watched.share_done):
+        return clnc.solve(
+            problem, watched, options.seed, effort=options.effort, backoff_db=options.backoff_db
+        )
 
 
 def _fixed(options: Namespace) -> dict[str, Any]:
     sizes = {name: getattr(options, name) for name in ("devices", "files")}
-    given = _assignments([*options.set, *(f"{k}={v}" for k, v in sizes.items() if v is not None)])
+    items = [*options.set, *(f"{k}={v}" for k, v in sizes.items() if v is not None)]
+    given = _assignments(items, _parameters(options))
     for name, values in given.items():
         if len(values) > 1:
             raise InputError(f"--set takes one value for {name}, not {len(values)}")
     return {name: values[0] for name, values in given.items()}
 
 
-def _assignments(items: Sequence[str]) -> dict[str, list[Any]]:
+def _parameters(options: Namespace) -> list[str]:
+    if options.problem is None:
+        return list(UNITS)
+    from clnc.sweeps import sites
+
+    return list(sites.UNITS)
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")] if text else []
+
+
+def _assignments(items: Sequence[str], parameters: list[str]) -> dict[str, list[Any]]:
     """Parse NAME=V1,V2 arguments."""
     result = {}
     for item in items:
         name, equals, values = item.partition("=")
-        name = one_of("parameter", name.strip().replace("-", "_"), UNITS)
+        name = one_of("parameter", name.strip().replace("-", "_"), parameters)
         if not equals or name in result:
             raise InputError(f"give {name} once, as {name}=VALUE")
         result[name] = [_value(name, text.strip()) for text in values.split(",")]
     return result
 
 
-def _value(name: str, text: str) -> float | bool:
+def _value(name: str, text: str) -> float | bool | str:
+    if name == "rates":
+        return text
     if text.lower() in ("true", "false"):
         return text.lower() == "true"
     try:
         return float(text)
     except ValueError:
         raise InputError(f"{name}: {text!r} is not a number") from None
-
-
-def _print_table(rows: list[list[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for first, *rest in rows:
-        print(first.ljust(widths[0]), *map(str.rjust, rest, widths[1:]), sep="  ")

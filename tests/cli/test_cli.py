@@ -49,6 +49,7 @@ def test_an_invalid_schedule_exits_with_1(command, solved):
         ("solve p.json --out no/s.json", "cannot be written"),
         ("verify p.json p.json", "format must be"),
         ("generate --devices 0 --out s.json", "devices must be from 1"),
+        ("generate --devices 2000 --files 10000 --out s.json", "reads at most 128 MiB"),
         ("generate --devices two --out s.json", "invalid int"),
         ("generate --set radius=1 --out s.json", "did you mean 'radius_m'"),
         ("plot p.json s.json --out x.doc", "choose from pdf"),
@@ -65,8 +66,14 @@ def test_bad_input_gives_one_line_and_touches_nothing(command, solved, line, cau
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
+def test_a_coded_schedule_too_large_to_read_is_refused_before_it_is_made(command):
+    command("generate --devices 3 --files 10000 --out p.json")
+    status, _, errors = command("solve p.json --scheme rlnc --out s.json")
+    assert status == 2 and "reads at most 128 MiB" in errors
+
+
 def test_compare_lists_the_schemes_that_apply(command, solved):
-    rows = command("compare p.json")[1].splitlines()[1:8]
+    rows = command("compare p.json")[1].splitlines()[1 : 1 + len(clnc.SCHEMES)]
     assert {row.split()[0] for row in rows} == set(clnc.SCHEMES)
     command("generate --devices 5 --out faded.json")
     assert "Left out: optimal needs a static channel" in command("compare faded.json")[1]

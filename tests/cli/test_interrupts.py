@@ -1,0 +1,89 @@
+"""Ctrl-C and progress. The work here would take hours, so a test that ends has been answered."""
+
+import os
+import pty
+import select
+import signal
+import subprocess
+import sys
+import termios
+import threading
+
+import numpy as np
+import pytest
+
+import clnc
+from clnc.beyond.kernels.prices import Weights
+from clnc.beyond.planner import Planner
+from clnc.cli.progress import Watched
+from clnc.schemes import find_scheme
+
+PATIENCE_S = 120
+
+
+def interrupt_soon():
+    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+
+
+@pytest.mark.parametrize("scheme", ["clnc", "ra-idnc", "idnc"])
+def test_ctrl_c_reaches_the_papers_kernels(scheme):
+    small = clnc.generate(devices=5, files=50)
+    before, large = clnc.solve(small, scheme), clnc.generate(devices=600, files=5000)
+    with pytest.raises(KeyboardInterrupt):
+        interrupt_soon()
+        clnc.solve(large, scheme)
+    assert clnc.solve(small, scheme) == before
+
+
+def test_ctrl_c_reaches_one_endless_call_of_the_packing_kernel():
+    view, _ = next(clnc.steps(clnc.generate(devices=200), "uncoded"))
+    planner, channel = Planner(view, Weights(), 0), view.snr[None].copy()
+    planner.tries(channel, np.zeros(200), repacks=0)
+    with pytest.raises(KeyboardInterrupt):
+        interrupt_soon()
+        planner.tries(channel, np.zeros(200), repacks=10**9)
+
+
+def test_a_command_ends_even_inside_a_library_that_ignores_ctrl_c():
+    code = """
+import hashlib, os, signal, threading
+from clnc import cli
+from clnc.cli import commands
+def deaf(options):
+    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+    hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1, 6400)
+commands.solve = deaf
+cli.main(["solve", "p.json"])
+"""
+    ended = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=PATIENCE_S)
+    assert (ended.returncode, ended.stderr) == (130, b"clnc: interrupted\n")
+
+
+@pytest.mark.parametrize(
+    ("line", "cold", "sign"),
+    [
+        ("solve p.json --scheme rlnc", False, b"%|"),
+        ("compare p.json", False, b"%|"),
+        ("solve p.json", True, b"compiling"),
+    ],
+)
+def test_a_terminal_shows_progress_and_the_command_can_be_stopped(line, cold, sign, tmp_path):
+    clnc.generate(devices=300, files=3000).write(tmp_path / "p.json")
+    screen, device = pty.openpty()
+    termios.tcsetwinsize(device, (24, 80))
+    env = os.environ | ({"NUMBA_CACHE_DIR": str(tmp_path)} if cold else {})
+    words = [sys.executable, "-m", "clnc", *line.split()]
+    with subprocess.Popen(words, cwd=tmp_path, env=env, stderr=device) as process:
+        shown = b""
+        while sign not in shown and select.select([screen], [], [], PATIENCE_S)[0]:
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(PATIENCE_S) == 130 and sign in shown
+
+
+@pytest.mark.parametrize("scheme", ["clnc", "rlnc", "clnc-plus"])
+def test_the_share_done_rises_from_nothing_to_nearly_all(scheme):
+    watched = Watched(scheme, find_scheme(scheme))
+    assert watched.share_done() == 0
+    shares = [watched.share_done() for _ in clnc.steps(clnc.generate(devices=9), watched)]
+    assert shares == sorted(shares) and shares[0] == 0 and 0.8 < shares[-1] < 1
