@@ -26,6 +26,7 @@ MOVED = {
     "clnc.priority": "clnc.graph",
     "clnc.schemes.optimal": "clnc.beyond.optimal",
     "clnc.schemes.plus": "clnc.beyond.plus",
+    "study.ratios": "clnc.sweeps.ratios",  # the notebooks' helpers
 }
 
 

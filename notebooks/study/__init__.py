@@ -1,4 +1,6 @@
-"""What the notebooks share: the values, stored data, figure layouts and study-only schemes.
+"""What the notebooks share: the values, stored data, figure layouts and trials.
 
 None of this is part of the `clnc` package, and none of it is a stable interface.
 """
+
+import clnc  # noqa: F401  (it forwards the old paths of helpers that have moved)

@@ -22,8 +22,8 @@ def swap() -> clnc.Problem:
 
 
 def crosstalk() -> clnc.Problem:
-    """Two holders and two wanters, all links alike."""
-    return toy([[0], [0], [], []], np.zeros((4, 4)))
+    """Two holders and two wanters, all links alike, and each far faster than 1 bit/s when alone."""
+    return toy([[0], [0], [], []], np.full((4, 4), 20))
 
 
 def restless_powers() -> tuple[clnc.Problem, dict[int, tuple[int, ...]]]:
@@ -42,11 +42,6 @@ def costly_threshold(min_rate_bps: float) -> clnc.Problem:
     """One slot at 3 bit/s serves both wanters; a threshold above that forces two at 4 bit/s."""
     snr_db = 10 * np.log10([[1, 15, 7], [15, 1, 15], [7, 15, 1]])
     return toy([[0], [], []], snr_db, min_rate_bps=min_rate_bps)
-
-
-def one_fading_link() -> clnc.Problem:
-    """One holder and one wanter under fading."""
-    return toy([[0], []], [[None, 10], [10, None]], fading_seed=0)
 
 
 def draw(problems: Mapping[str, clnc.Problem]) -> None:

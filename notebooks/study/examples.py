@@ -1,11 +1,15 @@
 """Small problems made by us, for teaching."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import clnc
+
+DATA = Path(__file__).parents[1] / "data"
 
 
 def toy(holds: Sequence[Sequence[int]], snr_db: Any, **changes: Any) -> clnc.Problem:
@@ -27,3 +31,8 @@ def figure_1() -> clnc.Problem:
         positions_m=positions_m,
         file_names=("a", "b", "c", "d"),
     )
+
+
+def running_example() -> clnc.Problem:
+    """The same with a threshold, which keeps its graph small enough to draw."""
+    return replace(figure_1(), min_rate_bps=2.5)

@@ -4,27 +4,32 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import matplotlib.pyplot as plt
+from matplotlib.figure import Figure
+
 import clnc
 from clnc.beyond.bound import cut_bound
 from clnc.beyond.kernels.prices import Weights
 from clnc.beyond.plus import FADING, STATIC, fading_slot, static_slot
-from study import values
-from study.variants import Variant
+from clnc.plots.style import RED
+from clnc.schemes import PAPER_SCHEMES
+from clnc.sweeps.ratios import Ratio
+from study import results, values
 
 _UNREHEARSED = replace(FADING, rehearsals=0)
 _TREE_PRICES = replace(_UNREHEARSED, weights=Weights(neck=1, load=1), boost_db=0)
-_FEW_PACKS = replace(_TREE_PRICES, repacks=30)
+_EQUAL_PRICES = replace(_TREE_PRICES, weights=Weights())
 _RECIPES = {
-    "2. pack links, equal prices": replace(_FEW_PACKS, weights=Weights()),
-    "3. relay-tree prices": _FEW_PACKS,
-    "4. repack many times": _TREE_PRICES,
-    "5. fitted prices": _UNREHEARSED,
+    "2. pack links": replace(_EQUAL_PRICES, repacks=30),
+    "3. repack many times": _EQUAL_PRICES,
+    "4. prices from relay trees": _TREE_PRICES,
+    "the same, with fitted exponents": _UNREHEARSED,
+    "5. rehearse: clnc-plus": FADING,
 }
 STEPS: dict[str, Any] = {
     "clnc": "clnc",
-    "1. max-min power": Variant(max_min_power=True),
+    "1. max-min power": clnc.make_scheme("max-min", power=clnc.power.max_min),
     **{name: partial(fading_slot, recipe=recipe) for name, recipe in _RECIPES.items()},
-    "6. rehearse: clnc-plus": partial(fading_slot, recipe=FADING),
 }
 SEARCH_ONLY = "clnc-plus, no exact search"
 
@@ -32,7 +37,7 @@ SEARCH_ONLY = "clnc-plus, no exact search"
 def gaps(seed: int) -> dict[str, float]:
     """Every scheme's time, and the cut-set bound, on a static cell of 5 devices and 4 files."""
     problem = clnc.generate(values.SETTING, seed, devices=5, files=4, fading=False)
-    schemes: dict[str, Any] = {name: name for name in clnc.SCHEMES}
+    schemes: dict[str, Any] = {name: name for name in (*PAPER_SCHEMES, "clnc-plus", "optimal")}
     schemes[SEARCH_ONLY] = partial(static_slot, recipe=STATIC)
     times_s = {k: clnc.verify(problem, clnc.solve(problem, s, seed)) for k, s in schemes.items()}
     return times_s | {"cut-set bound": cut_bound(problem)}
@@ -44,3 +49,18 @@ def large_gaps(seed: int) -> dict[str, float]:
     schemes = ("ra-idnc", "clnc", "clnc-plus")
     times_s = {name: clnc.solve(problem, name, seed).completion_time for name in schemes}
     return times_s | {"lower bound": clnc.lower_bound(problem)}
+
+
+def gaps_figure(
+    to_optimum: dict[str, Ratio], to_bound: dict[str, Ratio], small_runs: int, large_runs: int
+) -> Figure:
+    figure, (left, right) = plt.subplots(1, 2, figsize=(10.5, 3.3), width_ratios=(3, 2))
+    results.dots(left, to_optimum, "mean time over the optimum's", RED)
+    left.set_xscale("log")
+    left.set_xticks([1, 1.5, 2, 3, 5, 10], ["1", "1.5", "2", "3", "5", "10"])
+    left.set_xticks([], minor=True)
+    left.set_title(f"5 devices, 4 files: {small_runs} static cells", fontsize=10)
+    results.dots(right, to_bound, "mean time over the lower bound", RED)
+    right.set_title(f"Default size: {large_runs} static cells", fontsize=10)
+    figure.suptitle("Gaps to the optimum, with 95 % intervals", fontsize=10)
+    return figure

@@ -1,6 +1,7 @@
 """The sweep, the layout and the table that Figures 2 to 5 share."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -11,21 +12,28 @@ from matplotlib.figure import Figure
 import clnc
 from clnc.plots.style import SCHEME_STYLES
 from clnc.schemes import PAPER_SCHEMES
+from clnc.sweeps.ratios import Ratio
 from study import values
-from study.ratios import Ratio
 from study.record import Study
 
 HIGH = "clnc-high"  # clnc at the higher threshold
-RATE_AWARE = ["clnc-plus", "clnc", HIGH, "ra-idnc"]
+RATE_AWARE = ["clnc", HIGH, "ra-idnc"]
 RATE_UNAWARE = ["idnc", "rlnc", "uncoded"]
+FIGURE_GRIDS: dict[str, tuple[str, Sequence[float]]] = {
+    "fig2_devices": ("devices", values.DEVICES),
+    "fig3_files": ("files", values.FILES),
+    "fig4_file_size": ("file_bits", values.FILE_BITS),
+    "fig5_demand": ("demand_ratio", values.DEMAND_RATIOS),
+}
 
 
 def against(study: Study, parameter: str, grid: Sequence[float]) -> Callable[[int], xr.Dataset]:
-    """A function of the number of runs that sweeps one parameter with every curve of a figure."""
+    """A function of the number of runs that sweeps one parameter, for every curve in both cells."""
 
     def compute(runs: int) -> xr.Dataset:
-        main = study.sweep(runs, [*PAPER_SCHEMES, "clnc-plus"], {parameter: grid})
-        high = study.sweep(runs, "clnc", {parameter: grid}, min_rate_bps=values.HIGH_THRESHOLD_BPS)
+        vary = {"radius_m": values.RADII_M, parameter: grid}
+        main = study.sweep(runs, PAPER_SCHEMES, vary)
+        high = study.sweep(runs, "clnc", vary, min_rate_bps=values.HIGH_THRESHOLD_BPS)
         data = xr.concat([main, high.assign_coords(scheme=[HIGH])], "scheme")
         thresholds = [values.SETTING.min_rate_bps] * main.sizes["scheme"]
         thresholds.append(values.HIGH_THRESHOLD_BPS)
@@ -35,42 +43,55 @@ def against(study: Study, parameter: str, grid: Sequence[float]) -> Callable[[in
 
 
 def figure(data: xr.Dataset, xlabel: str, scale: float = 1) -> Figure:
-    """The rate-aware means on a linear axis, then every mean and every median on log axes."""
-    (parameter,) = set(data.dims) - {"scheme", "run"}
+    """A column for each cell: the rate-aware means, then every mean and median on log axes."""
+    (parameter,) = set(data.dims) - {"scheme", "radius_m", "run"}
     times_s = data.completion_time.assign_coords({parameter: data[parameter] / scale})
-    result, axes = plt.subplots(1, 3, figsize=(11, 4.3))
+    result, axes = plt.subplots(3, data.sizes["radius_m"], figsize=(9.5, 9.5), squeeze=False)
     panels = [
-        ("(a) Rate-aware schemes: mean", RATE_AWARE, "mean"),
-        ("(b) All: mean (top three do not converge)", RATE_AWARE + RATE_UNAWARE, "mean"),
-        ("(c) All: median", RATE_AWARE + RATE_UNAWARE, "median"),
+        ("rate-aware schemes, mean", RATE_AWARE, "mean"),
+        ("all schemes, mean", RATE_AWARE + RATE_UNAWARE, "mean"),
+        ("all schemes, median", RATE_AWARE + RATE_UNAWARE, "median"),
     ]
-    for ax, (title, schemes, statistic) in zip(axes, panels, strict=True):
-        for scheme in schemes:
-            style = dict(SCHEME_STYLES["clnc" if scheme == HIGH else scheme])
-            if scheme in ("clnc", HIGH):
-                style["label"] += (
-                    f", threshold {data.min_rate_bps.sel(scheme=scheme) / 1e6:g} Mbit/s"
-                )
-            if scheme == HIGH:
-                style |= {"linestyle": "--", "markerfacecolor": "white"}
-            clnc.plots.curves(ax, times_s.sel(scheme=[scheme]), statistic, **style)
-        ax.set_title(title, fontsize=10)
-        ax.set(xlabel=xlabel, xticks=times_s[parameter].values)
-        ax.grid(alpha=0.25)
-    axes[0].set_ylim(bottom=0)
-    axes[1].set_yscale("log")
-    axes[2].set(yscale="log", ylim=axes[1].get_ylim())
-    result.legend(*axes[2].get_legend_handles_labels(), loc="outside lower center", ncols=4)
-    runs = data.sizes["run"]
-    note = f"Our reconstruction at assumed values. {runs} runs a point; bands: 95 % confidence."
+    for column, cell_s in zip(axes.T, times_s.transpose("radius_m", ...), strict=True):
+        for ax, (title, schemes, statistic) in zip(column, panels, strict=True):
+            for scheme in schemes:
+                clnc.plots.curves(ax, cell_s.sel(scheme=[scheme]), statistic, **_look(data, scheme))
+            ax.set_title(f"Radius {cell_s.radius_m:g} m: {title}", fontsize=10)
+            ax.set(xlabel=xlabel, xticks=times_s[parameter].values)
+            ax.grid(alpha=0.25)
+        column[0].set_ylim(bottom=0)
+        column[1].set_yscale("log")
+        column[2].set(yscale="log", ylim=column[1].get_ylim())
+    result.legend(*axes[2, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    note = f"Our reconstruction at assumed values. {data.sizes['run']} runs a point; bands: 95 % "
+    note += (
+        "confidence.\nThe means of IDNC, RLNC and Uncoded do not converge, so read their medians."
+    )
     result.suptitle(note, fontsize=9, color="0.3")
     return result
 
 
+def _look(data: xr.Dataset, scheme: str) -> dict[str, Any]:
+    style = dict(SCHEME_STYLES["clnc" if scheme == HIGH else scheme])
+    if scheme in ("clnc", HIGH):
+        style["label"] += f", threshold {data.min_rate_bps.sel(scheme=scheme) / 1e6:g} Mbit/s"
+    return style | ({"linestyle": "--", "markerfacecolor": "white"} if scheme == HIGH else {})
+
+
 def table(data: xr.Dataset, statistic: str) -> pd.DataFrame:
-    """The figure's numbers in seconds, to three digits."""
-    times_s = getattr(data.completion_time, statistic)("run").sel(scheme=RATE_AWARE + RATE_UNAWARE)
-    return times_s.to_pandas().T.map(lambda value: f"{float(f'{value:.3g}'):,.10g}")
+    """The figure's numbers in seconds."""
+    times_s = getattr(data.completion_time, statistic)("run")
+    return by_scheme(times_s.sel(scheme=RATE_AWARE + RATE_UNAWARE))
+
+
+def by_scheme(numbers: xr.DataArray) -> pd.DataFrame:
+    """A column for each scheme, to three digits."""
+    series = numbers.transpose(..., "scheme").to_series()
+    frame = series.unstack("scheme", sort=False)
+    # Rounding twice keeps a mean that ends in 5 on paper from following its last bit.
+    return frame.map(lambda value: float(f"{value:.9g}")).map(
+        lambda value: f"{float(f'{value:.3g}'):,.10g}"
+    )
 
 
 def dots(ax: Axes, ratios: dict[str, Ratio], xlabel: str, colour: str = "0.2") -> None:

@@ -3,55 +3,78 @@
 from collections.abc import Callable
 from typing import Any
 
+import matplotlib.pyplot as plt
+import pandas as pd
 import xarray as xr
+from matplotlib.figure import Figure
 
 import clnc
+from clnc.plots.style import RED
 from clnc.schemes import PAPER_SCHEMES
-from study import values
+from clnc.sweeps import ratios
+from study import results, values
 from study.record import Study
 from study.results import HIGH
-from study.variant_kernel import Switches
-from study.variants import Variant, idnc_with_several_senders, time_with_waiting_s
+from study.variants import idnc_with_several_senders, time_with_waiting_s
 
 _BASE = values.SETTING
+
+
+def _exponent(exponent: float) -> dict[str, float]:
+    """Another slope, with the same loss at 100 m, which is about the distance to a neighbour."""
+    loss_db = _BASE.path_loss_db + 10 * (exponent - _BASE.path_loss_exponent)
+    return {"path_loss_exponent": exponent, "path_loss_db": loss_db}
+
+
 NUMBERS: dict[str, dict[str, Any]] = {
     "our defaults": {},
     "power -30 dB": {"max_power_dbm_per_hz": _BASE.max_power_dbm_per_hz - 30},
     "power +30 dB": {"max_power_dbm_per_hz": _BASE.max_power_dbm_per_hz + 30},
+    "radius / 25": {"radius_m": _BASE.radius_m / 25},
     "radius / 5": {"radius_m": _BASE.radius_m / 5},
     "radius x 3": {"radius_m": _BASE.radius_m * 3},
-    "path-loss exponent 2": {"path_loss_exponent": 2},
-    "path-loss exponent 6": {"path_loss_exponent": 6},
+    "bandwidth / 10": {"bandwidth_hz": _BASE.bandwidth_hz / 10},
+    "bandwidth x 10": {"bandwidth_hz": _BASE.bandwidth_hz * 10},
+    "distance floor 1 m": {"min_distance_m": 1},
+    "distance floor 100 m": {"min_distance_m": 100},
+    "path-loss exponent 2": _exponent(2),
+    "path-loss exponent 6": _exponent(6),
     "no shadowing": {"shadowing_db": 0},
     "shadowing 12 dB": {"shadowing_db": 12},
     "15 % cached": {"demand_ratio": 0.85},
     "85 % cached": {"demand_ratio": 0.15},
+    "20 to 80 % cached": {"demand_spread": 0.3},
     "no fading": {"fading": False},
 }
 
 
-def _both(weights: str = "paper", **switches: Any) -> dict[str, Variant]:
+def _clnc(**reading: Any) -> dict[str, Any]:
+    return {"clnc": clnc.make_scheme("variant", **reading)}
+
+
+def _both(**reading: Any) -> dict[str, Any]:
     """A reading that changes RA-IDNC as well, since it is step 1 of CLNC."""
-    single = Switches(several_senders=False, **switches)
-    return {"clnc": Variant(Switches(**switches), weights), "ra-idnc": Variant(single, weights)}
+    return _clnc(**reading) | {"ra-idnc": clnc.make_scheme("variant", max_senders=1, **reading)}
 
 
 READINGS: dict[str, dict[str, Any]] = {
-    "first sender: most receivers": {"clnc": Variant(Switches(start_from_most_receivers=True))},
+    "5 rounds of Algorithm 1": _clnc(max_rounds=5),
+    "200 rounds of Algorithm 1": _clnc(max_rounds=200),
+    "first sender: most receivers": _clnc(first_sender="most receivers"),
     "idnc has several senders": {"idnc": idnc_with_several_senders},
-    "step 3 compares capacities": {"clnc": Variant(Switches(compare_capacities=True))},
-    "one search of the graph": _both(one_search=True),
-    "estimate counts present wants": _both("present wants"),
-    "eq. 7 is not weighted": {"clnc": Variant(Switches(count_receivers=False))},
+    "step 3 compares capacities": _clnc(compare="capacities"),
+    "one search of the graph": _both(search="whole graph"),
+    "estimate counts present wants": _both(wants="now"),
+    "eq. 7 is not weighted": _clnc(weigh_receivers=False),
 }
 WAITING = "wait if the threshold fails"
 
 INGREDIENTS: dict[str, Any] = {
     "clnc": "clnc",
     "one sender (RA-IDNC)": "ra-idnc",
-    "full power": Variant(Switches(power_rounds=0)),
-    "equal weights": Variant(weights="equal"),
-    "single files, no XOR": Variant(Switches(xor=False)),
+    "full power": clnc.make_scheme("full power", max_rounds=0),
+    "equal weights": clnc.make_scheme("equal weights", lambda view: [1] * len(view.has)),
+    "single files, no XOR": clnc.make_scheme("no XOR", xor=False),
 }
 
 
@@ -88,3 +111,36 @@ def _waited(seed: int) -> dict[str, float]:
     high = clnc.generate(_BASE, seed, min_rate_bps=values.HIGH_THRESHOLD_BPS)
     runs = {"clnc": (low, "clnc"), "ra-idnc": (low, "ra-idnc"), HIGH: (high, "clnc")}
     return {name: time_with_waiting_s(*arguments) for name, arguments in runs.items()}
+
+
+def conclusions(case_s: xr.DataArray) -> dict[str, ratios.Ratio]:
+    """For one case's times, the ratio that each conclusion needs to be under 1."""
+    own = case_s.sel(scheme="clnc")
+    unaware = [ratios.typical(own, case_s.sel(scheme=name)) for name in results.RATE_UNAWARE]
+    return {
+        "CLNC beats RA-IDNC": ratios.of_means(own, case_s.sel(scheme="ra-idnc")),
+        "CLNC beats the rate-unaware": max(unaware),
+        "the higher threshold helps": ratios.of_means(case_s.sel(scheme=HIGH), own),
+    }
+
+
+def figure(table: pd.DataFrame, runs: int) -> Figure:
+    """A panel for each conclusion and a row for each case, with a cross where it does not survive."""
+    labels = [
+        "mean time over RA-IDNC's",
+        "typical time over the best one's",
+        "mean time, high over low",
+    ]
+    result, axes = plt.subplots(1, 3, figsize=(11, 7.5), sharey=True)
+    for ax, (conclusion, column), label in zip(axes, table.items(), labels, strict=True):
+        results.dots(ax, column.to_dict(), label)
+        rows = [row for row, ratio in enumerate(column) if not ratio.high < 1]
+        lost = [column.iloc[row].value for row in rows]
+        ax.plot(lost, rows, "X", color=RED, markersize=9, label="does not survive")
+        ax.axhline(len(NUMBERS) - 0.5, color="0.4", linewidth=0.8, linestyle=":")
+        ax.set_title(conclusion, fontsize=10)
+    axes[1].set_xscale("log")
+    result.legend(*ax.get_legend_handles_labels(), loc="outside lower right")
+    note = f"Other cells (top) and other readings (bottom); {runs} paired runs, 95 % intervals"
+    result.suptitle(note, fontsize=10)
+    return result

@@ -1,26 +1,32 @@
-"""What the claims notebook measures in one run. Each function takes a problem seed."""
+"""What the claims notebook measures in one run.
 
-from collections import Counter
+Each trial takes a problem seed, and any changes to the study's cell as keywords.
+"""
+
+from itertools import product
 from typing import Any
+from unittest import mock
 
-import networkx as nx
 import numpy as np
-from scipy import integrate, optimize
+from scipy import optimize
 
 import clnc
 from clnc import power
-from clnc.schedule import slot_from
+from clnc.arithmetic import ties
 from clnc.schemes import compiled, paper
 from study import values
 
 LONG_ROUNDS = 1000
 CALLS_A_RUN = 3
 SIZES = [10, 20, 40, 80]
+SMALL_SIZES = [4, 8, 16]  # for the readable engine
+NEARBY = (0.9, 0.99, 1, 1.01, 1.1)  # the factors by which each power is moved
+FULL_POWER = clnc.make_scheme("full power", max_rounds=0)
 
 
-def identities(seed: int) -> dict[str, Any]:
+def identities(seed: int, **cell: Any) -> dict[str, Any]:
     """Theorem 1's largest relative error, and the lowest ratio of Proposition 4's sum rates."""
-    problem = clnc.generate(values.SETTING, seed)
+    problem = clnc.generate(values.SETTING, seed, **cell)
     views, slots = zip(*clnc.steps(problem, "clnc"), strict=True)
     after = np.array([view.has for view in views[1:]] + [np.ones_like(problem.has)])
     gained = (after != [view.has for view in views]).any(axis=2)
@@ -39,50 +45,18 @@ def identities(seed: int) -> dict[str, Any]:
     return {"identity_holds": int(max(errors) < 1e-12), "least_sum_rate_ratio": min(sum_rates)}
 
 
-def estimate_over_optimum(seed: int) -> dict[str, Any]:
+def estimate_over_optimum(seed: int, **cell: Any) -> dict[str, Any]:
     """Corollary 1 at the start of a static problem of 5 devices and 4 files."""
-    problem = clnc.generate(values.SETTING, seed, devices=5, files=4, fading=False)
+    problem = clnc.generate(values.SETTING, seed, devices=5, files=4, fading=False, **cell)
     view, _ = next(clnc.steps(problem))
     optimum_s = clnc.solve(problem, "optimal").completion_time
     return {"estimate_over_optimum": clnc.graph.estimate_s(view).max() / optimum_s}
 
 
-def paper_sets(problem: clnc.Problem) -> list[list[clnc.graph.Vertex]]:
-    """The first slot's maximal independent sets under CC1 to CC3 alone."""
-    graph = clnc.graph.build(next(clnc.steps(problem))[0])
-    extra = [(u, v) for u, v, rule in graph.edges(data="conflict") if rule == "half duplex"]
-    graph.remove_edges_from(extra)
-    return sorted(map(sorted, nx.find_cliques(nx.complement(graph))))
-
-
-def broken_rule(problem: clnc.Problem, nodes: list[clnc.graph.Vertex]) -> str | None:
-    """What `verify` says of an independent set as the first slot, under the best powers."""
-    rows = [(v.sender, 1.0, v.receiver, v.file) for v in nodes]
-    if not {v.sender for v in nodes} & {v.receiver for v in nodes}:
-        groups = {t.sender: t.receivers for t in slot_from(1, rows).transmissions}
-        best = dict(zip(groups, power.max_min(clnc.channel.mean_snr(problem), groups), strict=True))
-        rows = [(sender, best[sender], receiver, file) for sender, _, receiver, file in rows]
-    try:
-        clnc.verify(problem, clnc.Schedule("set", (slot_from(nodes[0].rate_bps, rows),), 0))
-    except clnc.InvalidSchedule as error:
-        return error.rule if error.slot == 0 else None
-    return None
-
-
-def independent_sets(seed: int) -> dict[str, Any]:
-    """Proposition 1 on a static problem of 4 devices and 4 files."""
-    problem = clnc.generate(values.SETTING, seed, devices=4, files=4, fading=False)
-    counts = Counter[str]()
-    for nodes in paper_sets(problem):
-        kind = "single" if len({v.sender for v in nodes}) == 1 else "several"
-        counts.update({kind: 1, f"{kind}_infeasible": broken_rule(problem, nodes) is not None})
-    return {k: counts[k] for k in ("single", "single_infeasible", "several", "several_infeasible")}
-
-
-def power_calls(seed: int) -> dict[str, Any]:
+def power_calls(seed: int, **cell: Any) -> dict[str, Any]:
     """Algorithm 1 on a few of the sets of senders that Algorithm 3 tries in one random slot."""
     rng = np.random.default_rng(seed)
-    steps = list(clnc.steps(clnc.generate(values.SETTING, seed), "clnc"))
+    steps = list(clnc.steps(clnc.generate(values.SETTING, seed, **cell), "clnc"))
     trials: list[clnc.Slot] = []
     while not trials:
         view, slot = steps[rng.integers(len(steps))]
@@ -96,8 +70,11 @@ def power_calls(seed: int) -> dict[str, Any]:
         path = list(power.iterates(view.snr, groups, LONG_ROUNDS))
         reached = power.objective(view.snr, groups, path[: power.MAX_ROUNDS + 1][-1])
         best = max(reached, global_best(view.snr, groups, rng))
-        rows.append((len(path) - 1, int(converged(path)), round(reached / best, 4)))
-    columns = zip(("rounds", "converged", "share_of_best"), zip(*rows, strict=True), strict=True)
+        ends = (len(path) - 1, converged(path), locally_best(view.snr, groups, path[-1]))
+        simple = all(len(group) == 1 for group in groups.values())
+        rows.append((*map(int, ends), int(simple), round(reached / best, 4)))
+    names = ("rounds", "converged", "locally_best", "one_receiver_each", "share_of_best")
+    columns = zip(names, zip(*rows, strict=True), strict=True)
     return {name: ("call", list(column)) for name, column in columns}
 
 
@@ -106,39 +83,80 @@ def converged(path: list[np.ndarray]) -> bool:
     return bool(np.allclose(path[-1], path[-2], rtol=power.TOLERANCE, atol=1e-9))
 
 
+def locally_best(snr: np.ndarray, groups: power.Groups, powers: np.ndarray) -> bool:
+    """Whether no nearby powers raise eq. 7 by more than 0.1 %."""
+    nearby = np.minimum(1, powers * np.array(list(product(NEARBY, repeat=len(powers)))))
+    return bool(_values(snr, groups, nearby.T).max() < 1.001 * power.objective(snr, groups, powers))
+
+
 def global_best(snr: np.ndarray, groups: power.Groups, rng: np.random.Generator) -> float:
     """The largest value of eq. 7 that differential evolution finds, over 80 dB of power."""
 
     def loss(log_powers: np.ndarray) -> np.ndarray:
-        heard = 10 ** log_powers[:, :, None] * snr[list(groups)][:, None, :]
-        sinr = heard / (1 + heard.sum(axis=0) - heard)
-        worst = [sinr[row][:, list(group)].min(axis=1) for row, group in enumerate(groups.values())]
-        return -np.array([len(group) for group in groups.values()]) @ np.log2(1 + np.array(worst))
+        return -_values(snr, groups, 10**log_powers)
 
     options = {"vectorized": True, "updating": "deferred", "polish": False, "tol": 1e-4}
     return -optimize.differential_evolution(loss, [(-8, 0)] * len(groups), rng=rng, **options).fun
 
 
-def vertex_counts(seed: int) -> dict[str, Any]:
+def _values(snr: np.ndarray, groups: power.Groups, powers: np.ndarray) -> np.ndarray:
+    """Eq. 7 for each column of powers."""
+    heard = powers[:, :, None] * snr[list(groups)][:, None, :]
+    sinr = heard / (1 + heard.sum(axis=0) - heard)
+    worst = [sinr[row][:, list(group)].min(axis=1) for row, group in enumerate(groups.values())]
+    return np.array([len(group) for group in groups.values()]) @ np.log2(1 + np.array(worst))
+
+
+def power_gains(seed: int, **cell: Any) -> dict[str, Any]:
+    """CLNC's shared slots and whole run, beside the same with every sender at full power."""
+    problem = clnc.generate(values.SETTING, seed, **cell)
+    controlled_bps = full_bps = 0.0
+    for view, slot in clnc.steps(problem, "clnc"):
+        if len(groups := {t.sender: t.receivers for t in slot.transmissions}) > 1:
+            sinr = power.worst_sinr(view.snr, groups, np.ones(len(groups))).min()
+            controlled_bps += slot.rate_bps
+            full_bps += clnc.channel.capacity_bps(sinr, problem.bandwidth_hz)
+    return {
+        "rates_bps": controlled_bps,
+        "full_power_rates_bps": full_bps,
+        "time_s": clnc.solve(problem, "clnc").completion_time,
+        "full_power_time_s": clnc.solve(problem, FULL_POWER).completion_time,
+    }
+
+
+def pair_counts(seed: int, **cell: Any) -> dict[str, Any]:
+    """The pairs of vertices that the readable Algorithm 3 tests for an edge in the first slot."""
+
+    def count(**size: int) -> int:
+        pairs, conflict = 0, clnc.graph.conflict
+
+        def counted(*arguments: Any) -> str | None:
+            nonlocal pairs
+            pairs += 1
+            return conflict(*arguments)
+
+        problem = clnc.generate(values.SETTING, seed, **({"devices": 8, "files": 8} | size | cell))
+        with mock.patch.object(clnc.graph, "conflict", counted):
+            paper.clnc(clnc.Run(problem).view)
+        return pairs
+
+    return {
+        f"by_{k}": ("size", [count(**{k: size}) for size in SMALL_SIZES])
+        for k in ("devices", "files")
+    }
+
+
+def vertex_counts(seed: int, **cell: Any) -> dict[str, Any]:
     """The vertices of the first slot's graph at each size, counted without building it."""
 
     def count(**size: int) -> int:
-        view, _ = next(clnc.steps(clnc.generate(values.SETTING, seed, **size), "ra-idnc"))
+        view, _ = next(clnc.steps(clnc.generate(values.SETTING, seed, **size, **cell), "ra-idnc"))
         useful = view.has.astype(int) @ ~view.has.T
         rates = view.capacity_bps[:, :, None]
-        allowed = (rates >= view.min_rate_bps) & (rates > 0) & (rates <= view.capacity_bps[:, None])
+        allowed = ties.at_least(rates, view.min_rate_bps) & (rates > 0)
+        allowed = allowed & ties.at_least(view.capacity_bps[:, None], rates)
         return int((allowed.sum(axis=1) * useful).sum())
 
     return {
         f"by_{k}": ("size", [count(**{k: size}) for size in SIZES]) for k in ("devices", "files")
     }
-
-
-def capped_mean_s(links: int, cap_s: float, snr: float = 10) -> float:
-    """The mean of min(cap, time of one bit over 1 Hz), on the best of some equal Rayleigh links."""
-
-    def tail(log_s: float) -> float:
-        time_s = np.exp(log_s)
-        return time_s * (-np.expm1(-np.expm1(np.log(2) / time_s) / snr)) ** links
-
-    return 0.01 + integrate.quad(tail, np.log(0.01), np.log(cap_s), limit=200)[0]

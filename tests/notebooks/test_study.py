@@ -1,13 +1,18 @@
 """The counterexamples, and the study's own schemes and checks."""
 
+from contextlib import suppress
+from itertools import combinations
+
 import numpy as np
 import pytest
 
 import clnc
-from study import counterexamples, ratios, trials
-from study.record import check_fresh
-from study.sensitivity import INGREDIENTS, READINGS
-from study.variants import Variant, time_with_waiting_s
+from clnc.schedule import slot_from
+from clnc.sweeps import ratios
+from study import counterexamples, record, slots, trials
+from study.examples import toy
+from study.record import Study, staleness
+from study.variants import idnc_with_several_senders, time_with_waiting_s
 
 
 def test_corollary_1_is_no_lower_bound():
@@ -16,10 +21,37 @@ def test_corollary_1_is_no_lower_bound():
     assert clnc.solve(problem).completion_time == pytest.approx(1 / 4)
 
 
-@pytest.mark.parametrize(("name", "rule"), [("swap", "half duplex"), ("crosstalk", "capacity")])
-def test_proposition_1_admits_infeasible_sets(name, rule):
+@pytest.mark.parametrize(("name", "mended_too"), [("swap", False), ("crosstalk", True)])
+def test_proposition_1_admits_infeasible_sets(name, mended_too):
     problem = getattr(counterexamples, name)()
-    assert any(rule in (trials.broken_rule(problem, s) or "") for s in trials.paper_sets(problem))
+    feasible = slots.feasible_slots(problem, [1])
+    assert slots.maximal_sets(problem, [1]) - feasible
+    assert bool(slots.maximal_sets(problem, [1], half_duplex=True) - feasible) == mended_too
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_feasible_slots_are_the_subsets_that_a_run_accepts(seed):
+    problem = clnc.generate(seed=seed, devices=4, files=3, fading=False, min_rate_bps=0)
+    snr, accepted = clnc.channel.mean_snr(problem), set()
+    nodes = set().union(*slots.maximal_sets(problem, [3e5]))
+    for chosen in (each for size in (1, 2, 3) for each in combinations(nodes, size)):
+        if len({v.receiver for v in chosen} - {v.sender for v in chosen}) == len(chosen):
+            groups = {
+                v.sender: [u.receiver for u in chosen if u.sender == v.sender] for v in chosen
+            }
+            powers = dict(zip(groups, clnc.power.max_min(snr, groups), strict=True))
+            with suppress(clnc.InvalidSchedule):
+                clnc.Run(problem).step(
+                    slot_from(3e5, [(k, powers[k], i, f) for k, _, i, f in chosen])
+                )
+                accepted.add(frozenset(chosen))
+    assert slots.feasible_slots(problem, [3e5]) == accepted
+
+
+def test_local_optimality_can_fail():
+    snr, groups = np.array([[0, 0, 100, 30], [0, 0, 0, 100], [0] * 4, [0] * 4]), {0: (2,), 1: (3,)}
+    assert not trials.locally_best(snr, groups, np.array([1, 0.5]))  # sender 1 harms nobody
+    assert trials.locally_best(snr * np.eye(4, k=2), groups, np.ones(2))
 
 
 def test_algorithm_1_can_cycle():
@@ -40,33 +72,27 @@ def test_a_threshold_can_cost_time():
     assert times_s == pytest.approx([1 / 3, 2 / 4])
 
 
-def test_one_fading_link_has_no_mean_time():
-    per_decade_s = trials.capped_mean_s(1, 1e8) - trials.capped_mean_s(1, 1e7)
-    assert per_decade_s == pytest.approx(np.log(2) / 10 * np.log(10), rel=1e-4)
-
-
 @pytest.mark.parametrize("seed", range(8))
-def test_the_variant_with_no_switch_thrown_is_clnc(seed):
+def test_waiting_changes_nothing_where_the_threshold_is_always_met(seed):
     problem = clnc.generate(seed=seed, min_rate_bps=1e5)
     expected_s = clnc.solve(problem).completion_time
-    assert clnc.solve(problem, Variant()).completion_time == pytest.approx(expected_s, 1e-9)
     assert time_with_waiting_s(problem, "clnc") == pytest.approx(expected_s, 1e-9)
 
 
-def test_each_switch_changes_the_schedule_and_keeps_it_valid():
-    problem = clnc.generate(min_rate_bps=0)
-    schemes = [*INGREDIENTS.values(), *(s for each in READINGS.values() for s in each.values())]
-    assert len({clnc.verify(problem, clnc.solve(problem, s)) for s in schemes}) == len(schemes)
+def test_a_slot_under_the_threshold_is_waited_out():
+    problem = toy([[0], []], np.zeros((2, 2)), min_rate_bps=2, fading_seed=2)
+    rates_bps = np.log2(1 + clnc.channel.fading(2, range(200), 2)[:, 0, 1])
+    waits = (rates_bps >= 2).argmax()
+    assert waits and time_with_waiting_s(problem, "clnc") == pytest.approx(
+        waits / 2 + 1 / rates_bps[waits]
+    )
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_one_search_is_algorithm_2_on_the_whole_graph(seed):
-    view, _ = next(clnc.steps(clnc.generate(seed=seed, devices=6, files=6)))
-    (packet,) = READINGS["one search of the graph"]["ra-idnc"](view).transmissions
-    chosen = clnc.mwis.greedy(clnc.graph.build(view))
-    assert {(v.sender, v.receiver) for v in chosen} == {
-        (packet.sender, i) for i in packet.receivers
-    }
+def test_idnc_with_several_senders_lets_distant_pairs_share_a_slot():
+    gain_db = np.full((4, 4), np.nan)
+    gain_db[0, 1] = gain_db[2, 3] = 0
+    problem = toy([[0], [], [0], []], gain_db)
+    assert clnc.verify(problem, clnc.solve(problem, idnc_with_several_senders)) == 1
 
 
 def test_vertices_are_counted_as_the_graph_has_them():
@@ -82,7 +108,24 @@ def test_paired_ratios():
 
 def test_stale_data_is_noticed():
     stored, sample = (clnc.sweep(schemes="clnc", runs=n, devices=4, workers=1) for n in (3, 2))
-    check_fresh("x", stored, sample, 3)
-    stored.completion_time[0, 1] *= 1.000001
+    assert not staleness(stored, sample, 3)
+    assert "not 3" in staleness(stored, sample, 4)
+    stored.completion_time[0, 1] *= 1 + 2e-9
+    assert "2e-09, in completion_time" in staleness(stored, sample, 3)
+
+
+@pytest.mark.parametrize(("quick", "grid"), [(True, [3, 4]), (False, [3, 5])])
+def test_a_readers_change_is_computed_and_marked(quick, grid, tmp_path, monkeypatch, capsys):
+    def data(study, devices):
+        return study.data("x", lambda runs: study.sweep(runs, "clnc", {"devices": devices}), 6)
+
+    monkeypatch.setattr(record, "FIGURES", tmp_path)
+    monkeypatch.delenv(record.STRICT, raising=False)
+    stored = data(Study(str(tmp_path)), [3, 4])
+    assert data(Study(), [3, 4]).equals(stored) and not capsys.readouterr().out
+    own = data(Study(quick=quick), grid)
+    assert own.devices.values.tolist() == grid and own.sizes["run"] == (4 if quick else 6)
+    assert "not the stored" in capsys.readouterr().out
+    monkeypatch.setenv(record.STRICT, "1")
     with pytest.raises(AssertionError, match="stale"):
-        check_fresh("x", stored, sample, 3)
+        data(Study(), [3, 5])

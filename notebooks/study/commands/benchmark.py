@@ -16,11 +16,12 @@ from typing import Any
 
 import loky
 import networkx as nx
+import numpy as np
 import pandas as pd
 
 import clnc
 from clnc.files import replacing
-from study import ratios
+from clnc.sweeps import ratios
 from study.examples import figure_1
 
 ROOT = Path(__file__).parents[3]
@@ -30,6 +31,8 @@ GROWTH = {
     "devices": [(20, 20, 200), (50, 20, 20), (100, 20, 9), (200, 20, 5), (500, 20, 3)],
     "files": [(50, 10, 20), (50, 50, 9), (50, 200, 3), (50, 500, 3)],
 }
+SCHEMES = ("clnc", "ra-idnc", "idnc", "rlnc", "uncoded", "clnc-plus", "rlnc-plus")
+LARGE = [(20, 20, 30), (200, 20, 3), (100, 100, 3), (200, 200, 1)]
 
 
 def timed(action: Callable[[], Any]) -> tuple[float, Any]:
@@ -52,30 +55,33 @@ def engines() -> pd.DataFrame:
     )
 
 
-def _grow(devices: int, files: int, runs: int) -> tuple[float, float, float]:
-    clnc.solve(figure_1())
+def _peak_mb() -> float:
+    status = Path("/proc/self/status")  # getrusage would report the parent's peak
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return int(peak[1]) * 1024 / 1e6 if peak else math.nan
+
+
+def _in_fresh_process(function: Callable[..., Any], *arguments: Any) -> Any:
+    with loky.ProcessPoolExecutor(1) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def _grow(scheme: str, devices: int, files: int, runs: int) -> tuple[float, float, float]:
+    clnc.solve(clnc.generate(devices=4, files=3), scheme)
     problems = (
         clnc.generate(seed=FIRST_SEED + r, devices=devices, files=files) for r in range(runs)
     )
-    solved = (timed(partial(clnc.solve, problem)) for problem in problems)
-    results = [(seconds, len(schedule.slots)) for seconds, schedule in solved]
-    status = Path("/proc/self/status")  # getrusage would report the parent's peak
-    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
-    return (
-        statistics.median(seconds for seconds, _ in results),
-        statistics.mean(slots for _, slots in results),
-        int(peak[1]) * 1024 / 1e6 if peak else math.nan,
-    )
+    solved = (timed(partial(clnc.solve, problem, scheme)) for problem in problems)
+    seconds, slots = zip(*((s, len(schedule.slots)) for s, schedule in solved), strict=True)
+    return statistics.median(seconds), float(statistics.mean(slots)), _peak_mb()
 
 
 def growth() -> pd.DataFrame:
-    """The median time of a `clnc` run, and the peak memory of a fresh process that does them."""
-    rows = []
-    for varied, sizes in GROWTH.items():
-        for size in sizes:
-            with loky.ProcessPoolExecutor(1) as pool:
-                rows.append((varied, *size, *pool.submit(_grow, *size).result()))
-    columns = ["varied", "devices", "files", "runs", "seconds", "slots", "peak MB"]
+    """The median time of a run with fading, and the peak memory of a fresh process that does them."""
+    cases = [(varied, "clnc", *size) for varied, sizes in GROWTH.items() for size in sizes]
+    cases += [("scheme", scheme, *size) for size in LARGE for scheme in SCHEMES]
+    rows = [(*case, *_in_fresh_process(_grow, *case[1:])) for case in cases]
+    columns = ["varied", "scheme", "devices", "files", "runs", "seconds", "slots", "peak MB"]
     return pd.DataFrame(rows, columns=columns)
 
 
@@ -130,16 +136,20 @@ def _solves(problem: clnc.Problem) -> bool:
     return True
 
 
+def _optima(devices: int, files: int) -> tuple[int, float, float, float]:
+    clnc.solve(figure_1(), "optimal")
+    size: dict[str, Any] = {"devices": devices, "files": files, "fading": False}
+    problems = (clnc.generate(seed=FIRST_SEED + run, **size) for run in range(10))
+    seconds, solved = zip(*(timed(partial(_solves, each)) for each in problems), strict=True)
+    return sum(solved), statistics.median(seconds), max(seconds), _peak_mb()
+
+
 def optimum() -> pd.DataFrame:
     """`optimal` on 10 static cells of each size. Any not solved reached its limit of steps."""
-    rows = []
-    clnc.solve(figure_1(), "optimal")
-    for devices, files in ((5, 4), (4, 15), (6, 10), (7, 7), (8, 7)):
-        size: dict[str, Any] = {"devices": devices, "files": files, "fading": False}
-        problems = (clnc.generate(seed=FIRST_SEED + run, **size) for run in range(10))
-        seconds, solved = zip(*(timed(partial(_solves, each)) for each in problems), strict=True)
-        rows.append((f"{devices} x {files}", sum(solved), statistics.median(seconds), max(seconds)))
-    return pd.DataFrame(rows, columns=["devices x files", "solved", "median (s)", "longest (s)"])
+    sizes = ((5, 4), (4, 15), (6, 10), (7, 7), (8, 7))
+    rows = [(f"{n} x {f}", *_in_fresh_process(_optima, n, f)) for n, f in sizes]
+    columns = ["devices x files", "solved", "median (s)", "longest (s)", "peak MB"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def commands() -> pd.DataFrame:
@@ -151,6 +161,31 @@ def commands() -> pd.DataFrame:
         run = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
         times = [timed(partial(run, [sys.executable, "-m", "clnc", *x.split()]))[0] for x in lines]
     return pd.DataFrame({"command": [f"`clnc {line}`" for line in lines], "seconds": times})
+
+
+def _import_log(path: Path) -> tuple[float, float]:
+    load = partial(clnc.import_problem, path, cached_share=0.5, repeats="mean", report=None)
+    return timed(load)[0], _peak_mb()
+
+
+def logs() -> pd.DataFrame:
+    """Importing a packet log of 100 devices and 12 columns, in a fresh process."""
+    rng, rows = np.random.default_rng(SEED), []
+    names = np.array([f"14-15-92-00-12-91-cb-{device:02x}" for device in range(100)])
+    with tempfile.TemporaryDirectory() as folder:
+        for count in (250_000, 1_000_000):
+            senders, receivers = rng.choice(names, (2, count))
+            columns = {
+                "src": senders,
+                "dst": receivers,
+                "rssi": rng.uniform(-90, -50, count).round(4),
+            }
+            others = {f"field {n}": 100 for n in range(9)}
+            pd.DataFrame(columns | others).to_csv(path := Path(folder, "log.csv"), index=False)
+            rows.append(
+                (f"{count:,}", path.stat().st_size / 1e6, *_in_fresh_process(_import_log, path))
+            )
+    return pd.DataFrame(rows, columns=["rows", "file (MB)", "seconds", "peak MB"])
 
 
 def markdown(table: pd.DataFrame) -> str:
@@ -179,21 +214,15 @@ def main() -> None:
         "Greedy beside exact": searches,
         "Effort": efforts,
         "The optimum": optimum,
+        "Packet logs": logs,
         "Commands and sweeps": commands,
     }
-    tables = {}
     for title, measure in sections.items():
-        tables[measure] = measure()
-        section = f"\n## {title}\n\n{measure.__doc__}\n\n{markdown(tables[measure])}\n"
+        section = f"\n## {title}\n\n{measure.__doc__}\n\n{markdown(measure())}\n"
         print(section, flush=True)
         text += section
-    growth_csv = tables[growth].to_csv(index=False, float_format="%.4g")
-    for name, content in {
-        "docs/benchmark.md": text,
-        "figures/data/benchmark_growth.csv": growth_csv,
-    }.items():
-        with replacing(ROOT / name) as scratch:
-            scratch.write_text(content, encoding="utf-8")
+    with replacing(ROOT / "docs/benchmark.md") as scratch:
+        scratch.write_text(text, encoding="utf-8")
 
 
 if __name__ == "__main__":
