@@ -5,25 +5,54 @@ cd "$(dirname "${BASH_SOURCE[0]}")"
 usage() {
     cat <<'END'
 usage: ./reproduce.sh [OPTION]
-  (none)        recompute everything, and rewrite figures/ and the notebooks' outputs
+  (none)        recompute everything, say what was reproduced, and rewrite what was not
+  --paper       the same for Figs. 1 to 5 alone
   --only N...   the same for some notebooks, by number: --only 07 14
   --quick       every figure from a few runs, into build/figures/
-  --test        ruff, mypy, pytest, and nbval on every notebook
+  --test        ruff, mypy, import-linter, pytest, and nbval on every notebook
+  --other-cpu   check the notebooks with the arithmetic of a plainer processor
   --lab         open JupyterLab on the first notebook
   --bench       measure speed and memory, and rewrite docs/benchmark.md
   --setup       only make the environment, in .venv/
 END
 }
 
+# Prints a Python's version, system and processor, then 1 if it is a build without our wheels.
+PROBE='
+import platform, sys, sysconfig
+system, odd = platform.system(), sysconfig.get_config_var("Py_GIL_DISABLED")
+libc, release = platform.libc_ver() if system == "Linux" else ("", platform.mac_ver()[0])
+oldest = {"glibc": [2, 28], "": [14]}.get(libc)
+odd = odd or not (oldest and release) or [int(n) for n in release.split(".")[:2]] < oldest
+odd = odd or platform.python_implementation() != "CPython"
+print("%d.%d %s %s %d" % (sys.version_info[:2] + (system, platform.machine(), odd)))
+'
+
 find_python() {
-    for name in "${PYTHON:-python3}" python3.14 python3.13 python3.12 python3.11 python; do
-        if "$name" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
-            echo "$name"
-            return
-        fi
+    local name found seen=""
+    local names=(python3 python3.14 python3.13 python3.12 python3.11 python)
+    [[ -z ${PYTHON:-} ]] || names=("$PYTHON")
+    for name in "${names[@]}"; do
+        found=$("$name" -c "$PROBE" 2>/dev/null) || continue
+        case "$found" in
+            3.1[1-4]" Linux x86_64 0" | 3.1[1-4]" Linux aarch64 0" | 3.1[1-4]" Darwin arm64 0")
+                echo "$name"
+                return
+                ;;
+            *0) seen+=$'\n'"  $name is ${found% ?}" ;;
+            *) seen+=$'\n'"  $name is ${found% ?}, but an unusual build or on an old system" ;;
+        esac
     done
-    echo "reproduce.sh: needs Python 3.11 or later; set PYTHON to its path" >&2
+    cat >&2 <<END
+reproduce.sh: the locked packages exist only for standard CPython 3.11 to 3.14,
+on Linux (x86_64 or aarch64, glibc 2.28 or later) and on macOS 14 or later (Apple silicon).
+Set PYTHON to the path of such a Python. Found here:${seen:- none}
+END
     return 2
+}
+
+check_notebooks() {
+    STUDY_STRICT=1 pytest -q -n 2 --dist loadscope --nbval --nbval-current-env notebooks/*.ipynb
 }
 
 install() {
@@ -51,23 +80,28 @@ set_up() {
 
 mode=${1:-}
 case "$mode" in
-    "" | --only | --quick | --test | --lab | --bench | --setup) ;;
+    "" | --paper | --only | --quick | --test | --other-cpu | --lab | --bench | --setup) ;;
     -h | --help) usage; exit 0 ;;
     *) usage >&2; exit 2 ;;
 esac
+if [[ $mode == --other-cpu ]]; then
+    export NPY_DISABLE_CPU_FEATURES="X86_V4 AVX512_ICL AVX512_SPR" NUMBA_CPU_NAME=generic
+fi
 set_up
 case "$mode" in
-    "" | --only | --quick) exec python -m study.commands.run "$@" ;;
+    "" | --paper | --only | --quick) exec python -m study.commands.run "$@" ;;
     --lab)
         [[ $EUID != 0 ]] || set -- "$@" --allow-root  # as in most containers
-        exec jupyter lab notebooks/01_*.ipynb --ServerApp.root_dir="$PWD" "${@:2}"
+        exec jupyter lab notebooks/00_*.ipynb --ServerApp.root_dir="$PWD" "${@:2}"
         ;;
     --bench) exec python -m study.commands.benchmark ;;
     --test)
         ruff check .
         ruff format --check .
         mypy
+        lint-imports --no-cache --no-logo
         pytest -q -n 2
-        pytest -q -n 2 --dist loadscope --nbval --nbval-current-env notebooks/*.ipynb
+        check_notebooks
         ;;
+    --other-cpu) check_notebooks ;;
 esac

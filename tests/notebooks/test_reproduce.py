@@ -1,12 +1,17 @@
 """The notebook runner and the notebook check, on notebooks made for the purpose."""
 
+import os
 import subprocess
 import sys
+import time
 
 import nbformat
+import numpy as np
 import pytest
+import xarray as xr
 from nbformat.v4 import new_code_cell, new_notebook
 
+from study import agreement
 from study.commands import run
 
 
@@ -24,7 +29,9 @@ def write_notebook(root, name, code):
 
 def published(root):
     return {
-        p: p.read_bytes() for folder in ("figures", "notebooks") for p in (root / folder).iterdir()
+        p: p.read_bytes()
+        for folder in ("figures", "notebooks")
+        for p in (root / folder).rglob("*.*")
     }
 
 
@@ -42,6 +49,92 @@ def test_a_rerun_changes_nothing_and_a_failed_run_publishes_nothing(tmp_path):
     with pytest.raises(RuntimeError, match=r"14_bad\.ipynb failed"):
         run.main([], tmp_path)
     assert published(tmp_path) == before
+
+
+DRAW = """
+import os, matplotlib.pyplot as plt, xarray as xr
+from study.record import Study
+study = Study(output_dir, quick)
+times = ("run", [1 / 3, 2 * float(os.environ["FACTOR"])])
+data = study.data("times", lambda runs: xr.Dataset({"time": times}))
+plt.plot(data.time)
+study.show(plt.gcf(), "times")
+"""
+
+
+def test_the_verdict_forgives_rounding_and_names_a_difference(root, tmp_path, monkeypatch, capsys):
+    def rerun(factor):
+        monkeypatch.setenv("FACTOR", repr(factor))
+        run.main([], tmp_path)
+        return capsys.readouterr().out.splitlines()[-1], published(tmp_path)
+
+    monkeypatch.setenv("PYTHONPATH", str(root / "notebooks"))
+    write_notebook(tmp_path, "01_draw.ipynb", DRAW)
+    _, first = rerun(1)
+    verdict, second = rerun(1 + 1e-12)
+    assert verdict.endswith("reproduced within a relative 1e-9") and second == first
+    verdict, third = rerun(2)
+    assert verdict.endswith("is 0.5, in time") and all(third[p] != first[p] for p in first)
+
+
+@pytest.mark.parametrize(
+    ("values", "gap"), [([1, np.inf], "inf"), ([1, np.nan], "inf"), ([1, 0], "1"), ([1, -2], "2")]
+)
+def test_no_odd_value_passes_for_the_stored_one(values, gap):
+    stored, fresh = (xr.Dataset({"x": ("run", each)}) for each in ([1, 2], values))
+    assert agreement.difference(stored, fresh).endswith(f" {gap}, in x")
+    assert agreement.difference(fresh, fresh) is None
+
+
+SWEEP = """
+import os, time, clnc
+from study.record import Study
+def slow(view):
+    if view.index == 0:
+        print(file=open("../started", "a"))
+        time.sleep(0.1 if os.path.getsize("../started") < 30 or os.path.exists("../go") else 999)
+    return clnc.schemes.find_scheme("uncoded")(view)
+study = Study(output_dir, quick)
+study.data("slow", lambda runs: study.sweep(runs, slow, devices=2, files=2, min_rate_bps=0), 40)
+"""
+
+
+def test_a_killed_run_carries_on_within_a_sweep(root, tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("PYTHONPATH", str(root / "notebooks"))
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    write_notebook(tmp_path, "01_first.ipynb", "print(file=open('../first', 'a'))")
+    write_notebook(tmp_path, "14_sweep.ipynb", SWEEP)
+    code = f"from study.commands.run import *; main([], Path({str(tmp_path)!r}))"
+    started = tmp_path / "started"
+    with subprocess.Popen([sys.executable, "-c", code]) as process:
+        while process.poll() is None and not (started.exists() and started.stat().st_size >= 30):
+            time.sleep(0.1)
+        with pytest.raises(RuntimeError, match="Another"):
+            run.main([], tmp_path)
+        process.kill()
+    (tmp_path / "go").touch()
+    run.main([], tmp_path)
+    assert "01_first: finished earlier" in capsys.readouterr().out
+    assert (tmp_path / "first").stat().st_size == 1 and started.stat().st_size < 30 + 40 - 10
+    assert xr.load_dataset(tmp_path / "figures/data/slow.nc").sizes["run"] == 40
+
+
+@pytest.mark.parametrize(
+    ("system", "version", "cause"),
+    [("Darwin x86_64", "3.12", "Darwin x86_64"), ("Linux x86_64", "3.15", "3.11 to 3.14")],
+)
+def test_an_unsupported_machine_is_told_before_anything_is_built(
+    system, version, cause, root, tmp_path
+):
+    (tmp_path / "reproduce.sh").write_bytes((root / "reproduce.sh").read_bytes())
+    (tmp_path / "python").write_text(f"#!/bin/sh\necho {version} {system} 0\n")
+    (tmp_path / "python").chmod(0o755)
+    env = os.environ | {"PYTHON": str(tmp_path / "python")}
+    for name in ("requirements.lock", "pyproject.toml"):
+        (tmp_path / name).touch()
+    ended = subprocess.run(["bash", tmp_path / "reproduce.sh"], env=env, capture_output=True)
+    assert ended.returncode == 2 and cause in ended.stderr.decode()
+    assert not (tmp_path / ".venv").exists()
 
 
 def test_nbval_fails_on_a_changed_number(root, tmp_path):

@@ -1,6 +1,9 @@
 """Run the notebooks through papermill into build/, and publish only when all have passed."""
 
 import argparse
+import fcntl
+import hashlib
+import os
 import shutil
 import signal
 import subprocess
@@ -8,16 +11,23 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
-from typing import Any
 
 import nbformat
 
-from clnc.files import replacing
+from study.commands.publish import publish
+from study.record import STRICT, WORK
 
 ROOT = Path(__file__).parents[3]
 PARAMETERS = ("output_dir", "quick")
 READS_EARLIER_DATA = ("14",)
+PAPER = ["01", "07", "08", "09", "10"]  # Figs. 1 to 5
 AT_ONCE = 2
+_INPUTS = ("clnc/**/*.py", "notebooks/study/**/*.py", "notebooks/data/*", "requirements.lock")
+# papermill, in a process that ends with this one even if this one is killed outright.
+_PAPERMILL = (
+    "import sys; from clnc.sweeps.workers import follow; follow(int(sys.argv.pop(1))); "
+    "from papermill.cli import papermill; papermill()"
+)
 
 
 class Runner:
@@ -30,39 +40,38 @@ class Runner:
         self.done = 0
 
     def execute(self, path: Path) -> None:
+        work = self.stage / "work" / path.stem
+        if (work / "done").exists():
+            return self.report(path, "finished earlier")
         if self.stopped:
             return
         print(f"        {path.stem} ...\n", end="", flush=True)  # one write, as threads share it
-        command = [
-            sys.executable,
-            "-m",
-            "papermill",
-            str(path),
-            str(self.stage / "notebooks" / path.name),
-        ]
-        command += ["-k", "python3", "--cwd", str(path.parent), "--no-progress-bar"]
+        work.mkdir(parents=True, exist_ok=True)
+        command = [sys.executable, "-c", _PAPERMILL, str(os.getpid())]
+        command += [str(path), str(self.stage / "notebooks" / path.name)]
+        # Jupyter starts a kernel beside its notebook, and some editors in the root: try both.
+        folder = path.parents[1] if self.quick else path.parent
+        command += ["-k", "python3", "--cwd", str(folder), "--no-progress-bar"]
         if takes_parameters(path):
-            command += [
-                "-r",
-                "output_dir",
-                str(self.stage / "figures"),
-                "-p",
-                "quick",
-                str(self.quick),
-            ]
+            command += ["-r", "output_dir", str(self.stage / "figures")]
+            command += ["-p", "quick", str(self.quick)]
+        env = {k: value for k, value in os.environ.items() if k != STRICT} | {WORK: str(work)}
+        if self.quick:
+            env.pop("PYTHONPATH", None)  # an editor sets none
         start = time.monotonic()
         child = subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+            command, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
         )
         self.children.append(child)
         output, _ = child.communicate()
         if child.returncode:
             raise RuntimeError(f"{output[-3000:]}\n{path.name} failed; figures/ is unchanged")
+        (work / "done").touch()
+        self.report(path, f"{time.monotonic() - start:.0f} s")
+
+    def report(self, path: Path, remark: str) -> None:
         self.done += 1
-        print(
-            f"[{self.done:2}/{self.total}] {path.stem}: {time.monotonic() - start:.0f} s",
-            flush=True,
-        )
+        print(f"[{self.done:2}/{self.total}] {path.stem}: {remark}\n", end="", flush=True)
 
     def execute_all(self, paths: list[Path]) -> None:
         with ThreadPoolExecutor(AT_ONCE) as pool:
@@ -72,7 +81,7 @@ class Runner:
             except BaseException:
                 self.stopped = True
                 for child in self.children:
-                    child.terminate()
+                    child.kill()
                 raise
 
 
@@ -86,42 +95,24 @@ def takes_parameters(path: Path) -> bool:
     return bool(sources)
 
 
-def cleaned(notebook: Any) -> Any:
-    """An executed notebook without what changes from run to run: times, paths and random ids."""
-    notebook.metadata = nbformat.from_dict(
-        {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
-    )
-    notebook.cells = [c for c in notebook.cells if "injected-parameters" not in c.metadata.tags]
-    for cell in notebook.cells:
-        cell.metadata = nbformat.from_dict(
-            {"tags": cell.metadata.tags} if cell.metadata.tags else {}
-        )
-    code = (cell for cell in notebook.cells if cell.cell_type == "code")
-    for number, cell in enumerate(code, start=1):
-        outputs: list[Any] = []
-        for output in cell.outputs:
-            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
-            if "execution_count" in output:
-                output.execution_count = number
-            if outputs and "name" in output and output.name == outputs[-1].get("name"):
-                outputs[-1].text += output.text
-            else:
-                outputs.append(output)
-        cell.execution_count, cell.outputs = number, outputs
-    return notebook
+def inputs_digest(root: Path, notebooks: list[Path]) -> str:
+    """Changes with anything that the results depend on."""
+    paths = sorted(path for pattern in _INPUTS for path in root.glob(pattern) if path.is_file())
+    sources = [[cell.source for cell in nbformat.read(path, 4).cells] for path in notebooks]
+    inputs = ([path.read_bytes() for path in paths], [path.name for path in notebooks], sources)
+    return hashlib.sha256(repr(inputs).encode()).hexdigest()
 
 
-def publish(stage: Path, root: Path) -> None:
-    """Move the staged files into place, each one whole, and ignore Ctrl-C while doing so."""
-    for path in (stage / "notebooks").iterdir():
-        nbformat.write(cleaned(nbformat.read(path, 4)), path)
-    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    for path in sorted(path for path in stage.rglob("*") if path.is_file()):
-        target = root / path.relative_to(stage)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(target) as scratch:
-            shutil.copyfile(path, scratch)
-    signal.signal(signal.SIGINT, before)
+def prepare(stage: Path, digest: str) -> None:
+    """Keep the work of an unfinished run if its inputs were the same, and else start afresh."""
+    stamp = stage / "work" / digest
+    if stamp.exists():
+        print("Carrying on from an unfinished run")
+        return
+    for name in ("work", "figures", "notebooks"):
+        shutil.rmtree(stage / name, ignore_errors=True)
+        (stage / name).mkdir()
+    stamp.touch()
 
 
 def main(arguments: list[str] | None = None, root: Path = ROOT) -> None:
@@ -129,17 +120,23 @@ def main(arguments: list[str] | None = None, root: Path = ROOT) -> None:
     parser.add_argument("--quick", action="store_true")
     paths = {path.name[:2]: path for path in sorted((root / "notebooks").glob("*.ipynb"))}
     parser.add_argument("--only", nargs="+", choices=paths, default=list(paths))
+    parser.add_argument("--paper", dest="only", action="store_const", const=PAPER)
     options = parser.parse_args(arguments)
+    chosen = {number: path for number, path in paths.items() if number in options.only}
     stage = root / "build" if options.quick else root / "build" / "stage"
-    for folder in (stage / "figures", stage / "notebooks"):
-        shutil.rmtree(folder, ignore_errors=True)
-        folder.mkdir(parents=True)
-    runner = Runner(stage, options.quick, len(options.only))
-    for late in (False, True):
-        runner.execute_all([paths[n] for n in options.only if (n in READS_EARLIER_DATA) == late])
-    if not options.quick:
-        publish(stage, root)
-    print(f"The figures are in {'build/' * options.quick}figures/")
+    stage.mkdir(parents=True, exist_ok=True)
+    with open(stage / "lock", "w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise RuntimeError("Another ./reproduce.sh is at work in this folder") from None
+        prepare(stage, inputs_digest(root, list(chosen.values())))
+        runner = Runner(stage, options.quick, len(chosen))
+        for late in (False, True):
+            runner.execute_all([p for n, p in chosen.items() if (n in READS_EARLIER_DATA) == late])
+        verdicts = [] if options.quick else publish(stage, root)
+        shutil.rmtree(stage / "work")
+    print(f"The figures are in {'build/' * options.quick}figures/", *verdicts, sep="\n")
 
 
 if __name__ == "__main__":
@@ -149,4 +146,4 @@ if __name__ == "__main__":
     except RuntimeError as error:
         sys.exit(str(error))
     except KeyboardInterrupt:
-        sys.exit("Interrupted; figures/ is unchanged")
+        sys.exit("Interrupted; figures/ is unchanged, and the same command carries on")

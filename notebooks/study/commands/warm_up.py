@@ -1,6 +1,7 @@
 """Compile the kernels and build the font list now, so that no notebook or test pays for it."""
 
 import importlib
+import signal
 from concurrent.futures import ProcessPoolExecutor
 
 import clnc
@@ -8,19 +9,23 @@ import clnc
 
 def _run(part: str) -> None:
     problem = clnc.generate(devices=4, files=3, fading=False)
-    if part == "clnc-plus":
+    if part.endswith("plus"):
         clnc.solve(clnc.generate(devices=4, files=3), part)
     elif part == "clnc":
+        clnc.solve(problem, "idnc")
+        clnc.solve(clnc.generate(devices=2, files=20), "idnc")
         clnc.solve(problem, part)
     elif part == "optimal":
         clnc.solve(problem, part)
         importlib.import_module("clnc.beyond.bound").cut_bound(problem)
     else:
-        clnc.solve(problem, importlib.import_module("study.variants").Variant())
+        clnc.solve(problem, clnc.make_scheme("variant"))
         importlib.import_module("matplotlib.pyplot")
 
 
 if __name__ == "__main__":
     print("Loading the compiled kernels (a minute, if they must be compiled)", flush=True)
-    with ProcessPoolExecutor(2) as pool:
-        list(pool.map(_run, ["clnc-plus", "clnc", "optimal", "variants"]))
+    at_once = (signal.SIGINT, signal.SIG_DFL)  # the compiler would be slow to answer Ctrl-C
+    signal.signal(*at_once)
+    with ProcessPoolExecutor(2, initializer=signal.signal, initargs=at_once) as pool:
+        list(pool.map(_run, ["clnc-plus", "rlnc-plus", "clnc", "optimal", "variants"]))
