@@ -1,0 +1,46 @@
+"""The committed notebooks are whole, and keep the habits of the course."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+
+FOLDER = Path(__file__).parents[2] / "notebooks"
+PATHS = sorted(FOLDER.glob("*.ipynb"))
+each_notebook = pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
+
+
+def cells(path, kind):
+    return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == kind]
+
+
+@each_notebook
+def test_notebooks_are_committed_whole(path):
+    code = cells(path, "code")
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    for cell in code:
+        assert len(cell.source.splitlines()) <= 25 and "NBVAL" not in cell.source
+        assert not [out for out in cell.outputs if out.get("name") == "stderr"]
+        if re.search(r"\b(plt|study)\.show\(", cell.source):
+            assert any("image/png" in output.get("data", {}) for output in cell.outputs)
+
+
+@each_notebook
+def test_each_teaches_in_words_and_has_a_folded_answer(path):
+    prose, code = " ".join(cell.source for cell in cells(path, "markdown")), cells(path, "code")
+    lines = [line for cell in code for line in cell.source.splitlines() if line.strip()]
+    assert len(prose.split()) >= 10 * len(lines)
+    answers = [cell for cell in code if "answer" in cell.metadata.get("tags", ())]
+    assert "<details>" in prose and answers
+    assert all(cell.metadata.jupyter.source_hidden for cell in answers)
+
+
+@each_notebook
+def test_each_links_to_its_neighbours_and_to_code_that_exists(path):
+    prose = " ".join(cell.source for cell in cells(path, "markdown"))
+    targets = set(re.findall(r"\]\((?!http)([^)#]+)", prose))
+    assert [target for target in targets if not (FOLDER / target).exists()] == []
+    place = PATHS.index(path)
+    linked = PATHS[max(place - 1, 0) : place + 2] if place else PATHS
+    assert {other.name for other in linked} - {path.name} <= targets
