@@ -1,19 +1,18 @@
 """The committed files agree with each other, and the docs' examples run."""
 
-import csv
 import doctest
 import re
 import shlex
 import shutil
 from pathlib import Path
 
-import nbformat
+import pandas as pd
 import pytest
 import xarray as xr
 
 import clnc
 from clnc.cli import main
-from study import ratios
+from clnc.sweeps import ratios
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -23,22 +22,15 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
 
 
+def stored_times(name):
+    return xr.load_dataset(ROOT / "figures/data" / f"{name}.nc").completion_time
+
+
 def test_conda_gets_the_versions_of_the_lock_file():
     locked = (ROOT / "requirements.lock").read_text().splitlines()
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; [^/]+)?", line) for line in locked)
     pinned = re.findall(r"^      - (.+==.+)", (ROOT / "environment.yml").read_text(), re.M)
     assert pinned == locked
-
-
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
-def test_notebooks_are_committed_whole(path):
-    cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
-    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
-    for cell in cells:
-        assert len(cell.source.splitlines()) <= 25 and "NBVAL" not in cell.source
-        assert not [out for out in cell.outputs if out.get("name") == "stderr"]
-        if re.search(r"\b(plt|study)\.show\(", cell.source):
-            assert any("image/png" in output.get("data", {}) for output in cell.outputs)
 
 
 @pytest.mark.parametrize("number", range(1, 6))
@@ -51,12 +43,35 @@ def test_each_figure_has_its_files(number):
 
 def test_the_readme_shows_the_computed_verdicts_and_ratios():
     readme = PAGES[0].read_text()
-    with open(ROOT / "figures/claims.csv", encoding="utf-8") as stream:
-        computed = [(row["claim"], row["verdict"]) for row in csv.DictReader(stream)]
-    assert re.findall(r"^\| (.+?) \| (holds|partly|fails) \|", readme, re.M) == computed
-    times_s = xr.load_dataset(ROOT / "figures/data/fig2_devices.nc").completion_time.sel(devices=20)
-    for pair in (["clnc-plus", "clnc"], ["clnc", "ra-idnc"]):
-        assert str(ratios.of_means(*times_s.sel(scheme=pair))) in readme
+    verdicts = pd.read_csv(ROOT / "figures/claims.csv").groupby("claim", sort=False).verdict
+    shown = re.findall(r"^\| (.+?) \| (holds|partly|fails) \| (\w+) \|", readme, re.M)
+    assert shown == [(claim, *cells) for claim, cells in verdicts]
+    cases, parts = stored_times("sensitivity"), stored_times("ingredients")
+
+    def lead(case, pair=("clnc", "ra-idnc"), ratio=ratios.of_means):
+        return ratio(*cases.sel(case=case, scheme=list(pair)))
+
+    figures = [
+        str(lead("our defaults")),
+        str(ratios.of_means(*stored_times("plus_ideas")[[-1, 0]])),
+        f"is {lead('first sender: most receivers').value:.2f}.",
+        f"is {lead('radius / 5').value:.3f},",
+        f"takes {lead('radius / 25', ('rlnc', 'clnc'), ratios.typical).value:.2f} of",
+        *(
+            f"{parts.sel(scheme=k).mean() / parts[0].mean():.3f}"
+            for k in ("full power", "equal weights")
+        ),
+    ]
+    stale, lte = (
+        stored_times("radio_stale").sel(radius_m=500).mean("run"),
+        stored_times("radio_table").mean("run"),
+    )
+    figures += [
+        f"is {stale.loc['clnc', 0] / stale.loc['ra-idnc', 0]:.2f} with no knowledge",
+        f"and {lte.loc['clnc'] / lte.loc['ra-idnc']:.2f} on LTE",
+        f"cost it {100 * (lte.loc['clnc'] / stale.loc['clnc', 1] - 1):.0f} % more",
+    ]
+    assert [figure for figure in figures if figure not in readme] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -64,7 +79,9 @@ def test_links_and_names_in_the_docs_exist(page):
     text = page.read_text()
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target
-    for module, name in re.findall(r"`(?:clnc\.)?(graph|mwis|power|channel|plots)\.(\w+)", text):
+    for module, name in re.findall(
+        r"`(?:clnc\.)?(graph|mwis|power|channel|plots)\.(?!py`)(\w+)", text
+    ):
         assert hasattr(getattr(clnc, module), name)
 
 
@@ -74,7 +91,15 @@ def test_the_python_page_lists_every_public_name():
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "docs/cli.md", "docs/python.md", "docs/formats.md", "docs/sweeps.md"]
+    "name",
+    [
+        "README.md",
+        "docs/cli.md",
+        "docs/python.md",
+        "docs/formats.md",
+        "docs/sweeps.md",
+        "docs/radios.md",
+    ],
 )
 def test_the_examples_run(name, tmp_path, monkeypatch):
     page = ROOT / name
