@@ -72,7 +72,7 @@ class Adaptation:
             slot = _on_the_table(view, slot, floor_bps)
         elif not self.outlook and not self.backoff_db:
             return slot
-        told = _at_receivers(view, slot.transmissions)
+        told = sinrs_at_receivers(view, slot.transmissions)
         basis = max(told.min(), needed_sinr(view.problem, slot.rate_bps))
         margins_db = np.array([self.backoff_db])
         if self.outlook:
@@ -130,7 +130,8 @@ def lowest_rate_bps(view: View, keeps_threshold: bool = True) -> float:
     return float(table[ties.at_least(table[:, 0], threshold_bps), 0][0])
 
 
-def _at_receivers(view: View, packets: Sequence[Transmission]) -> np.ndarray:
+def sinrs_at_receivers(view: View, packets: Sequence[Transmission]) -> np.ndarray:
+    """The told SINR at each receiver of each packet."""
     rows = zip(sinrs(view.snr, packets), packets, strict=True)
     return np.concatenate([own[list(packet.receivers)] for own, packet in rows])
 
@@ -140,7 +141,7 @@ def _on_the_table(view: View, slot: Slot, floor_bps: float) -> Slot:
     assert view.problem.rates is not None
     listed = view.problem.rates[:, 0]
     asked_bps = max(listed[ties.at_least(slot.rate_bps, listed)].max(initial=0), floor_bps)
-    carried_bps = channel.rate_bps(view.problem, _at_receivers(view, slot.transmissions))
+    carried_bps = channel.rate_bps(view.problem, sinrs_at_receivers(view, slot.transmissions))
     # Where packets can be lost, a scheme that names a listed rate may take its chances.
     if view.lossy and ties.tied(slot.rate_bps, asked_bps) and carried_bps.max() >= asked_bps:
         return Slot(asked_bps, slot.transmissions)
@@ -168,7 +169,8 @@ def _carried_part(view: View, packets: Sequence[Transmission], floor_bps: float)
     ]
     if not kept:
         return Slot(0, ())
-    return Slot(float(channel.rate_bps(view.problem, _at_receivers(view, kept).min())), tuple(kept))
+    lowest = sinrs_at_receivers(view, kept).min()
+    return Slot(float(channel.rate_bps(view.problem, lowest)), tuple(kept))
 
 
 def _fastest_link(view: View, like: Slot, among: np.ndarray, floor_bps: float) -> Slot | None:

@@ -10,7 +10,7 @@ import numpy as np
 from clnc import channel
 from clnc.arithmetic import ties
 from clnc.beyond import layouts
-from clnc.beyond.adaptation import sinrs
+from clnc.beyond.adaptation import sinrs_at_receivers
 from clnc.beyond.kernels import ladder, max_min, packing, prices, rollout
 from clnc.kernels import bits
 from clnc.schedule import Slot
@@ -89,8 +89,7 @@ class BasePlanner(ABC):
         slot = layouts.powered_slot(self.view.snr, problem.bandwidth_hz, played.first())
         if problem.rates is None:
             return slot
-        heard = zip(sinrs(self.view.snr, slot.transmissions), slot.transmissions, strict=True)
-        lowest = min(own[list(packet.receivers)].min() for own, packet in heard)
+        lowest = sinrs_at_receivers(self.view, slot.transmissions).min()
         return replace(slot, rate_bps=float(channel.rate_bps(problem, lowest)))
 
 
