@@ -30,6 +30,12 @@ def blaming(place: PathLike) -> Iterator[None]:
         raise InputError(f"{os.fspath(place)}: {error}") from None
 
 
+def check_unpacked_size(size_bytes: float) -> None:
+    """Refuse a compressed or sparse file whose contents are over MAX_FILE_BYTES."""
+    if size_bytes > MAX_FILE_BYTES:
+        raise InputError(f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB when unpacked")
+
+
 def read_bytes(path: PathLike) -> bytes:
     """Return a file's bytes, refusing one over MAX_FILE_BYTES."""
     try:

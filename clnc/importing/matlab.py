@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from clnc.errors import InputError
-from clnc.files import MAX_FILE_BYTES
+from clnc.files import MAX_FILE_BYTES, check_unpacked_size
 
 _PATIENCE_S = 30
 _MEMORY_BYTES = 4 * 2**30
@@ -38,11 +38,6 @@ def read(data: bytes, part: str, by_matlab: bool) -> dict[str, np.ndarray]:
     return dict(zip(names.tolist(), arrays, strict=True))
 
 
-def _check_size(size_bytes: float) -> None:
-    if size_bytes > MAX_FILE_BYTES:
-        raise InputError(f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB when unpacked")
-
-
 def _classic(data: bytes) -> Named:
     """Versions 4 to 7."""
     import scipy.io
@@ -53,7 +48,7 @@ def _classic(data: bytes) -> Named:
         if kind == _COMPRESSED:
             packed = data[start + 8 : start + 8 + length]
             size += len(zlib.decompressobj().decompress(packed, MAX_FILE_BYTES + 1))
-            _check_size(size)
+            check_unpacked_size(size)
         start += 8 + length
     for name, value in scipy.io.loadmat(io.BytesIO(data)).items():
         yield from () if name.startswith("__") else _flattened(name, value)
@@ -78,7 +73,7 @@ def _flattened(name: str, value: Any) -> Named:
 
 def _dense(matrix: Any) -> np.ndarray:
     """A sparse matrix's zeros are missing values."""
-    _check_size(8 * float(matrix.shape[0]) * matrix.shape[1])
+    check_unpacked_size(8 * float(matrix.shape[0]) * matrix.shape[1])
     (matrix := matrix.tocsc()).check_format()
     values = matrix.toarray()
     return np.where(values == 0, np.nan, values)
@@ -93,7 +88,7 @@ def _hdf5(data: bytes, part: str, by_matlab: bool) -> Named:
 
     def numbers(dataset: Any) -> np.ndarray:
         nonlocal size
-        _check_size(size := size + dataset.nbytes)
+        check_unpacked_size(size := size + dataset.nbytes)
         if dataset.external or dataset.is_virtual:
             raise InputError("keeps its data in other files, which clnc does not open")
         values = np.asarray(dataset[()])

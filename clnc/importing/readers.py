@@ -13,13 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from clnc.errors import InputError, one_of
-from clnc.files import MAX_FILE_BYTES, PathLike, read_bytes
+from clnc.files import MAX_FILE_BYTES, PathLike, check_unpacked_size, read_bytes
 from clnc.importing import delimited, matlab, octave
 from clnc.importing.readings import Request
 from clnc.importing.sheet import MAX_CELLS, Lines, Sheet
 
 Content = Sheet | dict[str, np.ndarray]
-_TOO_LARGE = f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB when unpacked"
 
 
 class Source(NamedTuple):
@@ -56,8 +55,7 @@ def _dispatch(source: Source) -> Content:
 
 def _gzip(source: Source) -> Content:
     data = gzip.GzipFile(fileobj=io.BytesIO(source.data)).read(MAX_FILE_BYTES + 1)
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(_TOO_LARGE)
+    check_unpacked_size(len(data))
     if data.startswith(_GZIP):
         raise InputError("is compressed twice; unpack it once")
     return _dispatch(source._replace(data=data, name=source.name.removesuffix(".gz")))
@@ -65,8 +63,7 @@ def _gzip(source: Source) -> Content:
 
 def _zip(source: Source) -> Content:
     archive = zipfile.ZipFile(io.BytesIO(source.data))
-    if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
-        raise InputError(_TOO_LARGE)
+    check_unpacked_size(sum(member.file_size for member in archive.infolist()))
     if "[Content_Types].xml" in archive.namelist():
         return _workbook(source, archive)
     members = [name for name in archive.namelist() if name.endswith(".npy")]
