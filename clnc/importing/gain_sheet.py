@@ -3,18 +3,17 @@
 import numpy as np
 
 from clnc.errors import InputError, whole
-from clnc.importing import headings, sheet
+from clnc.importing import sheet
 from clnc.importing.cells import as_index, counts_up, is_value, name_key, unit, value_at
+from clnc.importing.headings import IF_A_LIST
 from clnc.importing.sheet import Row, Sheet
 from clnc.importing.tables import Table
 from clnc.problem import MAX_DEVICES
 
-_IF_A_LIST = f"; if it is a list of links, give {headings.OPTION}"
-
 
 def parse(source: Sheet, devices: int | None) -> Table:
     """`devices`, if the caches tell it, settles whether empty or numbered rows hold gains."""
-    everything = source.rows(_IF_A_LIST)
+    everything = source.rows(IF_A_LIST)
     rows = sheet.without_title(everything, is_value)
     above = [*everything[: len(everything) - len(rows)], *source.comments]
     if source.comments and source.comments[-1].line < rows[0].line:
@@ -81,7 +80,7 @@ def _matrix(rows: list[Row], devices: int | None) -> Table:
     top, body = rows[0], rows[headed:]
     whole("the number of devices", len(body), 1, MAX_DEVICES)
     if len(body) != width - labelled:
-        raise InputError(f"is not square: {len(body)} rows of {width - labelled} gains{_IF_A_LIST}")
+        raise InputError(f"is not square: {len(body)} rows of {width - labelled} gains{IF_A_LIST}")
     senders = receivers = None
     if headed:
         names = [(top.place(c), top.cells[c]) for c in range(labelled, width)]

@@ -38,6 +38,7 @@ _QUANTITY = _LEVEL | _GAIN | _LOSS | _POWER | _VAGUE | _OTHER | {"channel", "pac
 _PARTS = sorted((word for word in _KNOWN if len(word) > 1), key=lambda word: (-len(word), word))
 _LONGEST_JOINED = 30
 OPTION = "--columns SENDER,RECEIVER,VALUE (columns= in Python), by name or by number from 1"
+IF_A_LIST = f"; if it is a list of links, give {OPTION}"
 
 
 class Columns(NamedTuple):

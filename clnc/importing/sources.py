@@ -91,8 +91,7 @@ def _from_matrix(table: Table, request: Request) -> Readings:
     if request.trace and not stacked:
         raise InputError("is one matrix; a trace needs a stack of matrices, or a log with times")
     if count != columns:
-        advice = f"if it is a list of links, give {headings.OPTION}"
-        raise InputError(f"is not square: {count} rows of {columns} gains; {advice}")
+        raise InputError(f"is not square: {count} rows of {columns} gains{headings.IF_A_LIST}")
     across = np.arange(count)
     if table.rows and table.columns:
         across = np.argsort(positions(table.rows, table.columns, "the rows", "the columns"))

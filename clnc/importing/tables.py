@@ -146,7 +146,8 @@ def _frames_first(stack: np.ndarray) -> np.ndarray:
 def _check_shape(shape: tuple[int, ...]) -> None:
     if len(shape) != 2:
         raise InputError(f"must be a matrix, and has shape {shape}")
-    advice = f"; if it is a list of links, give {headings.OPTION}"
     if shape[0] > MAX_DEVICES:
-        raise InputError(f"has {shape[0]} rows, and the limit is {MAX_DEVICES} devices{advice}")
+        raise InputError(
+            f"has {shape[0]} rows, and the limit is {MAX_DEVICES} devices{headings.IF_A_LIST}"
+        )
     whole("the number of entries", math.prod(shape), 1, MAX_CELLS)
