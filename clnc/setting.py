@@ -80,6 +80,11 @@ UNITS: dict[str, str] = {each.name: each.metadata["units"] for each in fields(Se
 IDEAL_RADIO = {name: getattr(Setting, name) for name in ("correlation", "erasure", "rates")}
 
 
+def checked_value(name: str, value: Any) -> Any:
+    """A value for one of a cell's parameters, in its own type."""
+    return getattr(Setting().replace(**{name: value}), name)
+
+
 def resolve(setting: Setting | None, changes: dict[str, Any]) -> Setting:
     """A caller's setting, or the default one, after the changes given as keywords."""
     if not isinstance(setting, Setting | None):

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from clnc.errors import InputError, number, one_of, whole
 from clnc.problem import LIMITS, Problem
-from clnc.setting import IDEAL_RADIO, Setting, random_caches, with_radio
+from clnc.setting import IDEAL_RADIO, Setting, checked_value, random_caches, with_radio
 from clnc.setting import UNITS as CELL_UNITS
 
 _DRAWN = ("files", "demand_ratio", "demand_spread", "fading")
@@ -19,7 +19,7 @@ def checked(name: str, value: Any) -> Any:
     """A value for one of a site's parameters, in its own type."""
     if one_of("parameter of a given problem", name, UNITS) in LIMITS:
         return number(name, value, *LIMITS[name])
-    return getattr(Setting().replace(**{name: value}), name)
+    return checked_value(name, value)
 
 
 def redraw(site: Problem, seed: int = 0, **changes: Any) -> Problem:

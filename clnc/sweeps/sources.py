@@ -14,7 +14,7 @@ import numpy as np
 
 from clnc.errors import InputError, one_of
 from clnc.problem import Problem, read_problem
-from clnc.setting import IDEAL_RADIO, UNITS, Setting, generate, resolve
+from clnc.setting import IDEAL_RADIO, UNITS, Setting, checked_value, generate, resolve
 from clnc.sweeps import sites
 
 
@@ -72,7 +72,7 @@ def source_of(problems: Any, setting: Setting | None, fixed: dict[str, Any]) -> 
     if problems is None:
         default, chosen = asdict(Setting()), asdict(resolve(setting, fixed))
         given = {name: value for name, value in chosen.items() if value != default[name]}
-        return Source("cells", partial(generate, None), tuple(UNITS), given, _of_a_cell, UNITS)
+        return Source("cells", partial(generate, None), tuple(UNITS), given, checked_value, UNITS)
     if setting is not None:
         raise InputError("setting describes random cells, so it cannot go with problems")
     if callable(problems):
@@ -118,10 +118,6 @@ def plain_value(name: str, value: Any) -> Any:
         f"each value of {name} must be a number, a bool or a text, not {reprlib.repr(value)}; "
         "vary a label, and look the object up in your function"
     )
-
-
-def _of_a_cell(name: str, value: Any) -> Any:
-    return getattr(Setting().replace(**{name: value}), name)
 
 
 def _summary(value: Any) -> Any:
