@@ -48,7 +48,7 @@ def identities(seed: int, **cell: Any) -> dict[str, Any]:
 def estimate_over_optimum(seed: int, **cell: Any) -> dict[str, Any]:
     """Corollary 1 at the start of a static problem of 5 devices and 4 files."""
     problem = clnc.generate(values.SETTING, seed, devices=5, files=4, fading=False, **cell)
-    view, _ = next(clnc.steps(problem))
+    view = clnc.Run(problem).view
     optimum_s = clnc.solve(problem, "optimal").completion_time
     return {"estimate_over_optimum": clnc.graph.estimate_s(view).max() / optimum_s}
 
@@ -150,7 +150,7 @@ def vertex_counts(seed: int, **cell: Any) -> dict[str, Any]:
     """The vertices of the first slot's graph at each size, counted without building it."""
 
     def count(**size: int) -> int:
-        view, _ = next(clnc.steps(clnc.generate(values.SETTING, seed, **size, **cell), "ra-idnc"))
+        view = clnc.Run(clnc.generate(values.SETTING, seed, **size, **cell)).view
         useful = view.has.astype(int) @ ~view.has.T
         rates = view.capacity_bps[:, :, None]
         allowed = ties.at_least(rates, view.min_rate_bps) & (rates > 0)
