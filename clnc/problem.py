@@ -276,9 +276,8 @@ def _checked_gains(problem: Problem) -> np.ndarray:
 
 def _within_limit(problem: Problem, gain_db: np.ndarray) -> np.ndarray:
     snr_db = gain_db + problem.max_power_dbm - problem.noise_dbm
-    for *frame, sender, receiver in np.argwhere((np.abs(snr_db) > MAX_DB) & (gain_db > -np.inf))[
-        :1
-    ]:
+    past = (np.abs(snr_db) > MAX_DB) & (gain_db > -np.inf)
+    for *frame, sender, receiver in np.argwhere(past)[:1]:
         raise InputError(
             f"the gain of {gain_db[*frame, sender, receiver]:g} dB from device "
             f"{problem.device_name(sender)} to {problem.device_name(receiver)} puts the SNR past "

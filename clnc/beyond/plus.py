@@ -8,7 +8,6 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import cast
 
 import numpy as np
 
@@ -93,15 +92,13 @@ def fading_slot(view: View, recipe: Recipe) -> Slot:
     if outlook := view._adaptation and view._adaptation.outlook:
         slot = planner.slot(best)
         return hedged(view, outlook, slot, planner.worth(slot))
-    can_look = isinstance(planner, Planner) and planner.sees_all and view._adaptation is None
-    if can_look and view.effort >= _LOOK_AHEAD_EFFORT:
+    can_look = planner.sees_all and view._adaptation is None and view.effort >= _LOOK_AHEAD_EFFORT
+    if can_look and isinstance(planner, Planner):
         rivals = (
             planner.tries(channel, _shaken(view, bias), recipe.repacks // 8, time_price * factor)
             for factor in np.geomspace(0.7, 1.3, _CANDIDATES - 1)
         )
-        best = _look_ahead(
-            cast(Planner, planner), [best, *rivals], bias, futures=int(view.effort / 2)
-        )
+        best = _look_ahead(planner, [best, *rivals], bias, futures=int(view.effort / 2))
     return planner.slot(best)
 
 

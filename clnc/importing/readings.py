@@ -116,9 +116,8 @@ def _in_db(readings: Readings, request: Request) -> np.ndarray:
         values = -values
     values[values == -np.inf] = np.nan
     if readings.sent_dbm is not None:
-        for row in np.flatnonzero(~np.isnan(values) & ~(abs(readings.sent_dbm) < _MAX_SENT_DBM))[
-            :1
-        ]:
+        implausible = ~np.isnan(values) & ~(abs(readings.sent_dbm) < _MAX_SENT_DBM)
+        for row in np.flatnonzero(implausible)[:1]:
             cause = f"{readings.sent_dbm[row]:g} is no transmit power in dBm"
             raise InputError(f"beside {readings.place(row)}: {cause}; end --columns with none")
         values = values - readings.sent_dbm.real

@@ -29,9 +29,8 @@ def to_dataset(plan: Plan, results: Results) -> xr.Dataset:
     radio = {k: each for k, each in RADIO_DESCRIPTIONS.items() if any(k in row for row in rows)}
     described = DESCRIPTIONS | radio
     for name in described | plan.measures:
-        absent = (
-            math.nan if name in DESCRIPTIONS | plan.measures else 0.0
-        )  # an ideal radio loses none
+        # An ideal radio loses no packet and has no silent slot.
+        absent = math.nan if name in DESCRIPTIONS | plan.measures else 0.0
         values = np.array([row.get(name, absent) for row in rows]).reshape(shape)
         attrs = dict(zip(("long_name", "units"), described.get(name, ()), strict=False))
         variables[name] = (dims, values.astype(np.int32 if name in COUNTS else float), attrs)

@@ -25,7 +25,7 @@ _TAKEN = ("scheme", "run", "seed", "problem_seed", *DESCRIPTIONS)
 
 Point = dict[str, Any]  # a value for each varied parameter
 Measure = Callable[[Problem, Schedule], float]
-Results = dict[tuple[str, int], dict[str, float]]  # (Plan.key, run) -> each measure's value
+Results = dict[tuple[str, int], dict[str, float]]  # (key, run) -> each measure's value
 
 
 @dataclass(frozen=True)

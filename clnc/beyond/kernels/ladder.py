@@ -22,9 +22,8 @@ def ladder_of(problem: Problem) -> Ladder:
     if problem.rates is None:
         return Ladder(np.zeros(0), np.zeros(0))
     nats = problem.rates[:, 0] / problem.bandwidth_hz * math.log(2)
-    return Ladder(
-        tables.least_sinrs(problem.rates) * (1 - TIE / 2), nats
-    )  # a link on a rung passes
+    sinrs = tables.least_sinrs(problem.rates) * (1 - TIE / 2)  # a link on a rung passes
+    return Ladder(sinrs, nats)
 
 
 @inner
