@@ -1,6 +1,8 @@
 """The cases of the sensitivity notebook: other numbers, other readings, and fewer ingredients."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -81,29 +83,44 @@ INGREDIENTS: dict[str, Any] = {
 def cases(study: Study) -> Callable[[int], xr.Dataset]:
     """A function of the number of runs that gives times over case, scheme and run."""
 
-    def times(runs: int, label: str, scheme: Any, changes: dict[str, Any]) -> xr.DataArray:
-        if label == HIGH:
-            changes = changes | {"min_rate_bps": values.HIGH_THRESHOLD_BPS}
-        elif label == "idnc":  # it ignores the threshold, which `verify` allows only by that name
-            changes = changes | {"min_rate_bps": 0}
-        return study.sweep(runs, [scheme], **changes).completion_time.isel(scheme=0, drop=True)
-
-    def case(runs: int, schemes: dict[str, Any], changes: dict[str, Any]) -> xr.Dataset:
-        schemes = schemes | ({HIGH: schemes["clnc"]} if "clnc" in schemes else {})
-        return xr.Dataset({k: times(runs, k, each, changes) for k, each in schemes.items()})
-
     def compute(runs: int) -> xr.Dataset:
-        own = dict(zip(PAPER_SCHEMES, PAPER_SCHEMES, strict=True))
-        tables = {name: case(runs, own, changes) for name, changes in NUMBERS.items()}
-        default = tables["our defaults"]
-        tables |= {name: default.assign(case(runs, each, {})) for name, each in READINGS.items()}
-        waited = study.each_run(runs, _waited)
-        tables[WAITING] = default.assign(waited)
-        stacked = xr.concat([each.to_dataarray("scheme") for each in tables.values()], "case")
-        stacked = stacked.assign_coords(case=list(tables)).assign_attrs(units="s")
-        return xr.Dataset({"completion_time": stacked}, attrs=waited.attrs)
+        # Not a sweep for each case: starting its workers would take as long as its runs.
+        measure = partial(_every_case, numbers=NUMBERS, readings=READINGS)
+        return study.each_run(runs, measure).transpose(..., "run")
 
     return compute
+
+
+def _every_case(seed: int, numbers: dict[str, Any], readings: dict[str, Any]) -> dict[str, Any]:
+    own = dict(zip(PAPER_SCHEMES, PAPER_SCHEMES, strict=True))
+    rows = {name: _times_s(seed, own, changes) for name, changes in numbers.items()}
+    default = rows["our defaults"]
+    rows |= {name: default | _times_s(seed, schemes, {}) for name, schemes in readings.items()}
+    rows[WAITING] = default | _waited(seed)
+    times_s = [[row[label] for label in default] for row in rows.values()]
+    return {
+        "completion_time": (("case", "scheme"), times_s, {"units": "s"}),
+        "case": list(rows),
+        "scheme": list(default),
+    }
+
+
+def _times_s(seed: int, schemes: dict[str, Any], changes: dict[str, Any]) -> dict[str, float]:
+    """One case's time for each scheme, and for its CLNC at the higher threshold."""
+    problem = clnc.generate(_BASE, seed, **changes)
+    runs = {label: (problem, scheme) for label, scheme in schemes.items()}
+    if "clnc" in schemes:
+        runs[HIGH] = replace(problem, min_rate_bps=values.HIGH_THRESHOLD_BPS), schemes["clnc"]
+    if "idnc" in schemes:  # it ignores the threshold, which `verify` allows only by that name
+        runs["idnc"] = replace(problem, min_rate_bps=0), schemes["idnc"]
+    return {label: _time_s(*run, seed) for label, run in runs.items()}
+
+
+def _time_s(problem: clnc.Problem, scheme: Any, seed: int) -> float:
+    schedule = clnc.solve(problem, scheme, seed)
+    if callable(scheme):
+        clnc.verify(problem, schedule)
+    return schedule.completion_time
 
 
 def _waited(seed: int) -> dict[str, float]:
