@@ -18,6 +18,19 @@ _MAX_ROWS = 12
 _LOG_SPAN = 30  # values that span more than this factor get a logarithmic axis
 _OWN_COLOURS = ("black", "#882255", "#117733", "#999933", "#44AAAA", "#AA4499")
 _OWN_MARKERS = "X<>ph"
+_UNIT_ENDINGS = {
+    "_s": "s",
+    "_ms": "ms",
+    "_m": "m",
+    "_km": "km",
+    "_j": "J",
+    "_w": "W",
+    "_db": "dB",
+    "_dbm": "dBm",
+    "_dbm_per_hz": "dBm/Hz",  # before the ending that it contains
+    "_hz": "Hz",
+    "_bps": "bit/s",
+}
 
 
 def curves(ax: Axes, values: xr.DataArray, statistic: str = "mean", **style: Any) -> None:
@@ -107,5 +120,10 @@ def _varied(values: xr.DataArray) -> list[Any]:
 
 
 def _axis_label(array: xr.DataArray) -> str:
-    units = array.attrs.get("units", "1")
-    return literal(str(array.name).replace("_", " ")) + ("" if units == "1" else f" ({units})")
+    """The name in words, with its unit in brackets: `wait_s` becomes "wait (s)"."""
+    name, units = str(array.name), array.attrs.get("units", "1")
+    for ending, unit in _UNIT_ENDINGS.items():
+        if name.endswith(ending) and units in ("1", unit):
+            name, units = name.removesuffix(ending), unit
+            break
+    return literal(name.replace("_", " ")) + ("" if units == "1" else f" ({units})")

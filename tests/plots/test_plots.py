@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 import matplotlib as mpl
 import numpy as np
 import pytest
+import xarray as xr
 from matplotlib.figure import Figure
 from scipy import stats
 
@@ -77,6 +78,24 @@ def test_a_map_from_gains_puts_strong_links_close():
     pairs = np.triu_indices(20, 1)
     apart = np.linalg.norm(points[:, None] - points, axis=2)[pairs]
     assert stats.spearmanr(apart, cell.gain_db[pairs]).statistic < -0.9
+
+
+@pytest.mark.parametrize(
+    ("name", "units", "label"),
+    [
+        ("wait_s", None, "wait (s)"),
+        ("radius_m", "m", "radius (m)"),
+        ("noise_dbm_per_hz", "1", "noise (dBm/Hz)"),
+        ("mean_delay", "s", "mean delay (s)"),
+        ("slots", "1", "slots"),
+        ("group_m", "kg", "group m (kg)"),
+    ],
+)
+def test_an_axis_shows_its_unit_once_and_in_brackets(name, units, label):
+    coords = {"scheme": ["clnc"], "devices": [2, 3], "run": [0, 1]}
+    values = xr.DataArray(np.ones((1, 2, 2)), coords, name=name, attrs=units and {"units": units})
+    clnc.plots.curves(ax := Figure().subplots(), values)
+    assert ax.get_ylabel() == f"mean {label}"
 
 
 @pytest.mark.parametrize(("statistic", "truth"), [("mean", 1), ("median", np.log(2))])
