@@ -11,7 +11,8 @@ import xarray as xr
 from matplotlib.image import imread
 from PIL import Image, ImageSequence
 
-TOLERANCE = 1e-9
+# Where Algorithm 1 does not settle, its 40 rounds can magnify a last bit a billion times.
+TOLERANCE = 1e-6
 _SHADES = 2.5 / 255  # by which smoothing may shift a pixel's colour
 
 

@@ -71,8 +71,8 @@ def test_the_verdict_forgives_rounding_and_names_a_difference(root, tmp_path, mo
     monkeypatch.setenv("PYTHONPATH", str(root / "notebooks"))
     write_notebook(tmp_path, "01_draw.ipynb", DRAW)
     _, first = rerun(1)
-    verdict, second = rerun(1 + 1e-12)
-    assert verdict.endswith("reproduced within a relative 1e-9") and second == first
+    verdict, second = rerun(1 + 1e-8)
+    assert verdict.endswith("reproduced within a relative 1e-06") and second == first
     verdict, third = rerun(2)
     assert verdict.endswith("is 0.5, in time") and all(third[p] != first[p] for p in first)
 

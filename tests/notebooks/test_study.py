@@ -110,8 +110,8 @@ def test_stale_data_is_noticed():
     stored, sample = (clnc.sweep(schemes="clnc", runs=n, devices=4, workers=1) for n in (3, 2))
     assert not staleness(stored, sample, 3)
     assert "not 3" in staleness(stored, sample, 4)
-    stored.completion_time[0, 1] *= 1 + 2e-9
-    assert "2e-09, in completion_time" in staleness(stored, sample, 3)
+    stored.completion_time[0, 1] *= 1 + 2e-6
+    assert "2e-06, in completion_time" in staleness(stored, sample, 3)
 
 
 @pytest.mark.parametrize(("quick", "grid"), [(True, [3, 4]), (False, [3, 5])])

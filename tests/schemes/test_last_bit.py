@@ -10,7 +10,7 @@ import clnc
 from cases import awkward, nudged
 from clnc.arithmetic import ties
 from clnc.schemes import PAPER_SCHEMES
-from study import slots, trials
+from study import agreement, slots, trials
 from study.examples import toy
 
 
@@ -89,6 +89,14 @@ def test_the_least_urgent_of_45_devices_still_breaks_a_tie(engine):
     problem = nudged(toy([[0], [0]] + [[]] * 45, gain_db), seed=0)
     (slot,) = clnc.solve(problem, "ra-idnc", engine=engine).slots
     assert slot.transmissions[0].sender == 1
+
+
+def test_algorithm_1_can_magnify_the_last_bit_of_a_time_but_not_past_the_verdicts_tolerance():
+    problem = clnc.generate(seed=1_000_154)  # the worst of the study's runs
+    scheme = clnc.make_scheme("restless", first_sender="most receivers")
+    before, after = (clnc.solve(each, scheme) for each in (problem, nudged(problem, 0)))
+    assert choices(after) == choices(before)
+    assert 1e-9 < abs(after.completion_time / before.completion_time - 1) < agreement.TOLERANCE
 
 
 @pytest.mark.parametrize(

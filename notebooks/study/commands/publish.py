@@ -31,7 +31,9 @@ def publish(stage: Path, root: Path) -> list[str]:
 
 def _verdict(stored: Path, fresh: Path) -> str:
     cause = agreement.file_difference(stored, fresh)
-    verdict = f"DIFFERS: {cause}" if cause else "reproduced within a relative 1e-9"
+    verdict = (
+        f"DIFFERS: {cause}" if cause else f"reproduced within a relative {agreement.TOLERANCE:g}"
+    )
     return f"{fresh.stem:29} {verdict}"
 
 
