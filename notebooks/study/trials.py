@@ -17,6 +17,7 @@ from clnc.schemes import compiled, paper
 from study import values
 
 LONG_ROUNDS = 1000
+TWIN_GAP = 1e-10  # far above a last bit, so that the last bit cannot decide what is erratic
 CALLS_A_RUN = 3
 SIZES = [10, 20, 40, 80]
 SMALL_SIZES = [4, 8, 16]  # for the readable engine
@@ -67,20 +68,32 @@ def power_calls(seed: int, **cell: Any) -> dict[str, Any]:
     rows = []
     for index in rng.integers(len(trials), size=CALLS_A_RUN):
         groups = {t.sender: t.receivers for t in trials[index].transmissions}
-        path = list(power.iterates(view.snr, groups, LONG_ROUNDS))
-        reached = power.objective(view.snr, groups, path[: power.MAX_ROUNDS + 1][-1])
+        reached = power.objective(view.snr, groups, power.allocate(view.snr, groups))
         best = max(reached, global_best(view.snr, groups, rng))
-        ends = (len(path) - 1, converged(path), locally_best(view.snr, groups, path[-1]))
         simple = all(len(group) == 1 for group in groups.values())
-        rows.append((*map(int, ends), int(simple), round(reached / best, 4)))
-    names = ("rounds", "converged", "locally_best", "one_receiver_each", "share_of_best")
-    columns = zip(names, zip(*rows, strict=True), strict=True)
-    return {name: ("call", list(column)) for name, column in columns}
+        ends = {name: int(answer) for name, answer in ending(view.snr, groups).items()}
+        rows.append(ends | {"one_receiver_each": int(simple), "share_of_best": reached / best})
+    return {name: ("call", [row[name] for row in rows]) for name in rows[0]}
 
 
-def converged(path: list[np.ndarray]) -> bool:
-    """Whether the powers have stopped moving. One that fades towards 0 counts as converged."""
-    return bool(np.allclose(path[-1], path[-2], rtol=power.TOLERANCE, atol=1e-9))
+def ending(snr: np.ndarray, groups: power.Groups) -> dict[str, bool]:
+    """How Algorithm 1 ends when it has many rounds. A power that fades towards 0 has converged.
+
+    A path is erratic if a twin with all but equal gains drifts away from it. Where such a path
+    ends hangs on the last bit of the gains, so we record nothing else about it.
+    """
+    path, twin = (
+        list(power.iterates(each, groups, LONG_ROUNDS)) for each in (snr, snr * (1 + TWIN_GAP))
+    )
+    shared = min(len(path), len(twin))
+    erratic = not _same_powers(path[:shared], twin[:shared])
+    converged = not erratic and _same_powers(path[-1], path[-2])
+    beaten = converged and not locally_best(snr, groups, path[-1])
+    return {"erratic": erratic, "converged": converged, "beaten": beaten}
+
+
+def _same_powers(some: Any, others: Any) -> bool:
+    return bool(np.allclose(some, others, rtol=power.TOLERANCE, atol=1e-9))
 
 
 def locally_best(snr: np.ndarray, groups: power.Groups, powers: np.ndarray) -> bool:

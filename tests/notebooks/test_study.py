@@ -58,6 +58,12 @@ def test_algorithm_1_can_cycle():
     problem, groups = counterexamples.restless_powers()
     *_, a, b, c = clnc.power.iterates(clnc.channel.mean_snr(problem), groups, 1000)
     assert c == pytest.approx(a) and abs(np.log(b / a)).max() > 0.9
+    assert not any(trials.ending(clnc.channel.mean_snr(problem), groups).values())
+
+
+def test_senders_that_harm_nobody_converge_to_an_optimum():
+    ending = trials.ending(100 * np.eye(4, k=2), {0: (2,), 1: (3,)})
+    assert ending == {"erratic": False, "converged": True, "beaten": False}
 
 
 def test_remark_1_fails_with_four_devices():

@@ -117,6 +117,17 @@ def test_the_claims_trials_do_not_either(trial, monkeypatch):
         xr.testing.assert_allclose(xr.Dataset(trial(seed)), expected, rtol=1e-10, atol=0)
 
 
+def test_nothing_is_recorded_of_where_an_erratic_path_ends(monkeypatch):
+    def calls():
+        return xr.Dataset(trials.power_calls(1_000_001, radius_m=100)).drop_vars("share_of_best")
+
+    before, generate = calls(), clnc.generate
+    assert before.erratic.any() and not (before.erratic & (before.converged | before.beaten)).any()
+    for seed in range(3):
+        monkeypatch.setattr(clnc, "generate", lambda *a, s=seed, **k: nudged(generate(*a, **k), s))
+        xr.testing.assert_equal(calls(), before)
+
+
 def test_ties_sort_by_index_and_other_values_by_size():
     third = np.nextafter(1 / 3, 1)
     values = np.array([third, -1 / 3, np.inf, 0, 1 / 3, -third, 1 / 3 - 1e-8, -np.inf, 1e-300])
