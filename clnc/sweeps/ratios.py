@@ -1,5 +1,6 @@
 """Comparisons of schemes on paired runs."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,19 +20,24 @@ class Ratio(NamedTuple):
         return f"{self.value:.3f} ({self.low:.3f} to {self.high:.3f})"
 
 
-def of_means(times: Any, baseline: Any) -> Ratio:
-    """Mean over mean, with a bootstrap that keeps each run's pair together."""
-    pair = (np.asarray(times), np.asarray(baseline))
+def bootstrapped(statistic: Callable[..., Any], *samples: Any) -> Ratio:
+    """`statistic(*samples, axis=)`, with a bootstrap that keeps each run's values together."""
+    arrays = [np.asarray(sample) for sample in samples]
     result = stats.bootstrap(
-        pair,
-        lambda a, b, axis: a.mean(axis) / b.mean(axis),
+        arrays,
+        statistic,
         n_resamples=RESAMPLES,
-        batch=resamples_at_once(pair[0].size),
+        batch=resamples_at_once(arrays[0].size),
         paired=True,
         method="percentile",
         rng=0,
     )
-    return Ratio(float(pair[0].mean() / pair[1].mean()), *map(float, result.confidence_interval))
+    return Ratio(float(statistic(*arrays, axis=-1)), *map(float, result.confidence_interval))
+
+
+def of_means(times: Any, baseline: Any) -> Ratio:
+    """Mean over mean."""
+    return bootstrapped(lambda a, b, axis: a.mean(axis) / b.mean(axis), times, baseline)
 
 
 def typical(times: Any, baseline: Any) -> Ratio:
