@@ -1,0 +1,57 @@
+"""Paired comparisons with their 95 % intervals, at all points of a sweep at once."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from clnc.sweeps import ratios
+from clnc.sweeps.ratios import Ratio
+
+
+def compare(
+    times: xr.DataArray, baseline: xr.DataArray, ratio: Callable[..., Ratio] = ratios.of_means
+) -> xr.Dataset:
+    """The ratio's `value`, `low` and `high`, over every dimension but the runs."""
+    parts = xr.apply_ufunc(
+        lambda *pair: tuple(ratio(*pair)),
+        times.reset_coords(drop=True),
+        baseline.reset_coords(drop=True),
+        input_core_dims=[["run"]] * 2,
+        output_core_dims=[[]] * len(Ratio._fields),
+        vectorize=True,
+    )
+    return xr.Dataset(dict(zip(Ratio._fields, parts, strict=True)))
+
+
+def series(compared: xr.Dataset) -> pd.Series:
+    """What `compare` returned, as a Ratio for each point."""
+    frame = compared.to_dataframe()[list(Ratio._fields)]
+    return pd.Series([Ratio(*row) for row in frame.values.tolist()], frame.index)
+
+
+def table(compared: xr.Dataset, columns: str) -> pd.DataFrame:
+    """The same as text, with a column for each value of one dimension."""
+    return series(compared).map(str).unstack(columns, sort=False)
+
+
+def spread_of_medians(*times: Any) -> Ratio:
+    """The largest of several schemes' median times over the smallest."""
+
+    def spread(*samples: np.ndarray, axis: int) -> np.ndarray:
+        medians = np.array([np.median(sample, axis) for sample in samples])
+        return medians.max(axis=0) / medians.min(axis=0)
+
+    return ratios.bootstrapped(spread, *times)
+
+
+def change_of_ratio(after: Any, before: Any) -> Ratio:
+    """One ratio of means over another. Each argument holds a ratio's two sets of times."""
+
+    def change(*samples: np.ndarray, axis: int) -> np.ndarray:
+        a, b, c, d = (sample.mean(axis) for sample in samples)
+        return (a / b) / (c / d)
+
+    return ratios.bootstrapped(change, *after, *before)
