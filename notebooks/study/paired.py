@@ -28,7 +28,7 @@ def compare(
 
 def series(compared: xr.Dataset) -> pd.Series:
     """What `compare` returned, as a Ratio for each point."""
-    frame = compared.to_dataframe()[list(Ratio._fields)]
+    frame = compared.to_dataframe(compared.value.dims)[list(Ratio._fields)]
     return pd.Series([Ratio(*row) for row in frame.values.tolist()], frame.index)
 
 
