@@ -1,6 +1,7 @@
 """The smallest cases that we found against claims of the paper. Gains are SNRs in dB."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from typing import Any
 
 import matplotlib.pyplot as plt
 import networkx as nx
@@ -8,7 +9,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import clnc
+from clnc.arithmetic import ties
 from study.examples import toy
+
+Link = tuple[int, int]
 
 
 def loose_estimate() -> clnc.Problem:
@@ -58,12 +62,24 @@ def _draw(ax: Axes, problem: clnc.Problem) -> None:
     links = np.argwhere(np.isfinite(problem.gain_db)).tolist()
     graph = nx.empty_graph(problem.devices)
     graph.add_edges_from(links)
-    points = nx.circular_layout(graph)
+    points = {k: point.round(6) for k, point in nx.circular_layout(graph).items()}
     holds = [",".join(map(str, np.flatnonzero(row))) for row in problem.has]
     labels = {i: f"{i}\nhas {files}" if files else str(i) for i, files in enumerate(holds)}
     fills = ["#F0E442" if files else "white" for files in holds]
     nx.draw(graph, points, ax, labels=labels, node_color=fills, edgecolors="0.3", node_size=1100,
             edge_color="0.6", font_size=9)  # fmt: skip
     gains = {(min(k, i), max(k, i)): f"{problem.gain_db[k, i]:.0f} dB" for k, i in links}
-    nx.draw_networkx_edge_labels(graph, points, gains, label_pos=0.35, font_size=8, ax=ax)
+    for link, text in gains.items():
+        x, y = _clearest_spot(points, link, others=gains.keys() - {link})
+        ax.text(x, y, text, fontsize=8, ha="center", va="center", bbox={"color": "w", "pad": 1})
     ax.set(xlim=(-1.35, 1.35), ylim=(-1.4, 1.4))
+
+
+def _clearest_spot(points: Any, link: Link, others: Collection[Link]) -> np.ndarray:
+    """The point near a link's middle that is furthest from all other links."""
+    start, end = (points[device] for device in link)
+    spots = [start + share * (end - start) for share in (0.5, 0.4, 0.6, 0.3, 0.7)]
+    taken = np.reshape([np.linspace(points[k], points[i]) for k, i in others], (-1, 2))
+    return ties.largest(
+        spots, key=lambda spot: np.linalg.norm(taken - spot, axis=1).min(initial=0.3)
+    )

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 from matplotlib.text import Text
 
-from study import results
+from study import counterexamples, results
 from study.record import FIGURES, Study
 
 
@@ -51,3 +51,11 @@ def test_the_default_point_counts_once():
     # Figs. 3 and 5 share one point with Fig. 2, and Fig. 4 only scales that one.
     sizes = [figures[axis].sizes[axis] for axis in ("devices", "files", "demand_ratio")]
     assert len(np.unique(points, axis=0)) == len(points) == sum(sizes) - 2
+
+
+@pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
+def test_no_label_of_a_counterexample_covers_another():
+    cases = {"powers": counterexamples.restless_powers()[0], "links": counterexamples.crosstalk()}
+    counterexamples.draw(cases | {"slower": counterexamples.slower_than_ra_idnc()})
+    plt.gcf().draw_without_rendering()
+    assert [overlapping(ax.texts) for ax in plt.gcf().axes] == [[]] * 3
