@@ -21,12 +21,17 @@ TWIN_GAP = 1e-10  # far above a last bit, so that the last bit cannot decide wha
 CALLS_A_RUN = 3
 SIZES = [10, 20, 40, 80]
 SMALL_SIZES = [4, 8, 16]  # for the readable engine
+SMALL_FIXED = 8  # its devices while the files vary, and the reverse
 NEARBY = (0.9, 0.99, 1, 1.01, 1.1)  # the factors by which each power is moved
 FULL_POWER = clnc.make_scheme("full power", max_rounds=0)
+FIRST_SENDERS: dict[str, Any] = {
+    "heaviest set": "clnc",
+    "most receivers": clnc.make_scheme("most receivers", first_sender="most receivers"),
+}
 
 
 def identities(seed: int, **cell: Any) -> dict[str, Any]:
-    """Theorem 1's largest relative error, and the lowest ratio of Proposition 4's sum rates."""
+    """Whether the two sides of Theorem 1 agree, for every device."""
     problem = clnc.generate(values.SETTING, seed, **cell)
     views, slots = zip(*clnc.steps(problem, "clnc"), strict=True)
     after = np.array([view.has for view in views[1:]] + [np.ones_like(problem.has)])
@@ -39,11 +44,24 @@ def identities(seed: int, **cell: Any) -> dict[str, Any]:
         wanted_bits = problem.file_bits * (~problem.has[device]).sum()
         formula_s = wanted_bits / harmonic_bps + views[served[-1]].delay_s[device]
         errors.append(abs(formula_s / lengths_s[: served[-1] + 1].sum() - 1))
-    sum_rates = [
-        paper.sum_rate_bps(slot) / paper.sum_rate_bps(compiled.ra_idnc(view))
-        for view, slot in zip(views, slots, strict=True)
+    return {"identity_holds": int(max(errors) < 1e-12)}
+
+
+def sum_rates(seed: int, **cell: Any) -> dict[str, Any]:
+    """Proposition 4: for each first sender, CLNC's slots, and those under RA-IDNC's sum rate."""
+    problem = clnc.generate(values.SETTING, seed, **cell)
+    lower = [
+        [
+            ties.exceeds(paper.sum_rate_bps(compiled.ra_idnc(view)), paper.sum_rate_bps(slot))
+            for view, slot in clnc.steps(problem, scheme)
+        ]
+        for scheme in FIRST_SENDERS.values()
     ]
-    return {"identity_holds": int(max(errors) < 1e-12), "least_sum_rate_ratio": min(sum_rates)}
+    return {
+        "slots": ("first_sender", list(map(len, lower))),
+        "lower": ("first_sender", list(map(sum, lower))),
+        "first_sender": list(FIRST_SENDERS),
+    }
 
 
 def estimate_over_optimum(seed: int, **cell: Any) -> dict[str, Any]:
@@ -148,7 +166,8 @@ def pair_counts(seed: int, **cell: Any) -> dict[str, Any]:
             pairs += 1
             return conflict(*arguments)
 
-        problem = clnc.generate(values.SETTING, seed, **({"devices": 8, "files": 8} | size | cell))
+        fixed = {"devices": SMALL_FIXED, "files": SMALL_FIXED}
+        problem = clnc.generate(values.SETTING, seed, **(fixed | size | cell))
         with mock.patch.object(clnc.graph, "conflict", counted):
             paper.clnc(clnc.Run(problem).view)
         return pairs

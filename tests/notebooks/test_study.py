@@ -8,6 +8,7 @@ import pytest
 
 import clnc
 from clnc.schedule import slot_from
+from clnc.schemes import paper
 from clnc.sweeps import ratios
 from study import counterexamples, record, slots, trials
 from study.examples import toy
@@ -64,6 +65,15 @@ def test_algorithm_1_can_cycle():
 def test_senders_that_harm_nobody_converge_to_an_optimum():
     ending = trials.ending(100 * np.eye(4, k=2), {0: (2,), 1: (3,)})
     assert ending == {"erratic": False, "converged": True, "beaten": False}
+
+
+def test_proposition_4_fails_from_the_sender_with_most_receivers():
+    snr_db = np.full((4, 4), np.nan)
+    snr_db[0, 2:], snr_db[1, 2] = 0, 30  # two links of 1 bit/s, and one of nearly 10
+    view = clnc.Run(toy([[0], [0], [], []], snr_db)).view
+    slot = trials.FIRST_SENDERS["most receivers"](view)
+    assert paper.sum_rate_bps(slot) == pytest.approx(2)
+    assert paper.sum_rate_bps(paper.ra_idnc(view)) == pytest.approx(np.log2(1001))
 
 
 def test_remark_1_fails_with_four_devices():

@@ -103,6 +103,7 @@ def test_algorithm_1_can_magnify_the_last_bit_of_a_time_but_not_past_the_verdict
     "trial",
     [
         trials.identities,
+        trials.sum_rates,
         slots.independent_sets,
         trials.power_calls,
         trials.power_gains,
