@@ -11,15 +11,19 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import clnc
-from clnc.plots.style import RED
+from clnc.plots.style import BLUE, RED
 from clnc.schemes import PAPER_SCHEMES
 from clnc.sweeps import ratios
-from study import results, values
+from study import results, values, verdicts
 from study.record import Study
 from study.results import HIGH
 from study.variants import idnc_with_several_senders, time_with_waiting_s
 
 _BASE = values.SETTING
+_MARKS: dict[str, dict[str, Any]] = {
+    verdicts.FAILS: {"marker": "X", "color": RED},
+    verdicts.INCONCLUSIVE: {"marker": "o", "color": BLUE, "markerfacecolor": "none"},
+}
 
 
 def _exponent(exponent: float) -> dict[str, float]:
@@ -50,24 +54,11 @@ NUMBERS: dict[str, dict[str, Any]] = {
 }
 
 
-def _clnc(**reading: Any) -> dict[str, Any]:
-    return {"clnc": clnc.make_scheme("variant", **reading)}
-
-
-def _both(**reading: Any) -> dict[str, Any]:
-    """A reading that changes RA-IDNC as well, since it is step 1 of CLNC."""
-    return _clnc(**reading) | {"ra-idnc": clnc.make_scheme("variant", max_senders=1, **reading)}
-
-
+# Those of Algorithm 3 itself are in `study.readings`.
 READINGS: dict[str, dict[str, Any]] = {
-    "5 rounds of Algorithm 1": _clnc(max_rounds=5),
-    "200 rounds of Algorithm 1": _clnc(max_rounds=200),
-    "first sender: most receivers": _clnc(first_sender="most receivers"),
+    "5 rounds of Algorithm 1": {"clnc": clnc.make_scheme("variant", max_rounds=5)},
+    "200 rounds of Algorithm 1": {"clnc": clnc.make_scheme("variant", max_rounds=200)},
     "idnc has several senders": {"idnc": idnc_with_several_senders},
-    "step 3 compares capacities": _clnc(compare="capacities"),
-    "one search of the graph": _both(search="whole graph"),
-    "estimate counts present wants": _both(wants="now"),
-    "eq. 7 is not weighted": _clnc(weigh_receivers=False),
 }
 WAITING = "wait if the threshold fails"
 
@@ -77,6 +68,13 @@ INGREDIENTS: dict[str, Any] = {
     "full power": clnc.make_scheme("full power", max_rounds=0),
     "equal weights": clnc.make_scheme("equal weights", lambda view: [1] * len(view.has)),
     "single files, no XOR": clnc.make_scheme("no XOR", xor=False),
+}
+_EQUAL_LINKS = _exponent(0) | {"shadowing_db": 0}
+WEIGHT_CELLS: dict[str, dict[str, Any]] = {
+    "the large cell, no fading": {"fading": False},
+    "the small cell": {"radius_m": values.RADII_M[1]},
+    "equal links": _EQUAL_LINKS,
+    "equal links, no fading": _EQUAL_LINKS | {"fading": False},
 }
 
 
@@ -130,6 +128,16 @@ def _waited(seed: int) -> dict[str, float]:
     return {name: time_with_waiting_s(*arguments) for name, arguments in runs.items()}
 
 
+def weights_elsewhere(seed: int) -> dict[str, Any]:
+    """CLNC's time with equal weights and with the paper's, in each of WEIGHT_CELLS."""
+    problems = [clnc.generate(_BASE, seed, **changes) for changes in WEIGHT_CELLS.values()]
+    schemes = {"equal_s": INGREDIENTS["equal weights"], "paper_s": "clnc"}
+    return {"cell": list(WEIGHT_CELLS)} | {
+        name: ("cell", [_time_s(problem, scheme, seed) for problem in problems])
+        for name, scheme in schemes.items()
+    }
+
+
 def conclusions(case_s: xr.DataArray) -> dict[str, ratios.Ratio]:
     """For one case's times, the ratio that each conclusion needs to be under 1."""
     own = case_s.sel(scheme="clnc")
@@ -142,22 +150,23 @@ def conclusions(case_s: xr.DataArray) -> dict[str, ratios.Ratio]:
 
 
 def figure(table: pd.DataFrame, runs: int) -> Figure:
-    """A panel for each conclusion and a row for each case, with a cross where it does not survive."""
+    """A panel for each conclusion and a row for each case, with a mark where it does not hold."""
     labels = [
         "mean time over RA-IDNC's",
         "typical time over the best one's",
         "mean time, high over low",
     ]
-    result, axes = plt.subplots(1, 3, figsize=(11, 7.5), sharey=True)
+    result, axes = plt.subplots(1, 3, figsize=(10, 6.3), sharey=True)
     for ax, (conclusion, column), label in zip(axes, table.items(), labels, strict=True):
         results.dots(ax, column.to_dict(), label)
-        rows = [row for row, ratio in enumerate(column) if not ratio.high < 1]
-        lost = [column.iloc[row].value for row in rows]
-        ax.plot(lost, rows, "X", color=RED, markersize=9, label="does not survive")
+        for verdict, look in _MARKS.items():
+            rows = [row for row, ratio in enumerate(column) if verdicts.under(ratio) == verdict]
+            marked = [column.iloc[row].value for row in rows]
+            ax.plot(marked, rows, linestyle="none", markersize=9, label=verdict, **look)
         ax.axhline(len(NUMBERS) - 0.5, color="0.4", linewidth=0.8, linestyle=":")
         ax.set_title(conclusion, fontsize=10)
     axes[1].set_xscale("log")
-    result.legend(*ax.get_legend_handles_labels(), loc="outside lower right")
+    result.legend(*ax.get_legend_handles_labels(), loc="outside lower right", ncols=2)
     note = f"Other cells (top) and other readings (bottom); {runs} paired runs, 95 % intervals"
     result.suptitle(note, fontsize=10)
     return result
