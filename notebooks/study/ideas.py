@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 import clnc
 from clnc.beyond.bound import cut_bound
+from clnc.beyond.kernels.packing import OPENINGS
 from clnc.beyond.kernels.prices import Weights
 from clnc.beyond.plus import FADING, STATIC, fading_slot, static_slot
 from clnc.plots.style import RED
@@ -20,7 +21,8 @@ _UNREHEARSED = replace(FADING, rehearsals=0)
 _TREE_PRICES = replace(_UNREHEARSED, weights=Weights(neck=1, load=1), boost_db=0)
 _EQUAL_PRICES = replace(_TREE_PRICES, weights=Weights())
 _RECIPES = {
-    "2. pack links": replace(_EQUAL_PRICES, repacks=30),
+    # The search's first packs each start from nothing, at a trial rate of their own.
+    "2. pack links": replace(_EQUAL_PRICES, repacks=OPENINGS - 1),
     "3. repack many times": _EQUAL_PRICES,
     "4. prices from relay trees": _TREE_PRICES,
     "the same, with fitted exponents": _UNREHEARSED,
