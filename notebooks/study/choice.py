@@ -5,7 +5,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from clnc.sweeps import ratios
+from study import paired
 
 _PANELS = {
     "completion_time": "Completion time, and who finishes first",
@@ -13,15 +13,9 @@ _PANELS = {
 }
 
 
-def coded_over_xor(values: xr.DataArray) -> xr.DataArray:
+def coded_over_xor(values: xr.DataArray) -> xr.Dataset:
     """At each point, `rlnc-plus`'s mean over `clnc-plus`'s, with the two ends of its interval."""
-    return xr.apply_ufunc(
-        lambda coded, xor: np.array(ratios.of_means(coded, xor)),
-        *(values.sel(scheme=name, drop=True) for name in ("rlnc-plus", "clnc-plus")),
-        input_core_dims=[["run"], ["run"]],
-        output_core_dims=[["part"]],
-        vectorize=True,
-    ).assign_coords(part=list(ratios.Ratio._fields))
+    return paired.compare(values.sel(scheme="rlnc-plus"), values.sel(scheme="clnc-plus"))
 
 
 def figure(data: xr.Dataset) -> Figure:
@@ -29,16 +23,16 @@ def figure(data: xr.Dataset) -> Figure:
     result, axes = plt.subplots(1, 2, figsize=(11, 4.3))
     first = data.completion_time.mean("run").idxmin("scheme")
     for ax, (name, title) in zip(axes, _PANELS.items(), strict=True):
-        table = coded_over_xor(data[name]).transpose("correlation", "radius_m", "part")
-        ax.imshow(np.log(table.sel(part="value")), cmap="RdBu_r", vmin=-1, vmax=1, aspect="auto")
+        table = coded_over_xor(data[name]).to_dataarray().transpose("correlation", "radius_m", ...)
+        ax.imshow(
+            np.log(table.sel(variable="value")), cmap="RdBu_r", vmin=-1, vmax=1, aspect="auto"
+        )
         for row, column in np.ndindex(table.shape[:2]):
             value, low, high = table[row, column].values
             text = f"{value:.2f}\n({low:.2f} to {high:.2f})"
             if name == "completion_time":
                 winner = first.isel(correlation=row, radius_m=column).item()
-                text += "\n" + (
-                    "too close to call" if low < 1 < high and "plus" in winner else winner
-                )
+                text += "\n" + ("inconclusive" if low < 1 < high and "plus" in winner else winner)
             ax.text(column, row, text, ha="center", va="center", fontsize=9)
         ax.set_xticks(range(table.shape[1]), [f"{each:g}" for each in table.radius_m.values])
         ax.set_yticks(range(table.shape[0]), [f"{each:g}" for each in table.correlation.values])

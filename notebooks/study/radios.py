@@ -1,9 +1,11 @@
 """What the notebook on real radios measures in one run, and its figure."""
 
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
@@ -11,7 +13,7 @@ import clnc
 from clnc.plots.style import RED
 from clnc.schemes import find_scheme
 from clnc.sweeps import ratios
-from study import values
+from study import values, verdicts
 
 RATE_AWARE = ["ra-idnc", "clnc", "clnc-plus"]
 CORRELATIONS = [0.5, 0.9, 0.99]
@@ -43,6 +45,17 @@ def margins(seed: int) -> dict[str, Any]:
 def rounded_down(scheme: str, view: clnc.View) -> clnc.Slot:
     """The scheme's slot if it is kept from knowing of the table. The loop rounds its rate down."""
     return find_scheme(scheme)(replace(view, problem=replace(view.problem, rates=None)))
+
+
+def ranking(times_s: xr.DataArray) -> dict[str, Any]:
+    """Each scheme's typical time, and their order. A "?" joins two that the runs cannot part."""
+    typical_s = np.exp(np.log(times_s.to_pandas()).mean(axis=1))
+    names = typical_s.round(9).sort_values(kind="stable").index
+    order = names[0]
+    for pair in pairwise(names):
+        verdict = verdicts.under(ratios.typical(*times_s.sel(scheme=list(pair))))
+        order += f" {'<' if verdict == verdicts.HOLDS else '?'} {pair[1]}"
+    return {name: float(f"{time_s:.3g}") for name, time_s in typical_s.items()} | {"order": order}
 
 
 def stale_figure(times_s: xr.DataArray) -> Figure:
