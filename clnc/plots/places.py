@@ -14,6 +14,8 @@ from clnc.problem import Problem
 
 _DOT_POINTS = 3.5  # the half width of a device's mark
 _SPOTS = [(x, y) for x in (1, -1, 0) for y in (1, -1, 0) if x or y]
+# A sender's own arrows would strike through its name.
+_SENDER_STYLE = {"weight": "bold", "bbox": {"facecolor": "white", "linewidth": 0, "pad": 0}}
 
 
 class _Label(Annotation):
@@ -45,7 +47,7 @@ def write_names(
     """Name the devices, none over another. Those with a colour choose their spots first."""
     taken: list[Bbox] = []
     for place, device in enumerate(sorted(names, key=lambda device: device not in colours)):
-        style = {"color": colours[device], "weight": "bold"} if device in colours else {}
+        style = {"color": colours[device], **_SENDER_STYLE} if device in colours else {}
         label = _Label(names[device], device, points, taken, fontsize=8, in_layout=False, **style)
         label.is_first = place == 0
         ax.add_artist(label).set(clip_on=False, zorder=5)
