@@ -41,37 +41,42 @@ def test_each_figure_has_its_files(number):
         assert xr.load_dataset(ROOT / "figures/data" / f"{pdf.stem}.nc").sizes["run"] >= 200
 
 
-def test_the_readme_shows_the_computed_verdicts_and_ratios():
-    readme = PAGES[0].read_text()
-    verdicts = pd.read_csv(ROOT / "figures/claims.csv").groupby("claim", sort=False).verdict
-    shown = re.findall(r"^\| (.+?) \| (holds|partly|fails) \| (\w+) \|", readme, re.M)
-    assert shown == [(claim, *cells) for claim, cells in verdicts]
-    cases, parts = stored_times("sensitivity"), stored_times("ingredients")
+def test_the_readme_shows_computed_verdicts():
+    verdicts = pd.read_csv(ROOT / "figures/claims.csv").groupby("claim").verdict.agg(list)
+    table = PAGES[0].read_text().split("| Claim | 500 m | 100 m |\n|---|---|---|\n")[1]
+    rows = [row.strip("| ").split(" | ") for row in table.split("\n\n")[0].splitlines()]
+    assert rows and [cells for _, *cells in rows] == [verdicts[claim] for claim, *_ in rows]
 
-    def lead(case, pair=("clnc", "ra-idnc"), ratio=ratios.of_means):
-        return ratio(*cases.sel(case=case, scheme=list(pair)))
 
-    figures = [
-        str(lead("our defaults")),
-        str(ratios.of_means(*stored_times("plus_ideas")[[-1, 0]])),
-        f"is {lead('first sender: most receivers').value:.2f}.",
-        f"is {lead('radius / 5').value:.3f},",
-        f"takes {lead('radius / 25', ('rlnc', 'clnc'), ratios.typical).value:.2f} of",
-        *(
-            f"{parts.sel(scheme=k).mean() / parts[0].mean():.3f}"
-            for k in ("full power", "equal weights")
-        ),
+def test_the_readme_gives_the_range_of_the_readings_beside_its_headline():
+    def span(found):
+        return f"{found.min():.2f} to {found.max():.2f}"
+
+    readme, table = PAGES[0].read_text(), pd.read_csv(ROOT / "figures/readings.csv")
+    lead = ratios.of_means(*stored_times("ingredients")[:2])
+    (headline,) = (paragraph for paragraph in readme.split("\n\n") if str(lead) in paragraph)
+    assert span(table.ratio[table.radius_m == 500]) in headline
+    for family, rows in table.groupby(["first_sender", "compare"]):
+        spans = rows.groupby("radius_m", sort=False).ratio.agg(span)
+        assert f"| {' | '.join([*family, *spans])} |" in readme
+
+
+def test_the_readme_shows_computed_ratios():
+    cases, parts, stale = map(stored_times, ("sensitivity", "ingredients", "radio_stale"))
+    weights, pair = xr.load_dataset(ROOT / "figures/data/weights.nc"), ["clnc", "ra-idnc"]
+    pairs = [
+        cases.sel(case="radius / 5", scheme=pair),
+        parts.sel(scheme=["full power", "clnc"]),
+        parts.sel(scheme=["equal weights", "clnc"]),
+        weights[["equal_s", "paper_s"]].sel(cell="equal links, no fading").values(),
+        stale.sel(radius_m=500, correlation=0, scheme=pair),
+        stale.sel(radius_m=100, correlation=0.9, scheme=pair),
+        stored_times("radio_table").sel(scheme=pair),
+        stored_times("plus_ideas")[[-1, 0]],
     ]
-    stale, lte = (
-        stored_times("radio_stale").sel(radius_m=500).mean("run"),
-        stored_times("radio_table").mean("run"),
-    )
-    figures += [
-        f"is {stale.loc['clnc', 0] / stale.loc['ra-idnc', 0]:.2f} with no knowledge",
-        f"and {lte.loc['clnc'] / lte.loc['ra-idnc']:.2f} on LTE",
-        f"cost it {100 * (lte.loc['clnc'] / stale.loc['clnc', 1] - 1):.0f} % more",
-    ]
-    assert [figure for figure in figures if figure not in readme] == []
+    figures = [ratios.of_means(*each) for each in pairs]
+    figures.append(ratios.typical(*cases.sel(case="radius / 25", scheme=["rlnc", "clnc"])))
+    assert [figure for figure in figures if str(figure) not in PAGES[0].read_text()] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
