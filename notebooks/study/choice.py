@@ -13,9 +13,10 @@ _PANELS = {
 }
 
 
-def coded_over_xor(values: xr.DataArray) -> xr.Dataset:
+def coded_over_xor(values: xr.DataArray) -> xr.DataArray:
     """At each point, `rlnc-plus`'s mean over `clnc-plus`'s, with the two ends of its interval."""
-    return paired.compare(values.sel(scheme="rlnc-plus"), values.sel(scheme="clnc-plus"))
+    compared = paired.compare(values.sel(scheme="rlnc-plus"), values.sel(scheme="clnc-plus"))
+    return compared.to_dataarray("part").transpose(..., "part")
 
 
 def figure(data: xr.Dataset) -> Figure:
@@ -23,10 +24,8 @@ def figure(data: xr.Dataset) -> Figure:
     result, axes = plt.subplots(1, 2, figsize=(11, 4.3))
     first = data.completion_time.mean("run").idxmin("scheme")
     for ax, (name, title) in zip(axes, _PANELS.items(), strict=True):
-        table = coded_over_xor(data[name]).to_dataarray().transpose("correlation", "radius_m", ...)
-        ax.imshow(
-            np.log(table.sel(variable="value")), cmap="RdBu_r", vmin=-1, vmax=1, aspect="auto"
-        )
+        table = coded_over_xor(data[name]).transpose("correlation", "radius_m", "part")
+        ax.imshow(np.log(table.sel(part="value")), cmap="RdBu_r", vmin=-1, vmax=1, aspect="auto")
         for row, column in np.ndindex(table.shape[:2]):
             value, low, high = table[row, column].values
             text = f"{value:.2f}\n({low:.2f} to {high:.2f})"

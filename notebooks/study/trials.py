@@ -95,7 +95,7 @@ def power_calls(seed: int, **cell: Any) -> dict[str, Any]:
 
 
 def ending(snr: np.ndarray, groups: power.Groups) -> dict[str, bool]:
-    """How Algorithm 1 ends when it has many rounds. A power that fades towards 0 has converged.
+    """How Algorithm 1 ends when it has many rounds.
 
     A path is erratic if a twin with all but equal gains drifts away from it. Where such a path
     ends hangs on the last bit of the gains, so we record nothing else about it.
@@ -105,9 +105,14 @@ def ending(snr: np.ndarray, groups: power.Groups) -> dict[str, bool]:
     )
     shared = min(len(path), len(twin))
     erratic = not _same_powers(path[:shared], twin[:shared])
-    converged = not erratic and _same_powers(path[-1], path[-2])
-    beaten = converged and not locally_best(snr, groups, path[-1])
-    return {"erratic": erratic, "converged": converged, "beaten": beaten}
+    settled = not erratic and converged(path)
+    beaten = settled and not locally_best(snr, groups, path[-1])
+    return {"erratic": erratic, "converged": settled, "beaten": beaten}
+
+
+def converged(path: list[np.ndarray]) -> bool:
+    """Whether the powers have stopped moving. One that fades towards 0 counts as converged."""
+    return _same_powers(path[-1], path[-2])
 
 
 def _same_powers(some: Any, others: Any) -> bool:
