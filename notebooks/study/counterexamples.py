@@ -13,6 +13,7 @@ from clnc.arithmetic import ties
 from study.examples import toy
 
 Link = tuple[int, int]
+_ENOUGH_ROOM = 0.3  # around a label, as a share of the drawing's radius
 
 
 def loose_estimate() -> clnc.Problem:
@@ -62,6 +63,7 @@ def _draw(ax: Axes, problem: clnc.Problem) -> None:
     links = np.argwhere(np.isfinite(problem.gain_db)).tolist()
     graph = nx.empty_graph(problem.devices)
     graph.add_edges_from(links)
+    # Rounded, so that the layout's noise cannot decide between two equally clear spots.
     points = {k: point.round(6) for k, point in nx.circular_layout(graph).items()}
     holds = [",".join(map(str, np.flatnonzero(row))) for row in problem.has]
     labels = {i: f"{i}\nhas {files}" if files else str(i) for i, files in enumerate(holds)}
@@ -81,5 +83,5 @@ def _clearest_spot(points: Any, link: Link, others: Collection[Link]) -> np.ndar
     spots = [start + share * (end - start) for share in (0.5, 0.4, 0.6, 0.3, 0.7)]
     taken = np.reshape([np.linspace(points[k], points[i]) for k, i in others], (-1, 2))
     return ties.largest(
-        spots, key=lambda spot: np.linalg.norm(taken - spot, axis=1).min(initial=0.3)
+        spots, key=lambda spot: np.linalg.norm(taken - spot, axis=1).min(initial=_ENOUGH_ROOM)
     )

@@ -92,7 +92,7 @@ def test_the_least_urgent_of_45_devices_still_breaks_a_tie(engine):
 
 
 def test_algorithm_1_can_magnify_the_last_bit_of_a_time_but_not_past_the_verdicts_tolerance():
-    problem = clnc.generate(seed=1_000_154)  # the worst of the study's runs
+    problem = clnc.generate(seed=1_000_154)  # the most sensitive run that we have met
     scheme = clnc.make_scheme("restless", first_sender="most receivers")
     before, after = (clnc.solve(each, scheme) for each in (problem, nudged(problem, 0)))
     assert choices(after) == choices(before)
