@@ -55,8 +55,8 @@ __all__ = [
 _LAZY_MODULES = ("channel", "graph", "mwis", "plots", "power")
 _LAZY_FUNCTIONS = {
     "import_problem": "importing",
-    "lower_bound": "beyond.bound",
-    "make_scheme": "beyond.variants",
+    "lower_bound": "beyond.optimum.bound",
+    "make_scheme": "beyond.custom.variants",
     "redraw": "sweeps.sites",
     "report": "sweeps.report",
     "sweep": "sweeps",
@@ -64,8 +64,8 @@ _LAZY_FUNCTIONS = {
 
 if TYPE_CHECKING:
     from clnc import channel, graph, mwis, plots, power
-    from clnc.beyond.bound import lower_bound
-    from clnc.beyond.variants import make_scheme
+    from clnc.beyond.custom.variants import make_scheme
+    from clnc.beyond.optimum.bound import lower_bound
     from clnc.importing import import_problem
     from clnc.sweeps import sweep
     from clnc.sweeps.report import report

@@ -18,7 +18,7 @@ from clnc.verification.replay import RATE_UNAWARE, Replay, is_coded, plain_slot
 from clnc.view import Scheme, View, read_only, scheme_rng
 
 if TYPE_CHECKING:
-    from clnc.beyond.link import Link
+    from clnc.beyond.radios.link import Link
 
 MAX_EFFORT = 1_000
 MAX_BACKOFF_DB = 100
@@ -232,7 +232,7 @@ def _link_for(problem: Problem, backoff_db: float | None) -> "Link | None":
         backoff_db = number("backoff_db", backoff_db, 0, MAX_BACKOFF_DB)
     if problem.ideal and not backoff_db:
         return None
-    from clnc.beyond.link import Link  # the paper's runs load nothing of ours
+    from clnc.beyond.radios.link import Link  # the paper's runs load nothing of ours
 
     return Link(problem, backoff_db)
 

@@ -14,9 +14,9 @@ _TABLE = {
     "idnc": ("schemes.paper:idnc", "schemes.compiled:idnc"),
     "rlnc": ("schemes.broadcast:rlnc",) * 2,
     "uncoded": ("schemes.broadcast:uncoded",) * 2,
-    "clnc-plus": ("beyond.plus:clnc_plus",) * 2,
-    "optimal": ("beyond.optimal:optimal",) * 2,
-    "rlnc-plus": ("beyond.coded:rlnc_plus",) * 2,
+    "clnc-plus": ("beyond.better.plus:clnc_plus",) * 2,
+    "optimal": ("beyond.optimum.optimal:optimal",) * 2,
+    "rlnc-plus": ("beyond.better.coded:rlnc_plus",) * 2,
 }
 
 SCHEMES = tuple(_TABLE)

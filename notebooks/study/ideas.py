@@ -8,10 +8,10 @@ import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
 import clnc
-from clnc.beyond.bound import cut_bound
-from clnc.beyond.kernels.packing import OPENINGS
-from clnc.beyond.kernels.prices import Weights
-from clnc.beyond.plus import FADING, STATIC, fading_slot, static_slot
+from clnc.beyond.better.kernels.packing import OPENINGS
+from clnc.beyond.better.kernels.prices import Weights
+from clnc.beyond.better.plus import FADING, STATIC, fading_slot, static_slot
+from clnc.beyond.optimum.bound import cut_bound
 from clnc.plots.style import RED
 from clnc.schemes import PAPER_SCHEMES
 from clnc.sweeps.ratios import Ratio

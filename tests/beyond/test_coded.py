@@ -9,7 +9,7 @@ from scipy import optimize
 
 import clnc
 from cases import awkward, nudged
-from clnc.beyond import coded
+from clnc.beyond.better import coded
 from clnc.verification.decoders import CodedDecoder
 from study.examples import toy
 

@@ -5,8 +5,8 @@ import pytest
 
 import clnc
 from cases import awkward, brute_force_optimum
-from clnc.beyond import exact
-from clnc.beyond.bound import arrival_bound, cut_bound
+from clnc.beyond.optimum import exact
+from clnc.beyond.optimum.bound import arrival_bound, cut_bound
 from study.examples import toy
 
 

@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 
 import clnc
-from clnc.beyond.kernels.prices import Weights
-from clnc.beyond.planner import Planner
+from clnc.beyond.better.kernels.prices import Weights
+from clnc.beyond.better.planner import Planner
 from clnc.cli.progress import Watched
 from clnc.schemes import find_scheme
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from clnc.arithmetic import ties
-from clnc.beyond.kernels.variants import control, offers, reachable
+from clnc.beyond.custom.kernels import control, offers, reachable
 from clnc.channel import capacity_bps
 from clnc.errors import InputError, one_of, whole
 from clnc.graph import TOP_EXPONENT, estimate_s

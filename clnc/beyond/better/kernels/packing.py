@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from clnc.arithmetic.ties import TIE
-from clnc.beyond.kernels.admission import Responses, admit, hopeless, responses_for
-from clnc.beyond.kernels.ladder import Ladder, least_sinr, nats_at, rung_under
-from clnc.beyond.kernels.max_min import Links, best_sinr, disturbance, feasible
+from clnc.beyond.better.kernels.admission import Responses, admit, hopeless, responses_for
+from clnc.beyond.better.kernels.ladder import Ladder, least_sinr, nats_at, rung_under
+from clnc.beyond.shared.max_min import Links, best_sinr, disturbance, feasible
 from clnc.kernels import FIRST, Array, at_least, exceeds, inner
 from clnc.kernels.bits import ONE, lowest_bit
 from clnc.kernels.signals import check_signals

@@ -11,7 +11,7 @@ import numpy as np
 
 from clnc import channel
 from clnc.arithmetic import ties
-from clnc.beyond.outlook import STEP_DB, Outlook
+from clnc.beyond.radios.outlook import STEP_DB, Outlook
 from clnc.problem import Problem
 from clnc.radio import tables
 from clnc.schedule import Slot, Transmission

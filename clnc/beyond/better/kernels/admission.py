@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc.beyond.kernels.max_min import MAX_SWAPS, Links, disturbance
+from clnc.beyond.shared.max_min import MAX_SWAPS, Links, disturbance
 from clnc.kernels import Array, inner
 
 _SHORTFALL = 1e-11  # of a receiver's SINR; a smaller one is rounding noise

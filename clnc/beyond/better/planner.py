@@ -9,9 +9,10 @@ import numpy as np
 
 from clnc import channel
 from clnc.arithmetic import ties
-from clnc.beyond import layouts
-from clnc.beyond.adaptation import sinrs_at_receivers
-from clnc.beyond.kernels import ladder, max_min, packing, prices, rollout
+from clnc.beyond.better.kernels import ladder, packing, prices, rollout
+from clnc.beyond.optimum import layouts
+from clnc.beyond.radios.adaptation import sinrs_at_receivers
+from clnc.beyond.shared import max_min
 from clnc.kernels import bits
 from clnc.schedule import Slot
 from clnc.view import View

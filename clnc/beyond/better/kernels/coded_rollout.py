@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc.beyond.kernels.ladder import Ladder, nats_at
-from clnc.beyond.kernels.max_min import Links
-from clnc.beyond.kernels.packing import Pack, search
-from clnc.beyond.kernels.ranks import PROBES, Spaces, draw, is_new, send
+from clnc.beyond.better.kernels.ladder import Ladder, nats_at
+from clnc.beyond.better.kernels.packing import Pack, search
+from clnc.beyond.better.kernels.ranks import PROBES, Spaces, draw, is_new, send
+from clnc.beyond.shared.max_min import Links
 from clnc.kernels import Array, inner, kernel
 from clnc.kernels.signals import check_signals
 

@@ -12,12 +12,12 @@ from functools import partial
 import numpy as np
 
 from clnc.arithmetic import ties
-from clnc.beyond import exact
-from clnc.beyond.coded_planner import CodedPlanner
-from clnc.beyond.hedging import hedged
-from clnc.beyond.kernels.coded_rollout import Exponents
-from clnc.beyond.kernels.prices import Weights
-from clnc.beyond.planner import BasePlanner, Planner, Played
+from clnc.beyond.better.coded_planner import CodedPlanner
+from clnc.beyond.better.hedging import hedged
+from clnc.beyond.better.kernels.coded_rollout import Exponents
+from clnc.beyond.better.kernels.prices import Weights
+from clnc.beyond.better.planner import BasePlanner, Planner, Played
+from clnc.beyond.optimum import exact
 from clnc.schedule import Slot
 from clnc.schemes import compiled
 from clnc.view import Scheme, View, scheme_rng

@@ -11,7 +11,7 @@ import numpy as np
 
 from clnc import channel
 from clnc.arithmetic import ties
-from clnc.beyond.adaptation import Adaptation, sinrs
+from clnc.beyond.radios.adaptation import Adaptation, sinrs
 from clnc.errors import NotApplicable
 from clnc.problem import Problem
 from clnc.schedule import Slot

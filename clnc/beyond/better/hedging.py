@@ -6,8 +6,8 @@ import numpy as np
 
 from clnc import channel
 from clnc.arithmetic import ties
-from clnc.beyond.adaptation import Settled, lowest_rate_bps, needed_sinr, slack_db
-from clnc.beyond.outlook import Outlook
+from clnc.beyond.radios.adaptation import Settled, lowest_rate_bps, needed_sinr, slack_db
+from clnc.beyond.radios.outlook import Outlook
 from clnc.schedule import Slot
 from clnc.view import View
 

@@ -8,9 +8,10 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from clnc.arithmetic import ties
-from clnc.beyond import clusters, exact, layouts
-from clnc.beyond.kernels.max_min import links_for
-from clnc.beyond.kernels.richest_layout import KEPT, richest_layout
+from clnc.beyond.optimum import exact, layouts
+from clnc.beyond.optimum.kernels.richest_layout import KEPT, richest_layout
+from clnc.beyond.shared import clusters
+from clnc.beyond.shared.max_min import links_for
 from clnc.channel import capacity_bps, mean_snr
 from clnc.errors import InputError
 from clnc.problem import Problem

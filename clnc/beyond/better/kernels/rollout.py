@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from clnc.beyond.kernels.ladder import Ladder, nats_at
-from clnc.beyond.kernels.max_min import Links
-from clnc.beyond.kernels.packing import Pack, search
-from clnc.beyond.kernels.prices import Trees, Weights, set_prices
+from clnc.beyond.better.kernels.ladder import Ladder, nats_at
+from clnc.beyond.better.kernels.packing import Pack, search
+from clnc.beyond.better.kernels.prices import Trees, Weights, set_prices
+from clnc.beyond.shared.max_min import Links
 from clnc.kernels import Array, kernel
 from clnc.kernels.bits import ONE
 

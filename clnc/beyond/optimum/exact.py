@@ -3,8 +3,8 @@
 import numpy as np
 
 from clnc.arithmetic import ties
-from clnc.beyond import layouts
-from clnc.beyond.kernels import best_first
+from clnc.beyond.optimum import layouts
+from clnc.beyond.optimum.kernels import best_first
 from clnc.channel import mean_snr
 from clnc.problem import Problem
 from clnc.schedule import Slot

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from clnc.arithmetic.sets import overlap
-from clnc.beyond.kernels import max_min
+from clnc.beyond.shared import max_min
 from clnc.channel import capacity_bps
 from clnc.errors import InputError
 from clnc.power import Groups

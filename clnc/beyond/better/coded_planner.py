@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from clnc.arithmetic import gf256, ties
-from clnc.beyond import clusters
-from clnc.beyond.kernels import coded_rollout, packing, ranks
-from clnc.beyond.kernels.coded_rollout import Exponents, Tree
-from clnc.beyond.planner import WINDOW, BasePlanner, Played
+from clnc.beyond.better.kernels import coded_rollout, packing, ranks
+from clnc.beyond.better.kernels.coded_rollout import Exponents, Tree
+from clnc.beyond.better.planner import WINDOW, BasePlanner, Played
+from clnc.beyond.shared import clusters
 from clnc.errors import NotApplicable
 from clnc.schedule import Slot
 from clnc.view import View

@@ -12,9 +12,9 @@ from functools import partial
 import numpy as np
 
 from clnc.arithmetic import ties
-from clnc.beyond import plus
-from clnc.beyond.kernels.coded_rollout import Exponents
-from clnc.beyond.planner import WINDOW
+from clnc.beyond.better import plus
+from clnc.beyond.better.kernels.coded_rollout import Exponents
+from clnc.beyond.better.planner import WINDOW
 from clnc.schedule import Slot
 from clnc.schemes.broadcast import rlnc
 from clnc.view import View

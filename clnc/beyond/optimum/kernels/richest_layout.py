@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from clnc.beyond.kernels.max_min import FINE_STEPS, Links, best_sinr, feasible
+from clnc.beyond.shared.max_min import FINE_STEPS, Links, best_sinr, feasible
 from clnc.kernels import FIRST, MARGIN, Array, inner, kernel
 from clnc.kernels.bits import NOTHING, ONE, lowest_bit
 from clnc.kernels.signals import check_signals

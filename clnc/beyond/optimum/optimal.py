@@ -1,6 +1,6 @@
 """`optimal`: the true minimum completion time of a small static problem (ours)."""
 
-from clnc.beyond import exact
+from clnc.beyond.optimum import exact
 from clnc.errors import NotApplicable
 from clnc.schedule import Slot
 from clnc.view import View

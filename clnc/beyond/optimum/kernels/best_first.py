@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc.beyond.kernels.heap import pop, push
+from clnc.beyond.optimum.kernels.heap import pop, push
 from clnc.kernels import FIRST, MARGIN, Array, exceeds, inner, kernel
 from clnc.kernels.bits import count_bits
 from clnc.kernels.signals import check_signals

@@ -1,0 +1,1 @@
+"""`make_scheme`: Algorithm 3 with the parts that a user chooses."""

@@ -1,0 +1,1 @@
+"""The optimum of a small static problem, and lower bounds for any static one."""

@@ -1,0 +1,1 @@
+"""The compiled searches of `optimal` and the lower bound. Nothing here is public."""

@@ -1,0 +1,1 @@
+"""How a run meets a real radio: told gains, lost packets and rate tables."""
