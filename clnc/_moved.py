@@ -58,7 +58,12 @@ MOVED = {
 
 
 # For each new path: what the module held at its old ones, but now has another name or home.
-RENAMED: dict[str, dict[str, str]] = {}
+RENAMED = {
+    "clnc.beyond.optimum.layouts": {
+        "max_min_powers": "clnc.beyond.shared.exact_power:max_min_powers",
+        "powered_slot": "clnc.beyond.shared.exact_power:powered_slot",
+    },
+}
 _EMPTIED_FOLDER = "clnc.beyond.kernels"
 
 

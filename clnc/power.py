@@ -64,7 +64,7 @@ def allocate(snr: np.ndarray, groups: Groups, max_rounds: int = MAX_ROUNDS) -> n
 def max_min(snr: np.ndarray, groups: Groups) -> np.ndarray:
     """Ours, not the paper's: the powers that make the lowest SINR as high as it can be."""
     # By name, so that the paper's runs load nothing of ours.
-    return resolve_name("clnc.beyond.optimum.layouts:max_min_powers")(snr, groups)
+    return resolve_name("clnc.beyond.shared.exact_power:max_min_powers")(snr, groups)
 
 
 def disturbance_at(snr: np.ndarray, powers: Mapping[int, float]) -> np.ndarray:

@@ -10,9 +10,9 @@ import numpy as np
 from clnc import channel
 from clnc.arithmetic import ties
 from clnc.beyond.better.kernels import ladder, packing, prices, rollout
-from clnc.beyond.optimum import layouts
 from clnc.beyond.radios.adaptation import sinrs_at_receivers
 from clnc.beyond.shared import max_min
+from clnc.beyond.shared.exact_power import powered_slot, threshold_sinr
 from clnc.kernels import bits
 from clnc.schedule import Slot
 from clnc.view import View
@@ -53,7 +53,7 @@ class BasePlanner(ABC):
         self.ladder = ladder.ladder_of(view.problem)
         with np.errstate(divide="ignore"):
             self.link_s = 1 / np.log1p(view.mean_snr * 10 ** (boost_db / 10))
-        self.min_sinr = layouts.threshold_sinr(view.problem, -ties.TIE)  # a link at R_th passes
+        self.min_sinr = threshold_sinr(view.problem, -ties.TIE)  # a link at R_th passes
         if view.problem.rates is not None:
             allowed = ties.at_least(view.problem.rates[:, 0], view.problem.min_rate_bps)
             self.min_sinr = float(self.ladder.sinrs[allowed].min(initial=math.inf))
@@ -87,7 +87,7 @@ class BasePlanner(ABC):
     def slot(self, played: Played) -> Slot:
         """The first of the planned slots, under exact power control."""
         problem = self.view.problem
-        slot = layouts.powered_slot(self.view.snr, problem.bandwidth_hz, played.first())
+        slot = powered_slot(self.view.snr, problem.bandwidth_hz, played.first())
         if problem.rates is None:
             return slot
         lowest = sinrs_at_receivers(self.view, slot.transmissions).min()

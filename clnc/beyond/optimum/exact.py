@@ -5,6 +5,7 @@ import numpy as np
 from clnc.arithmetic import ties
 from clnc.beyond.optimum import layouts
 from clnc.beyond.optimum.kernels import best_first
+from clnc.beyond.shared.exact_power import powered_slot
 from clnc.channel import mean_snr
 from clnc.problem import Problem
 from clnc.schedule import Slot
@@ -55,7 +56,7 @@ def shortest(
             divmod(bit, problem.devices) for bit in range(MAX_PAIRS) if (after ^ state) >> bit & 1
         ]
         deliveries = np.array([(rows[layout, i], i, files[f]) for f, i in gained])
-        slots.append(layouts.powered_slot(snr, problem.bandwidth_hz, deliveries))
+        slots.append(powered_slot(snr, problem.bandwidth_hz, deliveries))
         state = after
     return time_s, slots
 

@@ -14,11 +14,9 @@ from scipy.optimize import linprog
 
 from clnc.arithmetic.sets import overlap
 from clnc.beyond.shared import max_min
+from clnc.beyond.shared.exact_power import threshold_sinr
 from clnc.channel import capacity_bps
-from clnc.errors import InputError
-from clnc.power import Groups
 from clnc.problem import Problem
-from clnc.schedule import Slot, slot_from
 
 _JITTER = 1e-3  # of a file; among equally good prices it picks one set, which noise would otherwise
 _NO_PRICE = 1e-9  # of the highest
@@ -39,31 +37,6 @@ def all_layouts(snr: np.ndarray, waiting: np.ndarray) -> np.ndarray:
 def lengths_s(problem: Problem, snr: np.ndarray, layouts: np.ndarray) -> np.ndarray:
     """How long each layout's slot lasts under exact power control."""
     return problem.file_bits / capacity_bps(max_min.solve(snr, layouts)[0], problem.bandwidth_hz)
-
-
-def max_min_powers(snr: np.ndarray, groups: Groups) -> np.ndarray:
-    """The code behind `clnc.power.max_min`."""
-    layout = np.full((1, len(snr)), -1)
-    for sender, receivers in groups.items():
-        layout[0, list(receivers)] = sender
-    if (layout[0, list(groups)] >= 0).any() or not all(map(len, groups.values())):
-        raise InputError("every sender needs a receiver, and no sender may receive")
-    return max_min.solve(snr, layout)[1][0, list(groups)]
-
-
-def powered_slot(snr: np.ndarray, bandwidth_hz: float, deliveries: np.ndarray) -> Slot:
-    """The fastest slot for rows of (sender, receiver, file)."""
-    layout = np.full((1, len(snr)), -1)
-    layout[0, deliveries[:, 1]] = deliveries[:, 0]
-    (sinr,), (powers,) = max_min.solve(snr, layout)
-    rows = [(k, float(powers[k]), i, file) for k, i, file in sorted(deliveries.tolist())]
-    return slot_from(capacity_bps(float(sinr), bandwidth_hz), rows)
-
-
-def threshold_sinr(problem: Problem, share: float) -> float:
-    """The SINR that a rate of R_th (1 + share) needs."""
-    nats = problem.min_rate_bps * (1 + share) / problem.bandwidth_hz * math.log(2)
-    return math.expm1(min(nats, 700))
 
 
 class Threshold(NamedTuple):
