@@ -30,7 +30,7 @@ MOVED = {
     "clnc.beyond.kernels.variants": "clnc.beyond.custom.kernels",
     "clnc.beyond.layouts": "clnc.beyond.optimum.layouts",
     "clnc.beyond.link": "clnc.beyond.radios.link",
-    "clnc.beyond.optimal": "clnc.beyond.optimum.optimal",
+    "clnc.beyond.optimal": "clnc.beyond.optimum.exact",
     "clnc.beyond.outlook": "clnc.beyond.radios.outlook",
     "clnc.beyond.planner": "clnc.beyond.better.planner",
     "clnc.beyond.plus": "clnc.beyond.better.plus",
@@ -51,7 +51,7 @@ MOVED = {
     "clnc.measures": "clnc.sweeps.measures",
     "clnc.planner": "clnc.beyond.better.planner",
     "clnc.priority": "clnc.graph",
-    "clnc.schemes.optimal": "clnc.beyond.optimum.optimal",
+    "clnc.schemes.optimal": "clnc.beyond.optimum.exact",
     "clnc.schemes.plus": "clnc.beyond.better.plus",
     "study.ratios": "clnc.sweeps.ratios",  # the notebooks' helpers
 }

@@ -15,7 +15,7 @@ _TABLE = {
     "rlnc": ("schemes.broadcast:rlnc",) * 2,
     "uncoded": ("schemes.broadcast:uncoded",) * 2,
     "clnc-plus": ("beyond.better.plus:clnc_plus",) * 2,
-    "optimal": ("beyond.optimum.optimal:optimal",) * 2,
+    "optimal": ("beyond.optimum.exact:optimal",) * 2,
     "rlnc-plus": ("beyond.better.coded:rlnc_plus",) * 2,
 }
 

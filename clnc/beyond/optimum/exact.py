@@ -1,4 +1,4 @@
-"""The shortest schedule of a small static problem, by A* over cache states (ours)."""
+"""`optimal`: the shortest schedule of a small static problem, by A* over cache states (ours)."""
 
 import numpy as np
 
@@ -7,17 +7,45 @@ from clnc.beyond.optimum import layouts
 from clnc.beyond.optimum.kernels import best_first
 from clnc.beyond.shared.exact_power import powered_slot
 from clnc.channel import mean_snr
+from clnc.errors import NotApplicable
 from clnc.problem import Problem
 from clnc.schedule import Slot
 from clnc.verification import TOLERANCE
+from clnc.view import View
 
 MAX_DEVICES = 8
+MAX_STEPS = 100_000_000  # stops the rare hard case within a minute or so
 MAX_PAIRS = 63  # devices times the files that someone wants: the bits of a state
 _BRIEF_DEVICES = 7  # with 8, listing the layouts alone takes a second
 _BRIEF_STEPS = 1_000_000
 _PRICE_SETS = 24  # linear programs solved for the estimate of the time left
 _PLATEAU = 1e-8  # schedules closer than this count as equal, which spares whole plateaus
 _GREEDS = (2.0, 1.25, 1.05, 1.0)  # each pass finds a schedule that prunes the next
+
+
+def optimal(view: View) -> Slot:
+    """Plan the whole schedule in the first slot, then follow it."""
+    if "plan" not in view.memory:
+        if view.lossy or view.problem.rates is not None:
+            raise NotApplicable(
+                "optimal needs exact gains and Shannon's rates, unlike this problem"
+            )
+        if view.fading:
+            raise NotApplicable(
+                "optimal needs a static channel, and this problem has fading or a trace"
+            )
+        if not fits(view.problem):
+            raise NotApplicable(
+                f"optimal is limited to {MAX_DEVICES} devices, and to {MAX_PAIRS} for "
+                f"devices x files; this problem has {len(view.has)} x {view.problem.files}"
+            )
+        bound_s, view.memory["plan"] = shortest(view.problem, MAX_STEPS)
+        if view.memory["plan"] is None:
+            raise NotApplicable(
+                f"optimal reached its limit of {MAX_STEPS:,} search steps; "
+                f"the optimum is at least {bound_s:.6g} s"
+            )
+    return view.memory["plan"][view.index]
 
 
 def fits(problem: Problem, max_devices: int = MAX_DEVICES) -> bool:
