@@ -83,7 +83,7 @@ else:
 
 
 def _html_table(item: Problem | Schedule) -> str:
-    from clnc.plots.tables import problem_table, schedule_table
+    from clnc.plots.html_tables import problem_table, schedule_table
 
     return problem_table(item) if isinstance(item, Problem) else schedule_table(item)
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from clnc.problem import Problem
-from clnc.radio import tables
+from clnc.radio import rate_tables
 
 
 def mean_snr(problem: Problem) -> np.ndarray:
@@ -43,4 +43,4 @@ def rate_bps(problem: Problem, sinr: Any) -> Any:
     """The capacity on a problem's radio: Shannon's, or the best of its rate table, or 0."""
     if problem.rates is None:
         return capacity_bps(sinr, problem.bandwidth_hz)
-    return tables.capacity_bps(problem.rates, sinr)
+    return rate_tables.capacity_bps(problem.rates, sinr)

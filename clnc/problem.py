@@ -22,7 +22,7 @@ from clnc.files import (
     refuse_oversize,
     write_json,
 )
-from clnc.radio import tables, traces
+from clnc.radio import rate_tables, traces
 
 FORMAT = "clnc-problem/1"
 RADIO_FORMAT = "clnc-problem/2"  # for a problem with any of RADIO_KEYS
@@ -104,7 +104,7 @@ class Problem:
             if (frames := getattr(self, name)) is not None:
                 keep(name, _within_limit(self, traces.checked(name, frames, self.devices)))
         if self.rates is not None:
-            keep("rates", tables.checked(self.rates))
+            keep("rates", rate_tables.checked(self.rates))
         if self.trace_db is not None and self.fading_seed is not None:
             raise InputError("trace_db replaces the fading, so it cannot go with a fading_seed")
         _refuse_if_unfinishable(self)

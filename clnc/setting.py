@@ -9,7 +9,7 @@ import numpy as np
 from clnc import channel
 from clnc.errors import InputError, number, one_of, whole
 from clnc.problem import MAX_DEVICES, MAX_FILES, Problem
-from clnc.radio import tables, traces
+from clnc.radio import rate_tables, traces
 
 
 def _parameter(default: Any, units: str, low: float, high: float) -> Any:
@@ -53,13 +53,13 @@ class Setting:
     fading: bool = field(default=True, metadata={"units": "1"})
     correlation: float = _parameter(1.0, "1", 0, 1)
     erasure: float = _parameter(0.0, "1", 0, 0.95)
-    rates: Any = field(default=tables.SHANNON, metadata={"units": "1"})
+    rates: Any = field(default=rate_tables.SHANNON, metadata={"units": "1"})
 
     def __post_init__(self) -> None:
         for each in fields(self):
             value = getattr(self, each.name)
             if each.name == "rates":
-                value = tables.as_text(value)
+                value = rate_tables.as_text(value)
             elif each.type is not bool:
                 check = whole if each.type is int else number
                 value = check(each.name, value, *each.metadata["limits"])
@@ -125,12 +125,12 @@ def with_radio(
     seed: int,
     correlation: float = 1,
     erasure: float = 0,
-    rates: str = tables.SHANNON,
+    rates: str = rate_tables.SHANNON,
 ) -> Problem:
     """A problem with stale knowledge, erasures or a rate table. Its fading becomes a trace."""
     changes: dict[str, Any] = {}
-    if rates != tables.SHANNON:
-        changes["rates"] = tables.from_text(rates, problem.bandwidth_hz)
+    if rates != rate_tables.SHANNON:
+        changes["rates"] = rate_tables.from_text(rates, problem.bandwidth_hz)
     if correlation < 1 or erasure:
         if problem.trace_db is not None or problem.known_db is not None:
             raise InputError("correlation and erasure draw a trace, and this problem has its own")

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from clnc.cli import commands
 from clnc.cli.arguments import make_parser
 from clnc.cli.interrupts import prompt_interrupt
-from clnc.cli.tables import printable
+from clnc.cli.printing import printable
 from clnc.errors import InputError, InvalidSchedule
 
 

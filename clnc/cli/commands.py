@@ -8,8 +8,8 @@ from itertools import product
 from typing import Any
 
 import clnc
+from clnc.cli.printing import print_report, print_table
 from clnc.cli.progress import Watched, progress
-from clnc.cli.tables import print_report, print_table
 from clnc.errors import InputError, NotApplicable, one_of
 from clnc.files import blaming, refuse_oversize
 from clnc.problem import LIMITS

@@ -9,9 +9,9 @@ import numpy as np
 from clnc.errors import InputError, number, one_of, whole
 from clnc.files import blaming
 from clnc.importing.cells import as_value, name_key, tidy
+from clnc.importing.matrices import Table
 from clnc.importing.readings import REPEATS, Request
 from clnc.importing.sources import is_path, positions, read_caches, read_gains
-from clnc.importing.tables import Table
 from clnc.problem import LIMITS, MAX_FILES, Problem
 from clnc.setting import random_caches
 

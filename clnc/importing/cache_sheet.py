@@ -7,8 +7,8 @@ import numpy as np
 from clnc.errors import InputError, whole
 from clnc.importing import sheet
 from clnc.importing.cells import as_flag, as_index, counts_up
+from clnc.importing.matrices import Table
 from clnc.importing.sheet import Row
-from clnc.importing.tables import Table
 from clnc.problem import MAX_DEVICES
 
 _HEADING = re.compile(r"(device|node|user|ud|ue|name|id|mac|address|index)s?", re.I)

@@ -6,8 +6,8 @@ from clnc.errors import InputError, whole
 from clnc.importing import sheet
 from clnc.importing.cells import as_index, counts_up, is_value, name_key, unit, value_at
 from clnc.importing.headings import IF_A_LIST
+from clnc.importing.matrices import Table
 from clnc.importing.sheet import Row, Sheet
-from clnc.importing.tables import Table
 from clnc.problem import MAX_DEVICES
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from clnc.errors import InputError
 from clnc.importing import headings
-from clnc.importing.tables import Table
+from clnc.importing.matrices import Table
 from clnc.radio.traces import MAX_GAINS
 
 REPEATS = ("mean", "median", "min", "max", "last")

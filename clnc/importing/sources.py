@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from clnc.errors import InputError
-from clnc.importing import cache_sheet, gain_sheet, headings, link_list, readers, readings, tables
+from clnc.importing import cache_sheet, gain_sheet, headings, link_list, matrices, readers, readings
 from clnc.importing.cells import name_key
+from clnc.importing.matrices import Table
 from clnc.importing.readings import Readings, Request
 from clnc.importing.sheet import Sheet
-from clnc.importing.tables import Table
 
 
 def is_path(source: object) -> bool:
@@ -21,14 +21,14 @@ def is_path(source: object) -> bool:
 def read_caches(source: Any, encoding: str | None, notes: list[str]) -> Table:
     """A table of 0 and 1, with a row for each device."""
     if not is_path(source):
-        table = tables.from_array(source)
+        table = matrices.from_array(source)
     elif isinstance(
         found := readers.read(source, "cache", Request(encoding=encoding, notes=notes)), Sheet
     ):
         table = cache_sheet.parse(found.rows(""))
     else:
-        name = next(iter(found)) if len(found) == 1 else tables.pick_caches(found)
-        table = tables.from_array(found[name], f"the matrix {name}".strip())
+        name = next(iter(found)) if len(found) == 1 else matrices.pick_caches(found)
+        table = matrices.from_array(found[name], f"the matrix {name}".strip())
     if not (table.values == 0).any():
         table.values[np.isnan(table.values)] = 0
     for device, file in np.argwhere((table.values != 0) & (table.values != 1))[:1]:
@@ -47,7 +47,7 @@ def read_gains(source: Any, request: Request, devices: int | None) -> Table:
         if isinstance(source, dict):
             several = len(source) != 1
             name = (
-                tables.pick_gains(source, devices, bool(request.columns))
+                matrices.pick_gains(source, devices, bool(request.columns))
                 if several
                 else min(source)
             )
@@ -70,7 +70,7 @@ def _links_or_matrix(
         table.remarks.append(source.name)
         return table
     if hasattr(source, "edges") and not isinstance(source, pd.DataFrame):
-        return tables.from_graph(source, "gain" if request.linear else "gain_db")
+        return matrices.from_graph(source, "gain" if request.linear else "gain_db")
     if request.columns and not isinstance(source, pd.DataFrame):
         if (
             np.ndim(rows := np.array(source, dtype=object if isinstance(source, list) else None))
@@ -80,7 +80,9 @@ def _links_or_matrix(
         source = pd.DataFrame(rows)
     if isinstance(source, pd.DataFrame) and (links := link_list.from_frame(source, request)):
         return links
-    table = tables.from_array(source, f"the matrix {name}" if name else "an array", may_stack=True)
+    table = matrices.from_array(
+        source, f"the matrix {name}" if name else "an array", may_stack=True
+    )
     table.remarks.append(name)
     return table
 

@@ -13,7 +13,7 @@ from clnc import channel
 from clnc.arithmetic import ties
 from clnc.beyond.radios.outlook import STEP_DB, Outlook
 from clnc.problem import Problem
-from clnc.radio import tables
+from clnc.radio import rate_tables
 from clnc.schedule import Slot, Transmission
 from clnc.view import View
 
@@ -114,7 +114,7 @@ def needed_sinr(problem: Problem, rate_bps: float | np.ndarray) -> np.ndarray:
     if problem.rates is None:
         return np.expm1(np.minimum(rate_bps / problem.bandwidth_hz * np.log(2), 700))
     rows = np.searchsorted(problem.rates[:, 0], rate_bps * (1 - 1e-9))
-    return tables.least_sinrs(problem.rates)[rows]
+    return rate_tables.least_sinrs(problem.rates)[rows]
 
 
 def slack_db(problem: Problem, sinr: np.ndarray, rate_bps: float | np.ndarray) -> np.ndarray:

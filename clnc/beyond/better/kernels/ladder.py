@@ -8,7 +8,7 @@ import numpy as np
 from clnc.arithmetic.ties import TIE
 from clnc.kernels import Array, at_least, inner
 from clnc.problem import Problem
-from clnc.radio import tables
+from clnc.radio import rate_tables
 
 
 class Ladder(NamedTuple):
@@ -22,7 +22,7 @@ def ladder_of(problem: Problem) -> Ladder:
     if problem.rates is None:
         return Ladder(np.zeros(0), np.zeros(0))
     nats = problem.rates[:, 0] / problem.bandwidth_hz * math.log(2)
-    sinrs = tables.least_sinrs(problem.rates) * (1 - TIE / 2)  # a link on a rung passes
+    sinrs = rate_tables.least_sinrs(problem.rates) * (1 - TIE / 2)  # a link on a rung passes
     return Ladder(sinrs, nats)
 
 
