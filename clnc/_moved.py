@@ -57,6 +57,7 @@ MOVED = {
     "clnc.radio.tables": "clnc.radio.rate_tables",
     "clnc.schemes.optimal": "clnc.beyond.optimum.exact",
     "clnc.schemes.plus": "clnc.beyond.better.plus",
+    "clnc.sweeps.sources": "clnc.sweeps.problem_source",
     "study.ratios": "clnc.sweeps.ratios",  # the notebooks' helpers
 }
 
@@ -67,6 +68,8 @@ RENAMED = {
         "max_min_powers": "clnc.beyond.shared.exact_power:max_min_powers",
         "powered_slot": "clnc.beyond.shared.exact_power:powered_slot",
     },
+    "clnc.beyond.shared.max_min": {"Links": "clnc.beyond.shared.max_min:LinkSystem"},
+    "clnc.sweeps.problem_source": {"Source": "clnc.sweeps.problem_source:ProblemSource"},
 }
 _EMPTIED_FOLDER = "clnc.beyond.kernels"
 

@@ -20,7 +20,7 @@ from clnc.sweeps.cluster import on_dask
 from clnc.sweeps.journal import open_journal
 from clnc.sweeps.measures import DESCRIPTIONS
 from clnc.sweeps.plan import Measure, Plan, make_plan
-from clnc.sweeps.sources import source_of
+from clnc.sweeps.problem_source import source_of
 from clnc.sweeps.work import Work, missing
 from clnc.sweeps.workers import Runner, on_cores
 from clnc.view import Scheme

@@ -13,7 +13,7 @@ from clnc.problem import Problem
 from clnc.schemes import PAPER_SCHEMES
 from clnc.sweeps.measures import every_measure
 from clnc.sweeps.plan import Measure, Plan, Point, problem_seed
-from clnc.sweeps.sources import function_name
+from clnc.sweeps.problem_source import function_name
 from clnc.verification import verify
 from clnc.view import Scheme
 

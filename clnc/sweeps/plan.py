@@ -15,7 +15,7 @@ from clnc.problem import Problem
 from clnc.schedule import Schedule
 from clnc.schemes import SCHEMES, find_scheme, scheme_name
 from clnc.sweeps.measures import DESCRIPTIONS
-from clnc.sweeps.sources import Source, keywords_of, plain_value
+from clnc.sweeps.problem_source import ProblemSource, keywords_of, plain_value
 from clnc.view import Scheme
 
 MAX_RUNS = 1_000_000
@@ -32,7 +32,7 @@ Results = dict[tuple[str, int], dict[str, float]]  # (key, run) -> each measure'
 class Plan:
     """A checked request. Make one with `make_plan`."""
 
-    source: Source
+    source: ProblemSource
     vary: dict[str, list[Any]]
     schemes: dict[str, str | Scheme]
     measures: dict[str, Measure]
@@ -90,7 +90,7 @@ def problem_seed(seed: int, run: int) -> int:
 
 
 def make_plan(
-    source: Source,
+    source: ProblemSource,
     vary: Mapping[str, Iterable[Any]],
     schemes: Iterable[str | Scheme] | Mapping[str, str | Scheme],
     measures: Mapping[str, Measure],
@@ -131,13 +131,13 @@ def make_plan(
     return Plan(source, values, named, dict(measures), runs, seed, engine, effort)
 
 
-def _own_keywords(scheme: str | Scheme, source: Source) -> list[str]:
+def _own_keywords(scheme: str | Scheme, source: ProblemSource) -> list[str]:
     """A scheme's parameters that can be varied. One named like a cell's or a site's is not."""
     names = () if isinstance(scheme, str) else keywords_of(scheme)[0]
     return [name for name in names if name not in source.units]
 
 
-def _values(name: str, given: list[Any], source: Source, own: list[str]) -> list[Any]:
+def _values(name: str, given: list[Any], source: ProblemSource, own: list[str]) -> list[Any]:
     if name == "effort":
         return [number(name, value, 0, MAX_EFFORT) for value in given]
     if not source.takes_any:

@@ -19,8 +19,8 @@ _BACK_OFF = 1e-12  # from the limit, where rounding decides whether there are an
 MAX_SWAPS = 64  # each swap raises the powers, so only rounding could reach this
 
 
-class Links(NamedTuple):
-    """A set of links, and scratch space. A sender and its receivers form a group."""
+class LinkSystem(NamedTuple):
+    """A set of links and their linear system. A sender and its receivers form a group."""
 
     snr: Array
     senders: Array  # for each group
@@ -32,16 +32,16 @@ class Links(NamedTuple):
     system: Array  # (groups, groups)
 
 
-def links_for(snr: Array) -> Links:
+def links_for(snr: Array) -> LinkSystem:
     """Room for any set of links among the devices of `snr`."""
     size = len(snr) + 1
     ints, reals = np.zeros((4, size), np.int64), np.zeros((2, size))
     gains, system = np.array(snr, dtype=float, order="C"), np.zeros((size // 2 + 1,) * 2)
-    return Links._make([gains, *ints, *reals, system])
+    return LinkSystem._make([gains, *ints, *reals, system])
 
 
 @inner
-def _solve(links: Links, groups: int, sinr: float) -> bool:
+def _solve(links: LinkSystem, groups: int, sinr: float) -> bool:
     """The powers that give each `worst` receiver just `sinr`; False if some exceed the limit."""
     snr, system, powers = links.snr, links.system, links.powers
     count = np.uint64(groups)
@@ -75,7 +75,7 @@ def _solve(links: Links, groups: int, sinr: float) -> bool:
 
 
 @inner
-def disturbance(links: Links, groups: int, own: int, device: int) -> float:
+def disturbance(links: LinkSystem, groups: int, own: int, device: int) -> float:
     """Noise plus the interference at `device` from all groups but `own`."""
     total = 1.0
     for group in range(np.uint64(groups)):
@@ -85,7 +85,7 @@ def disturbance(links: Links, groups: int, own: int, device: int) -> float:
 
 
 @inner
-def feasible(links: Links, groups: int, count: int, sinr: float) -> bool:
+def feasible(links: LinkSystem, groups: int, count: int, sinr: float) -> bool:
     """Whether all `count` links can have `sinr`; if so, `powers` holds the least that do it."""
     for _ in range(MAX_SWAPS):
         if not _solve(links, groups, sinr):
@@ -106,7 +106,7 @@ def feasible(links: Links, groups: int, count: int, sinr: float) -> bool:
 
 
 @inner
-def best_sinr(links: Links, groups: int, count: int, low: float, steps: int) -> float:
+def best_sinr(links: LinkSystem, groups: int, count: int, low: float, steps: int) -> float:
     """The largest common SINR, from below, given that `low` is feasible. 0 is always allowed."""
     high, at_full_power = np.inf, np.inf
     for group in range(groups):
@@ -128,7 +128,7 @@ def best_sinr(links: Links, groups: int, count: int, low: float, steps: int) -> 
 
 
 @inner
-def load(links: Links, sender_of: Array) -> tuple[int, int]:
+def load(links: LinkSystem, sender_of: Array) -> tuple[int, int]:
     """Take the links from each device's sender (-1 for none); returns the groups and the links."""
     groups, count = 0, 0
     for receiver in range(len(sender_of)):
@@ -143,7 +143,7 @@ def load(links: Links, sender_of: Array) -> tuple[int, int]:
 
 
 @kernel
-def max_min(links: Links, sender_of: Array, sinrs: Array, powers: Array) -> None:
+def max_min(links: LinkSystem, sender_of: Array, sinrs: Array, powers: Array) -> None:
     """For each row of `sender_of`, the best common SINR and each sending device's power."""
     for row in range(len(sender_of)):
         check_signals()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc.beyond.shared.max_min import MAX_SWAPS, Links, disturbance
+from clnc.beyond.shared.max_min import MAX_SWAPS, LinkSystem, disturbance
 from clnc.kernels import Array, inner
 
 _SHORTFALL = 1e-11  # of a receiver's SINR; a smaller one is rounding noise
@@ -32,7 +32,7 @@ def responses_for(devices: int) -> Responses:
 
 
 @inner
-def hopeless(links: Links, groups: int, sender: int, receiver: int, sinr: float) -> bool:
+def hopeless(links: LinkSystem, groups: int, sender: int, receiver: int, sinr: float) -> bool:
     """A quick proof that a new sender cannot outshout the others' answers to its interference."""
     spare = links.snr[sender, receiver] / sinr - 1
     for group in range(groups):
@@ -43,7 +43,7 @@ def hopeless(links: Links, groups: int, sender: int, receiver: int, sinr: float)
 
 
 @inner
-def _open_group(links: Links, responses: Responses, groups: int) -> None:
+def _open_group(links: LinkSystem, responses: Responses, groups: int) -> None:
     """Add a silent sender. Its row of `rise` is the others' answer to a unit of its power."""
     rise, new = responses.rise, np.uint64(groups)
     for group in range(new):
@@ -64,7 +64,9 @@ def _dot(first: Array, second: Array, size: int) -> float:
 
 
 @inner
-def _step_for(links: Links, responses: Responses, groups: int, link: int, sinr: float) -> float:
+def _step_for(
+    links: LinkSystem, responses: Responses, groups: int, link: int, sinr: float
+) -> float:
     """How far along its group's row of `rise` the powers must go to serve a link; else NaN."""
     own, receiver, row = links.group[link], np.uint64(links.receivers[link]), responses.row
     for group in range(np.uint64(groups)):
@@ -81,7 +83,9 @@ def _step_for(links: Links, responses: Responses, groups: int, link: int, sinr: 
 
 
 @inner
-def _make_worst(links: Links, responses: Responses, groups: int, link: int, step: float) -> None:
+def _make_worst(
+    links: LinkSystem, responses: Responses, groups: int, link: int, step: float
+) -> None:
     """Take that step, and put the link's equation into the inverse (Sherman and Morrison)."""
     own, rise = np.uint64(links.group[link]), responses.rise
     links.worst[own] = links.receivers[link]
@@ -97,7 +101,7 @@ def _make_worst(links: Links, responses: Responses, groups: int, link: int, step
 
 
 @inner
-def _starved_link(links: Links, groups: int, count: int, sinr: float) -> int:
+def _starved_link(links: LinkSystem, groups: int, count: int, sinr: float) -> int:
     """A link that is short of `sinr` at the present powers, or -1."""
     for link in range(count):
         group, receiver = links.group[link], links.receivers[link]
@@ -117,7 +121,7 @@ def _copy(groups: int, source: tuple[Array, ...], target: tuple[Array, ...]) -> 
 
 
 @inner
-def admit(links: Links, responses: Responses, groups: int, link: int, sinr: float) -> bool:
+def admit(links: LinkSystem, responses: Responses, groups: int, link: int, sinr: float) -> bool:
     """Raise the powers of `groups` senders to serve the newest link too, or change nothing.
 
     The link may belong to one more group, whose sender is already listed.

@@ -8,7 +8,7 @@ import numpy as np
 from clnc.beyond.better.kernels.ladder import Ladder, nats_at
 from clnc.beyond.better.kernels.packing import Pack, search
 from clnc.beyond.better.kernels.ranks import PROBES, Spaces, draw, is_new, send
-from clnc.beyond.shared.max_min import Links
+from clnc.beyond.shared.max_min import LinkSystem
 from clnc.kernels import Array, inner, kernel
 from clnc.kernels.signals import check_signals
 
@@ -85,7 +85,7 @@ def _set_worth(pack: Pack, spaces: Spaces, tree: Tree) -> None:
 @kernel
 def play(
     pack: Pack,
-    links: Links,
+    links: LinkSystem,
     ladder: Ladder,
     spaces: Spaces,
     tree: Tree,

@@ -16,7 +16,7 @@ import numpy as np
 from clnc.arithmetic.ties import TIE
 from clnc.beyond.better.kernels.admission import Responses, admit, hopeless, responses_for
 from clnc.beyond.better.kernels.ladder import Ladder, least_sinr, nats_at, rung_under
-from clnc.beyond.shared.max_min import Links, best_sinr, disturbance, feasible
+from clnc.beyond.shared.max_min import LinkSystem, best_sinr, disturbance, feasible
 from clnc.kernels import FIRST, Array, at_least, exceeds, inner
 from clnc.kernels.bits import ONE, lowest_bit
 from clnc.kernels.signals import check_signals
@@ -37,7 +37,7 @@ FREE, RECEIVING = -1, -2
 
 
 class Pack(NamedTuple):
-    """The slot being packed, beside its `Links`."""
+    """The slot being packed, beside its `LinkSystem`."""
 
     has: Array  # (N,) words
     prices: Array  # (N, files)
@@ -110,7 +110,7 @@ def _price(pack: Pack, receiver: int, file: int, relay_s: float) -> float:
 
 
 @inner
-def _relay_s(pack: Pack, links: Links, bundle: int, receiver: int) -> float:
+def _relay_s(pack: Pack, links: LinkSystem, bundle: int, receiver: int) -> float:
     """The time of the fastest link from a bundle's members to `receiver`."""
     fastest = ALONE
     for link in range(pack.sizes[LINKS]):
@@ -134,7 +134,7 @@ def _dearest(pack: Pack, bundle: int, files: np.uint64, joiner: int, relay_s: fl
 
 
 @inner
-def _best_bundle(pack: Pack, links: Links, group: int, receiver: int) -> int:
+def _best_bundle(pack: Pack, links: LinkSystem, group: int, receiver: int) -> int:
     """The bundle, perhaps a new one, through which `receiver` adds most to a packet; else -1."""
     holds, bundles = pack.has[receiver], pack.sizes[BUNDLES]
     loss, forced, slack = 0.0, -1, TIE * pack.dearest[receiver]
@@ -158,7 +158,7 @@ def _best_bundle(pack: Pack, links: Links, group: int, receiver: int) -> int:
 
 
 @inner
-def _join(pack: Pack, links: Links, group: int, receiver: int, chosen: int) -> None:
+def _join(pack: Pack, links: LinkSystem, group: int, receiver: int, chosen: int) -> None:
     holds, relay_s = pack.has[receiver], _relay_s(pack, links, chosen, receiver)
     if chosen == pack.sizes[BUNDLES]:
         pack.owner[chosen], pack.options[chosen] = group, pack.shared[group]
@@ -186,7 +186,7 @@ def _teaches(pack: Pack, sender: int, receiver: int) -> bool:
 
 
 @inner
-def _join_coded(pack: Pack, links: Links, group: int, receiver: int) -> None:
+def _join_coded(pack: Pack, links: LinkSystem, group: int, receiver: int) -> None:
     """A receiver earns the prices of the clusters that no other receiver of the packet is in."""
     link, worth, earned = pack.sizes[LINKS], pack.worth[links.senders[group]], 0.0
     for other in range(link):
@@ -198,7 +198,7 @@ def _join_coded(pack: Pack, links: Links, group: int, receiver: int) -> None:
 
 
 @inner
-def _add(pack: Pack, links: Links, sender: int, receiver: int, sinr: float) -> bool:
+def _add(pack: Pack, links: LinkSystem, sender: int, receiver: int, sinr: float) -> bool:
     """Add a link if both ends are free for it, and a decodable XOR and powers still exist."""
     groups, count, group = pack.sizes[GROUPS], pack.sizes[LINKS], pack.role[sender]
     if pack.role[receiver] != FREE or group == RECEIVING:
@@ -229,7 +229,7 @@ def _add(pack: Pack, links: Links, sender: int, receiver: int, sinr: float) -> b
 
 
 @inner
-def _fill(pack: Pack, links: Links, order: Array, sinr: float, skip: float) -> None:
+def _fill(pack: Pack, links: LinkSystem, order: Array, sinr: float, skip: float) -> None:
     """Give each free receiver in turn the first sender that fits: one at work, or a new one."""
     nearest = pack.nearest
     for receiver in order:
@@ -263,7 +263,7 @@ def _clear(pack: Pack) -> None:
 
 
 @inner
-def _record(pack: Pack, links: Links, table: Array) -> int:
+def _record(pack: Pack, links: LinkSystem, table: Array) -> int:
     """Write a row (sender, receiver, file) for each link; returns their number."""
     for link in range(pack.sizes[LINKS]):
         bundle = pack.bundle[link]
@@ -329,7 +329,7 @@ def _nats_for(score: float, slack: float, value: float, time_price: float) -> fl
 
 @inner
 def search(
-    pack: Pack, links: Links, ladder: Ladder, min_sinr: float, time_price: float, repacks: int
+    pack: Pack, links: LinkSystem, ladder: Ladder, min_sinr: float, time_price: float, repacks: int
 ) -> tuple[int, float, float]:
     """Seek the slot with the best `_score`, and leave it in `best`.
 

@@ -5,7 +5,7 @@ import numpy as np
 from clnc.beyond.better.kernels.ladder import Ladder, nats_at
 from clnc.beyond.better.kernels.packing import Pack, search
 from clnc.beyond.better.kernels.prices import Trees, Weights, set_prices
-from clnc.beyond.shared.max_min import Links
+from clnc.beyond.shared.max_min import LinkSystem
 from clnc.kernels import Array, kernel
 from clnc.kernels.bits import ONE
 
@@ -13,7 +13,7 @@ from clnc.kernels.bits import ONE
 @kernel
 def play(
     pack: Pack,
-    links: Links,
+    links: LinkSystem,
     ladder: Ladder,
     trees: Trees,
     weights: Weights,

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from clnc.beyond.shared.max_min import FINE_STEPS, Links, best_sinr, feasible
+from clnc.beyond.shared.max_min import FINE_STEPS, LinkSystem, best_sinr, feasible
 from clnc.kernels import FIRST, MARGIN, Array, inner, kernel
 from clnc.kernels.bits import NOTHING, ONE, lowest_bit
 from clnc.kernels.signals import check_signals
@@ -13,7 +13,7 @@ KEPT = 64  # layouts returned
 
 
 @inner
-def _earnings(links: Links, groups: int, count: int, cuts_of: Array, prices: Array) -> float:
+def _earnings(links: LinkSystem, groups: int, count: int, cuts_of: Array, prices: Array) -> float:
     """Each packet earns the price of every cut that holds a receiver but not the sender."""
     total = 0.0
     for group in range(groups):
@@ -31,7 +31,7 @@ def _earnings(links: Links, groups: int, count: int, cuts_of: Array, prices: Arr
 
 @kernel
 def richest_layout(
-    links: Links,
+    links: LinkSystem,
     members: Array,
     senders: Array,
     cuts_of: Array,

@@ -19,7 +19,7 @@ from clnc.sweeps import sites
 
 
 @dataclass(frozen=True)
-class Source:
+class ProblemSource:
     """Makes the problem of each run.
 
     Attributes:
@@ -67,19 +67,21 @@ class Source:
         return shlex.join([*words, "--seed", str(seed), *["--set"] * bool(values), *assignments])
 
 
-def source_of(problems: Any, setting: Setting | None, fixed: dict[str, Any]) -> Source:
+def source_of(problems: Any, setting: Setting | None, fixed: dict[str, Any]) -> ProblemSource:
     """The source that `sweep`'s arguments ask for."""
     if problems is None:
         default, chosen = asdict(Setting()), asdict(resolve(setting, fixed))
         given = {name: value for name, value in chosen.items() if value != default[name]}
-        return Source("cells", partial(generate, None), tuple(UNITS), given, checked_value, UNITS)
+        return ProblemSource(
+            "cells", partial(generate, None), tuple(UNITS), given, checked_value, UNITS
+        )
     if setting is not None:
         raise InputError("setting describes random cells, so it cannot go with problems")
     if callable(problems):
         names, takes_any = keywords_of(problems)
         for name in () if takes_any else fixed:
             one_of("parameter", name, names)
-        return Source("a function", problems, names, fixed, plain_value, takes_any=takes_any)
+        return ProblemSource("a function", problems, names, fixed, plain_value, takes_any=takes_any)
     path = os.fspath(problems) if isinstance(problems, str | os.PathLike) else None
     site = problems if path is None else read_problem(path)
     if not isinstance(site, Problem):
@@ -87,7 +89,9 @@ def source_of(problems: Any, setting: Setting | None, fixed: dict[str, Any]) -> 
         raise InputError(f"problems must be a function, a Problem or a file's path, not {kind}")
     given = {name: sites.checked(name, value) for name, value in fixed.items()}
     make = partial(sites.redraw, site)
-    return Source("a site", make, tuple(sites.UNITS), given, sites.checked, sites.UNITS, path=path)
+    return ProblemSource(
+        "a site", make, tuple(sites.UNITS), given, sites.checked, sites.UNITS, path=path
+    )
 
 
 def keywords_of(function: Callable[..., Any]) -> tuple[tuple[str, ...], bool]:
