@@ -125,9 +125,10 @@ def check_keys(data: object, required: Collection[str], optional: Collection[str
         raise InputError(f"expected a JSON object, not {reprlib.repr(data)}")
     absent = [key for key in (*required, *optional) if key not in data]
     for key in data:
-        if absent and key not in required and key not in optional:
-            for meant in get_close_matches(str(key).strip().lower(), absent, n=1, cutoff=0.8):
-                raise InputError(f"unknown key {key!r}; did you mean {meant!r}?")
+        if not absent or key in required or key in optional:
+            continue
+        if meant := get_close_matches(str(key).strip().lower(), absent, n=1, cutoff=0.8):
+            raise InputError(f"unknown key {key!r}; did you mean {meant[0]!r}?")
     for key in required:
         if key not in data:
             raise InputError(f"the key {key!r} is missing")

@@ -277,7 +277,8 @@ def _checked_gains(problem: Problem) -> np.ndarray:
 def _within_limit(problem: Problem, gain_db: np.ndarray) -> np.ndarray:
     snr_db = gain_db + problem.max_power_dbm - problem.noise_dbm
     past = (np.abs(snr_db) > MAX_DB) & (gain_db > -np.inf)
-    for *frame, sender, receiver in np.argwhere(past)[:1]:
+    if past.any():
+        *frame, sender, receiver = np.argwhere(past)[0]
         raise InputError(
             f"the gain of {gain_db[*frame, sender, receiver]:g} dB from device "
             f"{problem.device_name(sender)} to {problem.device_name(receiver)} puts the SNR past "
@@ -304,7 +305,8 @@ def _refuse_if_unfinishable(problem: Problem) -> None:
             problem._usable_links()
         )
     for lack, links in ways.items():
-        for device, file in np.argwhere(problem._unreachable(links))[:1]:
+        if (cut_off := problem._unreachable(links)).any():
+            device, file = np.argwhere(cut_off)[0]
             cause = lack if problem.has[:, file].any() else "nobody holds it"
             raise InputError(
                 f"file {problem.file_name(file)} cannot reach device {problem.device_name(device)}: "

@@ -166,7 +166,8 @@ def _readings(
     def times(column: int) -> np.ndarray:
         codes, texts = _distinct(cells[column], clean)
         seconds = as_times(texts)[codes]
-        for row in np.flatnonzero(~np.isfinite(seconds))[:1]:
+        if (unread := ~np.isfinite(seconds)).any():
+            row = int(unread.argmax())
             forms = "a number, 2024-01-31 12:00:00 or 12:00:00"
             raise InputError(
                 f"{place(row, column)}: {texts[codes[row]]!r} is not a time like {forms}"

@@ -117,13 +117,15 @@ def _in_db(readings: Readings, request: Request) -> np.ndarray:
     values[values == -np.inf] = np.nan
     if readings.sent_dbm is not None:
         implausible = ~np.isnan(values) & ~(abs(readings.sent_dbm) < _MAX_SENT_DBM)
-        for row in np.flatnonzero(implausible)[:1]:
+        if implausible.any():
+            row = int(implausible.argmax())
             cause = f"{readings.sent_dbm[row]:g} is no transmit power in dBm"
             raise InputError(f"beside {readings.place(row)}: {cause}; end --columns with none")
         values = values - readings.sent_dbm.real
     elif readings.unit == "dbm" or headings.is_received_power(readings.heading):
         request.notes.append("note: dBm is read as a gain, which is right if it was sent at 0 dBm")
-    for row in np.flatnonzero(values == np.inf)[:1]:
+    if (infinite := values == np.inf).any():
+        row = int(infinite.argmax())
         raise InputError(f"{readings.place(row)}: {readings.values[row]:g} cannot be a gain")
     if not request.trust_values and not np.isnan(values).all():
         _refuse_if_implausible(values, readings, request)
@@ -131,7 +133,8 @@ def _in_db(readings: Readings, request: Request) -> np.ndarray:
 
 
 def _from_linear(values: np.ndarray, readings: Readings, request: Request) -> np.ndarray:
-    for row in np.flatnonzero((values < 0) & (values > -np.inf))[:1]:
+    if (negative := (values < 0) & (values > -np.inf)).any():
+        row = int(negative.argmax())
         cause = "cannot be a linear gain; is it in dB, or a marker for --missing?"
         raise InputError(f"{readings.place(row)}: {values[row]:g} {cause}")
     if readings.unit:
@@ -168,7 +171,8 @@ def _refuse_if_implausible(gain_db: np.ndarray, readings: Readings, request: Req
     """This comes before any mean, which would hide a marker."""
 
     def suspect(rows: np.ndarray, cause: str) -> None:
-        for row in np.flatnonzero(rows)[:1]:
+        if rows.any():
+            row = int(rows.argmax())
             raw = f"{readings.values[row].real:.10g}"
             raise InputError(
                 f"{readings.place(row)}: {raw} {cause}. If it marks a missing value, give --missing "
@@ -214,7 +218,8 @@ def _merged(
     if request.repeats is None:
         first = pd.Series(np.arange(len(links))).groupby(links).transform("first").to_numpy()
         differs = (gain_db != gain_db[first]) & ~(np.isnan(gain_db) & np.isnan(gain_db[first]))
-        for row in np.flatnonzero(differs)[:1]:
+        if differs.any():
+            row = int(differs.argmax())
             later, earlier = (readings.place(n).partition(",")[0] for n in (row, first[row]))
             raise InputError(
                 f"{later}: {earlier} gives this link another value; say how to join them with "

@@ -31,7 +31,8 @@ def read_caches(source: Any, encoding: str | None, notes: list[str]) -> Table:
         table = matrices.from_array(found[name], f"the matrix {name}".strip())
     if not (table.values == 0).any():
         table.values[np.isnan(table.values)] = 0
-    for device, file in np.argwhere((table.values != 0) & (table.values != 1))[:1]:
+    if (odd := (table.values != 0) & (table.values != 1)).any():
+        device, file = np.argwhere(odd)[0]
         value = table.values[device, file]
         shown = "a blank" if np.isnan(value) else f"{value:g}"
         raise InputError(f"{table.place(device, file)}: {shown} is not 0 or 1")

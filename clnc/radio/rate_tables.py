@@ -27,8 +27,9 @@ def checked(rows: Any) -> np.ndarray:
     table = np.array(
         [(number("a rate", r, 1e-9, 1e18), number("a rate's SINR", s, -1e3, 1e3)) for r, s in pairs]
     )
-    for row in np.flatnonzero((np.diff(table, axis=0) <= 0).any(axis=1))[:1]:
-        raise InputError(f"rates[{row + 1}] must have a higher rate and SINR than the row before")
+    if (falls := (np.diff(table, axis=0) <= 0).any(axis=1)).any():
+        row = falls.argmax() + 1
+        raise InputError(f"rates[{row}] must have a higher rate and SINR than the row before")
     return table
 
 

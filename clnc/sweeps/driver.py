@@ -71,8 +71,8 @@ def sweep(
     """
     source = source_of(problems, setting, parameters)
     plan = make_plan(source, vary or {}, schemes, measures or {}, runs, seed, engine, effort)
-    for name in parameters.keys() & plan.vary.keys():
-        raise InputError(f"{name} is both varied and set")
+    if both := parameters.keys() & plan.vary.keys():
+        raise InputError(f"{min(both)} is both varied and set")
     redo = {one_of("scheme", k, plan.schemes) for k in ([redo] if isinstance(redo, str) else redo)}
     cores = loky.cpu_count() if workers is None else whole("workers", workers, 1, MAX_WORKERS)
     if progress is None:  # Jupyter's server sets this for its kernels; papermill and nbval do not

@@ -92,6 +92,6 @@ class Work:
             finally:
                 if journal:
                     journal.add(unsaved)
-        for key in filter(errors.__contains__, self.plan.cells):
-            raise errors[key]
+        if errors:
+            raise next(errors[key] for key in self.plan.cells if key in errors)
         return results

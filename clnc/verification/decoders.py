@@ -61,10 +61,11 @@ class CodedDecoder:
 
     def receive(self, row: np.ndarray) -> None:
         row = row ^ self._known_part(row)
-        for pivot in np.flatnonzero(row[: self.count])[:1]:
+        if row[: self.count].any():
+            pivot = int(np.flatnonzero(row)[0])
             row = np.argsort(_TIMES[row[pivot]]).astype(np.uint8)[row]  # divides by the pivot
             self.rows = np.vstack([self.rows ^ _TIMES[:, row][self.rows[:, pivot]], row])
-            self.pivots = [*self.pivots, int(pivot)]
+            self.pivots = [*self.pivots, pivot]
 
     def can_teach(self, other: "CodedDecoder") -> bool:
         return any(other.encode(row[: self.count]) is None for row in self.rows)

@@ -169,10 +169,10 @@ class Replay:
         for file in packet.files:
             if file not in range(self.problem.files):
                 raise InvalidSchedule(f"there is no file {file}")
-        for file in self.devices[packet.sender].missing(packet.files):
+        if unheld := self.devices[packet.sender].missing(packet.files):
             raise InvalidSchedule(
                 f"sender {self.name(packet.sender)} does not hold file "
-                f"{self.problem.file_name(file)} (C2)"
+                f"{self.problem.file_name(unheld[0])} (C2)"
             )
         for receiver in addressed(packet) if self.strict else packet.receivers:
             if (count := len(self.devices[receiver].missing(packet.files))) != 1:

@@ -146,7 +146,8 @@ class Variant:
         wants = (~view.has).sum(axis=1)
         if self.weights is not None:
             factors = self._checked("weights", self.weights(view), len(wants), "device")
-            for device in np.flatnonzero((factors == 0) & (wants > 0))[:1]:
+            if (ignored := (factors == 0) & (wants > 0)).any():
+                device = ignored.argmax()
                 raise self._fault("weights", f"0 for device {device}, which still wants a file")
             factors = ties.merged(factors * (wants > 0))
             scaled = np.ldexp(factors, _HEADROOM - math.frexp(factors.max())[1])
@@ -222,8 +223,8 @@ class Variant:
             raise self._fault(part, f"{reprlib.repr(result)}, which is no list of real numbers")
         if values.shape != (count,):
             raise self._fault(part, f"shape {values.shape}, not one number a {each}: ({count},)")
-        for value in values[~(np.isfinite(values) & (values >= 0))][:1]:
-            raise self._fault(part, f"{value}; each number must be finite and not negative")
+        if len(wrong := values[~(np.isfinite(values) & (values >= 0))]):
+            raise self._fault(part, f"{wrong[0]}; each number must be finite and not negative")
         return values.astype(float)
 
     def _fault(self, part: str, returned: str) -> InputError:
