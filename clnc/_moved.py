@@ -57,13 +57,18 @@ MOVED = {
     "clnc.radio.tables": "clnc.radio.rate_tables",
     "clnc.schemes.optimal": "clnc.beyond.optimum.exact",
     "clnc.schemes.plus": "clnc.beyond.better.plus",
+    "clnc.sweeps.ratios": "clnc.arithmetic.intervals",
     "clnc.sweeps.sources": "clnc.sweeps.problem_source",
-    "study.ratios": "clnc.sweeps.ratios",  # the notebooks' helpers
+    "study.ratios": "clnc.arithmetic.intervals",  # the notebooks' helpers
 }
 
 
 # For each new path: what the module held at its old ones, but now has another name or home.
 RENAMED = {
+    "clnc.arithmetic.intervals": {
+        "of_means": "clnc.arithmetic.intervals:ratio_of_means",
+        "typical": "clnc.arithmetic.intervals:typical_ratio",
+    },
     "clnc.beyond.optimum.layouts": {
         "max_min_powers": "clnc.beyond.shared.exact_power:max_min_powers",
         "powered_slot": "clnc.beyond.shared.exact_power:powered_slot",

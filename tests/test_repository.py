@@ -11,8 +11,8 @@ import pytest
 import xarray as xr
 
 import clnc
+from clnc.arithmetic.intervals import ratio_of_means, typical_ratio
 from clnc.cli import main
-from clnc.sweeps import ratios
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -53,7 +53,7 @@ def test_the_readme_gives_the_range_of_the_readings_beside_its_headline():
         return f"{found.min():.2f} to {found.max():.2f}"
 
     readme, table = PAGES[0].read_text(), pd.read_csv(ROOT / "figures/readings.csv")
-    lead = ratios.of_means(*stored_times("ingredients")[:2])
+    lead = ratio_of_means(*stored_times("ingredients")[:2])
     (headline,) = (paragraph for paragraph in readme.split("\n\n") if str(lead) in paragraph)
     assert span(table.ratio[table.radius_m == 500]) in headline
     for family, rows in table.groupby(["first_sender", "compare"]):
@@ -74,8 +74,8 @@ def test_the_readme_shows_computed_ratios():
         stored_times("radio_table").sel(scheme=pair),
         stored_times("plus_ideas")[[-1, 0]],
     ]
-    figures = [ratios.of_means(*each) for each in pairs]
-    figures.append(ratios.typical(*cases.sel(case="radius / 25", scheme=["rlnc", "clnc"])))
+    figures = [ratio_of_means(*each) for each in pairs]
+    figures.append(typical_ratio(*cases.sel(case="radius / 25", scheme=["rlnc", "clnc"])))
     assert [figure for figure in figures if str(figure) not in PAGES[0].read_text()] == []
 
 

@@ -1,4 +1,7 @@
-"""Confidence intervals."""
+"""95 % confidence intervals of means and medians, and of ratios between paired runs."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -6,26 +9,60 @@ from scipy import stats
 from clnc.errors import one_of
 
 RESAMPLES = 2000
-_VALUES_AT_ONCE = 2_000_000
+_VALUES_AT_ONCE = 2_000_000  # resampled values in memory
 
 
-def resamples_at_once(values: int) -> int:
-    """How many resamples of so many values may be in memory together."""
-    return max(1, _VALUES_AT_ONCE // values)
+class Ratio(NamedTuple):
+    """An estimate and its interval."""
+
+    value: float
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        return f"{self.value:.3f} ({self.low:.3f} to {self.high:.3f})"
 
 
 def interval(values: np.ndarray, statistic: str = "mean") -> tuple[np.ndarray, ...]:
-    """The statistic over the last axis, and the ends of its 95 % confidence interval.
+    """The statistic over the last axis, and the ends of its interval.
 
     The mean's interval is a percentile bootstrap, which is too narrow if the tail is heavy. The
     median's uses order statistics, so it holds for any tail.
     """
-    runs = values.shape[-1]
-    if one_of("statistic", statistic, ("mean", "median")) == "median":
-        ordered = np.sort(values, axis=-1)
-        skipped = max(int(stats.binom.ppf(0.025, runs, 0.5)) - 1, 0)
-        return np.median(values, axis=-1), ordered[..., skipped], ordered[..., -1 - skipped]
-    rng, batch = np.random.default_rng(0), resamples_at_once(values.size)
-    shapes = [(min(batch, RESAMPLES - done), runs) for done in range(0, RESAMPLES, batch)]
-    means = [values[..., rng.integers(runs, size=shape)].mean(axis=-1) for shape in shapes]
-    return values.mean(axis=-1), *np.quantile(np.concatenate(means, -1), [0.025, 0.975], axis=-1)
+    if one_of("statistic", statistic, ("mean", "median")) == "mean":
+        return _bootstrap(np.mean, values)
+    ordered = np.sort(values, axis=-1)
+    skipped = max(int(stats.binom.ppf(0.025, values.shape[-1], 0.5)) - 1, 0)
+    return np.median(values, axis=-1), ordered[..., skipped], ordered[..., -1 - skipped]
+
+
+def bootstrapped(statistic: Callable[..., Any], *samples: Any) -> Ratio:
+    """`statistic(*samples, axis=)`, with a bootstrap that keeps each run's values together."""
+    return Ratio(*map(float, _bootstrap(statistic, *map(np.asarray, samples))))
+
+
+def ratio_of_means(times: Any, baseline: Any) -> Ratio:
+    """Mean over mean."""
+    return bootstrapped(lambda a, b, axis: a.mean(axis) / b.mean(axis), times, baseline)
+
+
+def typical_ratio(times: Any, baseline: Any) -> Ratio:
+    """The geometric mean of the runs' ratios, which exists even when a mean time does not."""
+    return Ratio(*map(float, np.exp(interval(np.log(np.asarray(times) / np.asarray(baseline))))))
+
+
+def _bootstrap(statistic: Callable[..., Any], *samples: np.ndarray) -> tuple[np.ndarray, ...]:
+    value = statistic(*samples, axis=-1)
+    if samples[0].shape[-1] == 1:  # every resample is the one run, and SciPy refuses that
+        return value, value, value
+    result = stats.bootstrap(
+        samples,
+        statistic,
+        n_resamples=RESAMPLES,
+        batch=max(1, _VALUES_AT_ONCE // samples[0].size),
+        axis=-1,
+        paired=True,
+        method="percentile",
+        rng=0,
+    )
+    return value, *result.confidence_interval

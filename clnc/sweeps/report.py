@@ -10,10 +10,10 @@ import pandas as pd
 import xarray as xr
 
 from clnc.arithmetic import ties
-from clnc.arithmetic.intervals import interval
+from clnc.arithmetic.intervals import interval, ratio_of_means
 from clnc.errors import InputError, one_of
 from clnc.files import PathLike, blaming, replacing
-from clnc.sweeps import dataset, ratios
+from clnc.sweeps import dataset
 
 STATISTICS = ("mean", "median", "ratio")
 HEAVY_TAIL = 20  # a run this many times the median can rule the mean alone
@@ -94,7 +94,7 @@ def _statistics(values: np.ndarray, baseline: np.ndarray) -> dict[str, Any]:
         middle, *ends = interval(own, name)
         found[name] = (middle, *(ends if len(own) >= least else [math.nan] * 2))
     if paired.sum() > 1 and (baseline[paired] > 0).all():
-        found["ratio"] = ratios.of_means(values[paired], baseline[paired])
+        found["ratio"] = ratio_of_means(values[paired], baseline[paired])
     elif baseline[paired].any() and baseline[paired].min() >= 0:  # a resample may be all zeros
         found["ratio"] = (values[paired].sum() / baseline[paired].sum(), math.nan, math.nan)
     row: dict[str, Any] = {"runs": len(own)}

@@ -8,13 +8,13 @@ import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
 import clnc
+from clnc.arithmetic.intervals import Ratio
 from clnc.beyond.better.kernels.packing import OPENINGS
 from clnc.beyond.better.kernels.prices import Weights
 from clnc.beyond.better.plus import FADING, STATIC, fading_slot, static_slot
 from clnc.beyond.optimum.bound import cut_bound
 from clnc.plots.style import RED
 from clnc.schemes import PAPER_SCHEMES
-from clnc.sweeps.ratios import Ratio
 from study import results, values
 
 _UNREHEARSED = replace(FADING, rehearsals=0)

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from clnc.sweeps import ratios
-from clnc.sweeps.ratios import Ratio
+from clnc.arithmetic.intervals import Ratio, bootstrapped, ratio_of_means
 
 
 def compare(
-    times: xr.DataArray, baseline: xr.DataArray, ratio: Callable[..., Ratio] = ratios.of_means
+    times: xr.DataArray, baseline: xr.DataArray, ratio: Callable[..., Ratio] = ratio_of_means
 ) -> xr.Dataset:
     """The ratio's `value`, `low` and `high`, over every dimension but the runs."""
     parts = xr.apply_ufunc(
@@ -44,7 +43,7 @@ def spread_of_medians(*times: Any) -> Ratio:
         medians = np.array([np.median(sample, axis) for sample in samples])
         return medians.max(axis=0) / medians.min(axis=0)
 
-    return ratios.bootstrapped(spread, *times)
+    return bootstrapped(spread, *times)
 
 
 def change_of_ratio(after: Any, before: Any) -> Ratio:
@@ -54,4 +53,4 @@ def change_of_ratio(after: Any, before: Any) -> Ratio:
         a, b, c, d = (sample.mean(axis) for sample in samples)
         return (a / b) / (c / d)
 
-    return ratios.bootstrapped(change, *after, *before)
+    return bootstrapped(change, *after, *before)

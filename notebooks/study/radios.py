@@ -10,9 +10,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import clnc
+from clnc.arithmetic.intervals import ratio_of_means, typical_ratio
 from clnc.plots.style import RED
 from clnc.schemes import find_scheme
-from clnc.sweeps import ratios
 from study import values, verdicts
 
 RATE_AWARE = ["ra-idnc", "clnc", "clnc-plus"]
@@ -53,7 +53,7 @@ def ranking(times_s: xr.DataArray) -> dict[str, Any]:
     names = typical_s.round(9).sort_values(kind="stable").index
     order = names[0]
     for pair in pairwise(names):
-        verdict = verdicts.under(ratios.typical(*times_s.sel(scheme=list(pair))))
+        verdict = verdicts.under(typical_ratio(*times_s.sel(scheme=list(pair))))
         order += f" {'<' if verdict == verdicts.HOLDS else '?'} {pair[1]}"
     return {name: float(f"{time_s:.3g}") for name, time_s in typical_s.items()} | {"order": order}
 
@@ -64,7 +64,7 @@ def stale_figure(times_s: xr.DataArray) -> Figure:
     for (top, bottom), cell_s in zip(axes.T, times_s.transpose("radius_m", ...), strict=True):
         clnc.plots.curves(top, cell_s.sel(scheme=RATE_AWARE))
         top.set(title=f"Radius {cell_s.radius_m:g} m", xlabel="", ylim=(0, None))
-        leads = map(ratios.of_means, *cell_s.sel(scheme=["clnc", "ra-idnc"]))
+        leads = map(ratio_of_means, *cell_s.sel(scheme=["clnc", "ra-idnc"]))
         middle, low, high = zip(*leads, strict=True)
         bottom.plot(cell_s.correlation, middle, "o-", color=RED, markersize=5)
         bottom.fill_between(cell_s.correlation, low, high, color=RED, alpha=0.18, linewidth=0)

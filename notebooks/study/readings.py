@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import clnc
+from clnc.arithmetic.intervals import typical_ratio
 from clnc.plots.style import RED
-from clnc.sweeps import ratios
 from study import paired, results, values, verdicts
 from study.record import Study
 
@@ -82,13 +82,13 @@ def outcomes(data: xr.Dataset) -> pd.DataFrame:
     """A row for each cell and combination. The paper reports each column's Ratio as under 1."""
     low_s, high_s = (data.clnc.isel(min_rate_bps=place, drop=True) for place in (0, 1))
     ra_idnc_s = data.one_sender.sel(first_sender="heaviest set", drop=True)
-    unaware = paired.series(paired.compare(low_s, data.rate_unaware, ratios.typical))
+    unaware = paired.series(paired.compare(low_s, data.rate_unaware, typical_ratio))
     columns = {
         "lead": paired.series(paired.compare(low_s, ra_idnc_s)),
         "lead, same first sender": paired.series(paired.compare(low_s, data.one_sender)),
         "lead over the rate-unaware": unaware.unstack("scheme").apply(max, axis=1),
         "threshold": paired.series(paired.compare(high_s, low_s)),
-        "threshold, typical": paired.series(paired.compare(high_s, low_s, ratios.typical)),
+        "threshold, typical": paired.series(paired.compare(high_s, low_s, typical_ratio)),
     }
     return pd.DataFrame(columns, columns["lead"].index)
 

@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 import clnc
+from clnc.arithmetic.intervals import Ratio
 from clnc.plots.style import SCHEME_STYLES
 from clnc.schemes import PAPER_SCHEMES
-from clnc.sweeps.ratios import Ratio
 from study import values
 from study.record import Study
 

@@ -11,9 +11,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import clnc
+from clnc.arithmetic.intervals import Ratio, ratio_of_means, typical_ratio
 from clnc.plots.style import BLUE, RED
 from clnc.schemes import PAPER_SCHEMES
-from clnc.sweeps import ratios
 from study import results, values, verdicts
 from study.record import Study
 from study.results import HIGH
@@ -138,14 +138,14 @@ def weights_elsewhere(seed: int) -> dict[str, Any]:
     }
 
 
-def conclusions(case_s: xr.DataArray) -> dict[str, ratios.Ratio]:
+def conclusions(case_s: xr.DataArray) -> dict[str, Ratio]:
     """For one case's times, the ratio that each conclusion needs to be under 1."""
     own = case_s.sel(scheme="clnc")
-    unaware = [ratios.typical(own, case_s.sel(scheme=name)) for name in results.RATE_UNAWARE]
+    unaware = [typical_ratio(own, case_s.sel(scheme=name)) for name in results.RATE_UNAWARE]
     return {
-        "CLNC beats RA-IDNC": ratios.of_means(own, case_s.sel(scheme="ra-idnc")),
+        "CLNC beats RA-IDNC": ratio_of_means(own, case_s.sel(scheme="ra-idnc")),
         "CLNC beats the rate-unaware": max(unaware),
-        "the higher threshold helps": ratios.of_means(case_s.sel(scheme=HIGH), own),
+        "the higher threshold helps": ratio_of_means(case_s.sel(scheme=HIGH), own),
     }
 
 

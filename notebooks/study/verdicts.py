@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 import pandas as pd
 
 from clnc.arithmetic import ties
-from clnc.sweeps.ratios import Ratio
+from clnc.arithmetic.intervals import Ratio
 from study import values
 
 HOLDS, PARTLY, FAILS = "holds", "partly", "fails"

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import clnc
+from clnc.arithmetic.intervals import ratio_of_means, typical_ratio
 from clnc.schedule import slot_from
 from clnc.schemes import paper
-from clnc.sweeps import ratios
 from study import counterexamples, record, slots, trials
 from study.examples import toy
 from study.record import Study, staleness
@@ -118,7 +118,7 @@ def test_vertices_are_counted_as_the_graph_has_them():
 
 def test_paired_ratios():
     baseline = np.random.default_rng(0).exponential(size=50)
-    for ratio in (ratios.of_means, ratios.typical):
+    for ratio in (ratio_of_means, typical_ratio):
         assert ratio(baseline / 2, baseline) == pytest.approx((0.5, 0.5, 0.5))
 
 

@@ -20,8 +20,8 @@ import numpy as np
 import pandas as pd
 
 import clnc
+from clnc.arithmetic.intervals import ratio_of_means
 from clnc.files import replacing
-from clnc.sweeps import ratios
 from study.examples import figure_1
 
 ROOT = Path(__file__).parents[3]
@@ -124,7 +124,7 @@ def efforts() -> pd.DataFrame:
     with loky.ProcessPoolExecutor() as pool:
         for effort in (0.1, 1, 4, 20):
             seconds, ours, paper = zip(*pool.map(partial(_plus, effort), range(60)), strict=True)
-            rows.append((effort, statistics.median(seconds), str(ratios.of_means(ours, paper))))
+            rows.append((effort, statistics.median(seconds), str(ratio_of_means(ours, paper))))
     return pd.DataFrame(rows, columns=["effort", "seconds a run", "mean time over clnc's (95 %)"])
 
 
