@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from clnc.arithmetic.sets import overlap
+from clnc.arithmetic.chains import unreachable
 from clnc.errors import InputError, number, whole
 from clnc.files import (
     PathLike,
@@ -151,26 +151,6 @@ class Problem:
         extra = {key: item for key, item in self.extra.items() if key not in taken}
         write_json(path, data | extra, _check_keys)
 
-    def _usable_links(self) -> np.ndarray:
-        """(N, N) bool: the links that can carry some packet in some slot."""
-        least_db = -np.inf if self.rates is None else self.rates[0, 1] - 4e-10  # as in `ties`
-        least_db += self.noise_dbm - self.max_power_dbm
-        if self.trace_db is not None:
-            true = self.trace_db > least_db
-        else:
-            true = self.gain_db[None] > (least_db if self.fading_seed is None else -np.inf)
-        return traces.ever_both(true, true if self.known_db is None else self.known_db > least_db)
-
-    def _unreachable(self, links: np.ndarray) -> np.ndarray:
-        """(N, F) bool: no chain of the given links brings the file to the device."""
-        reach = links | np.eye(self.devices, dtype=bool)
-        while not reach.all():
-            further = overlap(reach, reach.T)  # covers twice as many hops
-            if (further == reach).all():
-                break
-            reach = further
-        return ~overlap(reach.T, self.has.T)
-
     def __repr__(self) -> str:
         channel = "static" if self.fading_seed is None else "fading"
         channel = channel if self.trace_db is None else f"a trace of {len(self.trace_db)} frames"
@@ -203,6 +183,18 @@ def read_problem(path: PathLike) -> Problem:
                 f"{os.fspath(path)}: {name} has no effect before {RADIO_FORMAT}", stacklevel=2
             )
         return Problem(has=has, extra=data, **known)
+
+
+def usable_links(problem: Problem) -> np.ndarray:
+    """(N, N) bool: the links that can carry some packet in some slot."""
+    least_db = -np.inf if problem.rates is None else problem.rates[0, 1] - 4e-10  # as in `ties`
+    least_db += problem.noise_dbm - problem.max_power_dbm
+    if problem.trace_db is not None:
+        true = problem.trace_db > least_db
+    else:
+        true = problem.gain_db[None] > (least_db if problem.fading_seed is None else -np.inf)
+    told = true if problem.known_db is None else problem.known_db > least_db
+    return traces.ever_both(true, told)
 
 
 def _optional(data: Mapping[str, Any]) -> tuple[str, ...]:
@@ -301,11 +293,11 @@ def _checked_names(kind: str, names: Sequence[str] | None, count: int) -> tuple[
 def _refuse_if_unfinishable(problem: Problem) -> None:
     ways = {"no chain of links leads there from a holder": np.isfinite(problem.gain_db)}
     if not problem.ideal:
-        ways["no chain of links from a holder ever has a rate, truly and as told"] = (
-            problem._usable_links()
+        ways["no chain of links from a holder ever has a rate, truly and as told"] = usable_links(
+            problem
         )
     for lack, links in ways.items():
-        if (cut_off := problem._unreachable(links)).any():
+        if (cut_off := unreachable(links, problem.has)).any():
             device, file = np.argwhere(cut_off)[0]
             cause = lack if problem.has[:, file].any() else "nobody holds it"
             raise InputError(

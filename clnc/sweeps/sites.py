@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
+from clnc.arithmetic.chains import closed_groups
 from clnc.errors import InputError, number, one_of, whole
-from clnc.problem import LIMITS, Problem
+from clnc.problem import LIMITS, Problem, usable_links
 from clnc.setting import IDEAL_RADIO, Setting, checked_value, random_caches, with_radio
 from clnc.setting import UNITS as CELL_UNITS
 
@@ -40,18 +40,9 @@ def redraw(site: Problem, seed: int = 0, **changes: Any) -> Problem:
     radio = {name: changes.pop(name) for name in IDEAL_RADIO if name in changes}
     *_, rng = np.random.default_rng(seed).spawn(3)  # the stream of `generate`'s caches
     has = random_caches(1 - demand + rng.uniform(-spread, spread, site.devices), files, rng)
-    for members in _closed_groups(site._usable_links()):
+    for members in closed_groups(usable_links(site)):  # each must hold every file
         absent = np.flatnonzero(~has[members].any(axis=0))
         has[members[rng.integers(len(members), size=len(absent))], absent] = True
     names = site.file_names if files == site.files else None
     changes |= {"has": has, "file_names": names, "fading_seed": seed if fading else None}
     return with_radio(replace(site, **changes), seed, **radio)
-
-
-def _closed_groups(links: np.ndarray) -> list[np.ndarray]:
-    """The smallest sets of devices that hear nobody outside, and so must hold every file."""
-    _, group = connected_components(links, connection="strong")
-    fed = set(group[(links & (group[:, None] != group)).any(axis=0)].tolist())
-    return [
-        np.flatnonzero(group == each) for each in dict.fromkeys(group.tolist()) if each not in fed
-    ]

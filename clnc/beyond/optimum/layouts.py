@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linprog
 
+from clnc.arithmetic.chains import unreachable
 from clnc.arithmetic.sets import overlap
 from clnc.beyond.shared import max_min
 from clnc.beyond.shared.exact_power import threshold_sinr
@@ -55,7 +56,7 @@ def threshold_of(problem: Problem, snr: np.ndarray, leeway: float) -> Threshold:
         binding_sinr=binding_sinr,
         least_sinr=threshold_sinr(problem, -leeway),
         longest_s=problem.file_bits / least_bps if least_bps else math.inf,
-        always_binds=not problem._unreachable(snr > binding_sinr).any(),
+        always_binds=not unreachable(snr > binding_sinr, problem.has).any(),
     )
 
 
