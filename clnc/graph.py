@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import combinations
+from itertools import chain, combinations
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -28,14 +28,21 @@ class Vertex(NamedTuple):
 
 
 def vertices(
-    has: np.ndarray, sender: int, capacity_bps: np.ndarray, min_rate_bps: float
+    has: np.ndarray,
+    sender: int,
+    capacity_bps: np.ndarray,
+    min_rate_bps: float,
+    wanted: np.ndarray | None = None,
 ) -> Iterator[Vertex]:
-    """One sender's vertices in order, given its (N,) capacities to the devices (Definition 2)."""
-    wanted = np.argwhere(has[sender] & ~has).tolist()
+    """One sender's vertices in order, given its (N,) capacities to the devices (Definition 2).
+
+    By default a device wants every file that it lacks.
+    """
+    deliveries = np.argwhere(has[sender] & (~has if wanted is None else wanted)).tolist()
     capacity_bps = ties.merged(capacity_bps)
     for rate_bps in np.unique(capacity_bps).tolist():
         if ties.at_least(rate_bps, min_rate_bps) and rate_bps > 0:
-            for receiver, file in wanted:
+            for receiver, file in deliveries:
                 if rate_bps <= capacity_bps[receiver]:
                     yield Vertex(sender, rate_bps, receiver, file)
 
@@ -62,14 +69,14 @@ def estimate_s(view: View) -> np.ndarray:
     linked = view.capacity_bps > 0
     seconds_per_bit = 1 / np.where(linked, view.capacity_bps, np.inf)
     mean_seconds_per_bit = seconds_per_bit.sum(axis=0) / np.maximum(linked.sum(axis=0), 1)
-    wanted_bits = view.problem.file_bits * (~view.problem.has).sum(axis=1)
+    wanted_bits = view.problem.file_bits * view.problem.wanted().sum(axis=1)
     return wanted_bits * mean_seconds_per_bit + view.delay_s
 
 
 def waiting_order(view: View) -> np.ndarray:
     """The devices that still want a file, largest estimate first; ties go to the lowest index."""
     order = ties.order(-estimate_s(view))
-    return order[~view.has[order].all(axis=1)]
+    return order[view.waiting[order]]
 
 
 def weights(view: View, nodes: Iterable[Vertex]) -> dict[Vertex, float]:
@@ -90,8 +97,8 @@ def build(view: View, weighted: Mapping[Vertex, float] | None = None) -> "nx.Gra
 
     if weighted is None:
         rows = enumerate(ties.merged(view.capacity_bps))  # CC2 compares the senders' rates
-        nodes = (v for k, row in rows for v in vertices(view.has, k, row, view.min_rate_bps))
-        weighted = weights(view, nodes)
+        by_sender = (vertices(view.has, k, row, view.min_rate_bps, view.wanted) for k, row in rows)
+        weighted = weights(view, chain.from_iterable(by_sender))
     graph = nx.Graph()
     graph.add_nodes_from((v, {"weight": weight}) for v, weight in weighted.items())
     for u, v in combinations(weighted, 2):

@@ -58,7 +58,7 @@ class Run:
     @property
     def done(self) -> bool:
         """Whether every device has every file."""
-        return bool(self._caches.has.all())
+        return not self._problem.waiting(self._caches.has).any()
 
     @property
     def view(self) -> View:
@@ -158,7 +158,7 @@ class Run:
             raise InvalidSchedule(error.rule, len(self._slots)) from None
         except IndexError:
             raise InvalidSchedule("a receiver or a file does not exist", len(self._slots)) from None
-        left_out: Any = ~caches.has.all(axis=1)
+        left_out = self._problem.waiting(caches.has)
         length_s = self._problem.file_bits / slot.rate_bps
         left_out[served] = False
         self._caches, self._delay_s = caches, self._delay_s + left_out * length_s  # eq. 1
@@ -214,7 +214,7 @@ def steps(
 
 
 def _loop(run: Run, plan: Scheme, keeps_threshold: bool) -> Iterator[tuple[View, Slot]]:
-    most = 2 * np.count_nonzero(~run._problem.has) + _MAX_FRUITLESS_SLOTS
+    most = 2 * np.count_nonzero(run._problem.wanted()) + _MAX_FRUITLESS_SLOTS
     for _ in range(most) if run._truth.ideal else count():  # a real link sets its own limit
         if run.done:
             return

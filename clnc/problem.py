@@ -124,6 +124,14 @@ class Problem:
         """F, the number of files."""
         return int(self.has.shape[1])
 
+    def wanted(self, has: np.ndarray | None = None) -> np.ndarray:
+        """(N, F) bool: the files that each device still wants, at the start or given later caches."""
+        return ~(self.has if has is None else has)
+
+    def waiting(self, has: np.ndarray | None = None) -> np.ndarray:
+        """(N,) bool: the devices that still want a file. The others are done."""
+        return np.asarray(self.wanted(has).any(axis=1))
+
     def device_name(self, device: int) -> str:
         """The device's name, or its index as text."""
         return self.device_names[device] if self.device_names else str(device)
@@ -156,7 +164,7 @@ class Problem:
         channel = channel if self.trace_db is None else f"a trace of {len(self.trace_db)} frames"
         channel += "" if self.known_db is None else ", told other gains"
         channel += "" if self.rates is None else f", a table of {len(self.rates)} rates"
-        wanted = np.count_nonzero(~self.has)
+        wanted = np.count_nonzero(self.wanted())
         return f"<Problem: {self.devices} devices, {self.files} files, {wanted} wanted, {channel}>"
 
 
@@ -297,7 +305,7 @@ def _refuse_if_unfinishable(problem: Problem) -> None:
             problem
         )
     for lack, links in ways.items():
-        if (cut_off := unreachable(links, problem.has)).any():
+        if (cut_off := unreachable(links, problem.has) & problem.wanted()).any():
             device, file = np.argwhere(cut_off)[0]
             cause = lack if problem.has[:, file].any() else "nobody holds it"
             raise InputError(

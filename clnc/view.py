@@ -51,6 +51,16 @@ class View:
     _adaptation: Any = field(default=None, kw_only=True)  # for our own schemes, on a real radio
 
     @cached_property
+    def wanted(self) -> np.ndarray:
+        """(N, F) bool: the files that each device still wants."""
+        return read_only(self.problem.wanted(self.has))
+
+    @cached_property
+    def waiting(self) -> np.ndarray:
+        """(N,) bool: the devices that are not done."""
+        return read_only(self.problem.waiting(self.has))
+
+    @cached_property
     def capacity_bps(self) -> np.ndarray:
         """(N, N) this slot's capacities at full power with no interference, on the rate table if any."""
         return rate_bps(self.problem, self.snr)
@@ -62,7 +72,7 @@ class View:
             spans, teaches = self._caches.spans, self.capacity_bps > 0
             teaches[teaches] = [spans[k].can_teach(spans[i]) for k, i in np.argwhere(teaches)]
             return teaches
-        return overlap(self.has, ~self.has) & (self.capacity_bps > 0)
+        return overlap(self.has, self.wanted) & (self.capacity_bps > 0)
 
     @cached_property
     def min_rate_bps(self) -> float:

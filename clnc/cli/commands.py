@@ -44,7 +44,7 @@ def solve(options: Namespace) -> None:
     """Schedule a problem with one scheme."""
     problem = clnc.read_problem(options.problem)
     if options.out is not None and options.scheme in ("rlnc", "rlnc-plus"):
-        least_slots = int((~problem.has).sum(axis=1).max())
+        least_slots = int(problem.wanted().sum(axis=1).max())
         refuse_oversize(options.out, least_slots * problem.files * len("0, "))  # the coefficients
     schedule = _solved(problem, options.scheme, options)
     if options.out is not None:

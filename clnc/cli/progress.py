@@ -30,7 +30,7 @@ class Watched:
             return 0.0
         start = view.problem.has
         known = max(view.memory.get("planned", view.has).sum(), view.ranks.sum())
-        return float((known - start.sum()) / (~start).sum())
+        return float((known - start.sum()) / view.problem.wanted().sum())
 
 
 @contextmanager

@@ -23,6 +23,7 @@ class Search(NamedTuple):
     """Algorithm 2's inputs and scratch space. Lists of devices run from the highest priority."""
 
     has: Array  # (N, words)
+    wanted: Array  # (N, words)
     priority: Array  # (N,) a vertex weighs its receiver's priority times its rate
     halving: bool  # the priorities are eq. 5's: powers of two, each at most half the one before
     listeners: Array  # the devices that the sender could serve
@@ -36,12 +37,13 @@ class Search(NamedTuple):
     picks: Array  # (2, N) the receivers and the files of the latest search
 
 
-def search_for(has: Array, halving: bool = True) -> Search:
-    """Room to search among packed caches, with all priorities 1."""
+def search_for(has: Array, wanted: Array, halving: bool = True) -> Search:
+    """Room to search among packed caches and wants, with all priorities 1."""
     devices = len(has)
     ints, reals = iter(np.zeros((4, devices + 1), np.int64)), iter(np.ones((4, devices + 1)))
     return Search(
         has=has,
+        wanted=wanted,
         halving=halving,
         remaining=np.empty_like(has),
         picks=np.zeros((2, devices), np.int64),
@@ -142,7 +144,7 @@ def greedy(search: Search, sender: int, listening: int, rate_bps: float) -> None
         if at_least(search.rates_bps[place], rate_bps):
             members[count] = device
             for word in range(has.shape[1]):
-                remaining[count, word] = has[sender, word] & ~has[device, word]
+                remaining[count, word] = has[sender, word] & search.wanted[device, word]
             count += 1
     while count > 1:
         if count * has.shape[1] > LONG_WORK:
@@ -246,10 +248,10 @@ def best_set(
 
 
 @inner
-def has_news(has: Array, sender: int, device: int) -> bool:
+def has_news(search: Search, sender: int, device: int) -> bool:
     news = NOTHING
-    for word in range(has.shape[1]):
-        news |= has[sender, word] & ~has[device, word]
+    for word in range(search.has.shape[1]):
+        news |= search.has[sender, word] & search.wanted[device, word]
     return news != NOTHING
 
 
@@ -263,5 +265,5 @@ def list_listeners(
         rate_bps = rates_bps[sender, device]
         search.listeners[listening], search.rates_bps[listening] = device, rate_bps
         fast = at_least(rate_bps, min_rate_bps) & (rate_bps > 0)
-        listening += fast & has_news(search.has, sender, device)
+        listening += fast & has_news(search, sender, device)
     return listening

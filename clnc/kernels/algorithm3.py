@@ -38,7 +38,8 @@ class State(NamedTuple):
     """What carries over from slot to slot."""
 
     has: Array  # (N, words)
-    wants: Array  # (N,) how many files each device still misses
+    wanted: Array  # (N, words)
+    wants: Array  # (N,) how many files each device still wants
     wanted_bits: Array  # (N,) B |W_i(0)|
     delay_s: Array
 
@@ -91,7 +92,7 @@ def _add_sender(
         for place in range(waiting):
             device = growth.order[place]
             strong = snr[sender, device] > min_sinr * growth.disturbance[place]
-            if strong and has_news(search.has, sender, device):
+            if strong and has_news(search, sender, device):
                 sinr = snr[sender, device] / growth.disturbance[place]
                 search.listeners[listening] = device
                 search.rates_bps[listening] = bandwidth_hz * math.log1p(sinr) / LN2
@@ -174,6 +175,7 @@ def _deliver(state: State, links: Links, groups: int, length_s: float) -> None:
             if links.receivers[place] == device:
                 served, file = True, links.files[place]
                 state.has[device, file >> 6] |= ONE << np.uint64(file & 63)
+                state.wanted[device, file >> 6] &= ~state.has[device, file >> 6]
                 state.wants[device] -= 1
         if state.wants[device] and not served:
             state.delay_s[device] += length_s
@@ -229,8 +231,8 @@ def play(
     return rows
 
 
-def workspace(has: Array) -> tuple[Search, Links, Growth]:
-    """All the memory that `play` needs, for packed caches that it will update in place."""
+def workspace(has: Array, wanted: Array) -> tuple[Search, Links, Growth]:
+    """All the memory that `play` needs, for packed caches and wants that it will update in place."""
     devices = len(has)
     ints, reals = iter(np.zeros((5, devices + 1), np.int64)), iter(np.ones((8, devices + 1)))
     links = Links(
@@ -244,4 +246,4 @@ def workspace(has: Array) -> tuple[Search, Links, Growth]:
     )
     picks = np.zeros((2, devices), np.int64)
     growth = Growth(np.ones(devices, bool), next(ints), next(reals), next(reals), picks)
-    return search_for(has), links, growth
+    return search_for(has, wanted), links, growth

@@ -23,6 +23,7 @@ class Graph(NamedTuple):
 
     has: Array  # (N, words of files)
     holders: Array  # (F, words of devices)
+    wanters: Array  # (F, words of devices)
     linked: Array  # (N, words of devices) whom each sender reaches
     files: Array  # for each place
     wanting: Array  # (places, words of devices) the vertices
@@ -128,7 +129,7 @@ def _greedy(graph: Graph, sender: int, rival: int, members: Array, gains: Array)
     for file in range(len(graph.holders)):
         left = NOTHING
         for word in range(len(members)):
-            graph.wanting[places, word] = graph.linked[sender, word] & ~graph.holders[file, word]
+            graph.wanting[places, word] = graph.linked[sender, word] & graph.wanters[file, word]
             left |= graph.wanting[places, word]
         graph.files[places] = file
         places += left != NOTHING and _holds(graph, sender, file)
@@ -179,17 +180,18 @@ def _by_pairs_of_devices(search: Search, order: Array, snr: Array, best_gains: A
     return best_sender
 
 
-def widest_xor(has: Array, snr: Array) -> tuple[int, Array]:
+def widest_xor(has: Array, wanted: Array, snr: Array) -> tuple[int, Array]:
     """The sender that serves most devices, and the file that each device gains, or IDLE."""
     devices, files = has.shape
     gains, best_gains = np.empty((2, devices), np.int64)
     if files > MOST_FILES_A_DEVICE * devices:
-        search = search_for(bits.pack(has))
+        search = search_for(bits.pack(has), bits.pack(wanted))
         return _by_pairs_of_devices(search, np.arange(devices), snr.copy(), best_gains), best_gains
     packed, holders, room = bits.pack(has), bits.pack(has.T), files + LANES
     graph = Graph(
         has=packed,
         holders=holders,
+        wanters=bits.pack(wanted.T),
         linked=bits.pack(snr > 0),
         wanting=np.empty_like(holders),
         offered=np.empty_like(packed[0]),

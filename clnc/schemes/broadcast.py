@@ -9,7 +9,7 @@ from clnc.view import View
 def uncoded(view: View) -> Slot:
     """A random device with something useful sends the file that most of its neighbours miss."""
     sender = int(view.rng.choice(np.flatnonzero(view.useful.any(axis=1))))
-    missed = ~view.has & view.has[sender] & (view.capacity_bps[sender] > 0)[:, None]
+    missed = view.wanted & view.has[sender] & (view.capacity_bps[sender] > 0)[:, None]
     file = int(missed.sum(axis=0).argmax())
     receivers = tuple(np.flatnonzero(missed[:, file]).tolist())
     return _broadcast(view, Transmission(sender, receivers, (file,)))
@@ -18,7 +18,7 @@ def uncoded(view: View) -> Slot:
 def rlnc(view: View) -> Slot:
     """The device of highest rank with something useful sends a random mix of all it knows."""
     spans = view._caches.spans
-    listens = (view.capacity_bps > 0) & ~view.has.all(axis=1)
+    listens = (view.capacity_bps > 0) & view.waiting
     sender = next(
         device
         for device in sorted(range(len(spans)), key=lambda device: -spans[device].rank)

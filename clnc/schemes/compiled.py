@@ -57,11 +57,11 @@ class _Run:
             power.TOLERANCE,
             TOP_EXPONENT,
         )
-        wanted_bits = problem.file_bits * (~problem.has).sum(axis=1)
+        wanted, wanted_bits = problem.wanted(has), problem.file_bits * problem.wanted().sum(axis=1)
         self.state = algorithm3.State(
-            bits.pack(has), (~has).sum(axis=1), wanted_bits, delay_s.copy()
+            bits.pack(has), bits.pack(wanted), wanted.sum(axis=1), wanted_bits, delay_s.copy()
         )
-        self.workspace = algorithm3.workspace(self.state.has)
+        self.workspace = algorithm3.workspace(self.state.has, self.state.wanted)
         self.table = np.empty((_BLOCK_SLOTS * len(has), 4), dtype=np.int64)
         self.values = np.empty((_BLOCK_SLOTS * len(has), 2))
 
@@ -86,7 +86,7 @@ ra_idnc = _Compiled(max_senders=1)
 
 
 def idnc(view: View) -> Slot:
-    sender, files = widest_xor(view.has, view.snr * (view.capacity_bps > 0))
+    sender, files = widest_xor(view.has, view.wanted, view.snr * (view.capacity_bps > 0))
     receivers = np.flatnonzero(files >= 0).tolist()
     rate_bps = float(view.capacity_bps[sender, receivers].min())
     return slot_from(rate_bps, [(sender, 1.0, i, int(files[i])) for i in receivers])

@@ -80,8 +80,8 @@ def ra_idnc(view: View) -> Slot:
 
 def idnc(view: View) -> Slot:
     """The one sender and XOR that serve most devices, at the rate of the slowest of them."""
-    one_rate = (view.capacity_bps > 0).astype(float)
-    by_sender = (list(graph.vertices(view.has, k, row, 0)) for k, row in enumerate(one_rate))
+    one_rate = enumerate((view.capacity_bps > 0).astype(float))
+    by_sender = (list(graph.vertices(view.has, k, row, 0, view.wanted)) for k, row in one_rate)
     (best,) = heaviest(search(view, dict.fromkeys(nodes, 1.0)) for nodes in by_sender if nodes)
     (packet,) = best.slot.transmissions
     return Slot(float(view.capacity_bps[packet.sender, list(packet.receivers)].min()), (packet,))
@@ -89,7 +89,7 @@ def idnc(view: View) -> Slot:
 
 def choices(view: View, sender: int, capacities_bps: np.ndarray) -> Iterator[Choice]:
     """Algorithm 2 once for each of the sender's rates (section V-D)."""
-    nodes = graph.vertices(view.has, sender, capacities_bps, view.min_rate_bps)
+    nodes = graph.vertices(view.has, sender, capacities_bps, view.min_rate_bps, view.wanted)
     weighted = graph.weights(view, nodes)
     for _, same_rate in groupby(weighted, key=lambda v: v.rate_bps):
         yield search(view, {v: weighted[v] for v in same_rate})

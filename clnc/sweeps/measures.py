@@ -39,7 +39,7 @@ def every_measure(problem: Problem, schedule: Schedule) -> dict[str, float]:
     A mean over nothing counts as 0, and a device that wants nothing has no finishing time.
     """
     max_power_w, slots = 10 ** (problem.max_power_dbm / 10) / 1000, schedule.slots
-    wanted = waiting = int((~problem.has).sum())
+    wanted = waiting = int(problem.wanted().sum())
     now_s = energy_j = total_delay_s = 0.0
     finish_s, full_power_s = dict[int, float](), [0.0] * problem.devices
     for slot, freed in zip(slots, _freed(problem, schedule), strict=True):

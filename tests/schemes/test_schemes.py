@@ -130,3 +130,20 @@ def test_extreme_gains(scheme, shift_db):
 def test_a_broken_scheme_cannot_loop_for_ever(slot, cause):
     with pytest.raises(clnc.InvalidSchedule, match=cause):
         clnc.solve(figure_1(), lambda view: slot)
+
+
+class EvenFilesOnly(clnc.Problem):
+    def wanted(self, has=None):
+        return super().wanted(has) & (np.arange(self.files) % 2 == 0)
+
+
+@pytest.mark.parametrize("engine", ["readable", "compiled"])
+@pytest.mark.parametrize(
+    "scheme", ["clnc", "ra-idnc", "idnc", "uncoded", clnc.make_scheme("single files", xor=False)]
+)
+def test_one_method_says_what_is_wanted(scheme, engine):
+    """To want only the even files is to have a frame of those alone."""
+    cell = clnc.generate(devices=6, files=8)
+    schedule = clnc.solve(EvenFilesOnly(**vars(cell)), scheme, engine=engine)
+    halved = clnc.solve(replace(cell, has=cell.has[:, ::2]), scheme)
+    assert schedule.completion_time == pytest.approx(halved.completion_time)

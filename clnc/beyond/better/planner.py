@@ -99,14 +99,14 @@ class Planner(BasePlanner):
 
     def __init__(self, view: View, weights: prices.Weights, boost_db: float) -> None:
         super().__init__(view, boost_db)
-        self.weights, self.needs = weights, (~view.has).sum(axis=1)
-        self.files = np.flatnonzero(~view.has.all(axis=0))
+        self.weights, self.needs = weights, view.wanted.sum(axis=1)
+        self.files = np.flatnonzero(view.wanted.any(axis=0))
         self.sees_all = len(self.files) <= WINDOW
         if not self.sees_all:
             # A file of the best useful link must be in, or the slot might miss the threshold.
             sender, receiver = divmod(ties.merged(view.snr * view.useful).argmax(), len(view.has))
             keys = view.rng.random(len(self.files))
-            keys[(view.has[sender] & ~view.has[receiver])[self.files].argmax()] = -1
+            keys[(view.has[sender] & view.wanted[receiver])[self.files].argmax()] = -1
             self.files = self.files[np.argsort(keys, kind="stable")[:WINDOW]]
         self.pack = packing.pack_for(self.link_s, len(self.files), int(view.rng.integers(2**63)))
         self.trees = prices.trees_for(len(view.has), len(self.files))
@@ -143,9 +143,8 @@ class Planner(BasePlanner):
         time_price: float,
         advance: bool,
     ) -> Played:
-        has = has[:, self.files]
-        self.pack.has[:] = bits.pack(has)[:, 0]
-        most_slots = np.count_nonzero(~has) if advance else len(snr)
+        self.pack.has[:] = bits.pack(has[:, self.files])[:, 0]
+        most_slots = np.count_nonzero(self.view.problem.wanted(has)) if advance else len(snr)
         table = np.empty((most_slots * (1 if advance else len(has)), 4), np.int64)
         totals = np.empty((most_slots, 2))
         limits = (self.min_sinr, float(time_price), repacks)

@@ -120,7 +120,7 @@ def _look_ahead(planner: Planner, slots: list[Played], bias: np.ndarray, futures
     totals[0] = -0.1 * slots[0].lengths[0]  # the plain choice keeps the benefit of the doubt
     while len(alive) > 1:
         for _ in range(futures):
-            channels = planner.draw_channels(min(3 * int((~view.has).sum(axis=1).max()) + 3, 64))
+            channels = planner.draw_channels(min(3 * int(view.wanted.sum(axis=1).max()) + 3, 64))
             for each in alive:
                 rest = planner.finish(channels, bias, _QUICK_REPACKS, afters[each])
                 totals[each] += slots[each].lengths[0] + rest.lengths.sum()
@@ -163,7 +163,7 @@ def played_ahead(
     """A scheme's run from here on, which on a static channel can be known in advance."""
     caches, ahead = view._caches.copy(), replace(view, rng=rng, memory={})
     view.memory["planned"] = caches.has  # for progress bars
-    while not caches.has.all():
+    while view.problem.wanted(caches.has).any():
         now = replace(ahead, has=caches.has, _caches=caches)
         yield now, (slot := scheme(now))
         caches.deliver(slot)

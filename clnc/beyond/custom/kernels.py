@@ -19,25 +19,29 @@ from clnc.kernels.signals import check_signals
 
 
 @inner
-def _single_file(search: Search, has: Array, sender: int, listening: int, rate_bps: float) -> None:
+def _single_file(
+    search: Search, has: Array, wanted: Array, sender: int, listening: int, rate_bps: float
+) -> None:
     """In place of Algorithm 2: the one file whose receivers weigh most."""
     best, best_file = 0.0, IDLE
     for file in range(has.shape[1]):
         weight = 0.0
         for place in range(listening if has[sender, file] else 0):
             device = search.listeners[place]
-            gains = at_least(search.rates_bps[place], rate_bps) and not has[device, file]
+            gains = at_least(search.rates_bps[place], rate_bps) and wanted[device, file]
             weight += search.priority[device] * gains
         if exceeds(weight, best):
             best, best_file = weight, file
     for place in range(listening):
         device = search.listeners[place]
-        gains = at_least(search.rates_bps[place], rate_bps) and not has[device, best_file]
+        gains = at_least(search.rates_bps[place], rate_bps) and wanted[device, best_file]
         search.found[device] = best_file if gains else IDLE
 
 
 @inner
-def _top_score(search: Search, has: Array, sender: int, listening: int, rate_bps: float) -> float:
+def _top_score(
+    search: Search, has: Array, wanted: Array, sender: int, listening: int, rate_bps: float
+) -> float:
     """The square root of the largest score of eq. 12 at this rate, over the rate."""
     best = 0.0
     for place in range(listening):
@@ -48,7 +52,7 @@ def _top_score(search: Search, has: Array, sender: int, listening: int, rate_bps
             for its in range(has.shape[1] if at_least(search.rates_bps[spot], rate_bps) else 0):
                 fits = its == file or (has[device, its] and has[other, file])
                 degree += search.priority[other] * (
-                    has[sender, its] and not has[other, its] and fits
+                    has[sender, its] and wanted[other, its] and fits
                 )
         best = max(best, math.sqrt(search.priority[device]) * math.sqrt(degree))
     return best
@@ -56,7 +60,13 @@ def _top_score(search: Search, has: Array, sender: int, listening: int, rate_bps
 
 @inner
 def _every_rate(
-    search: Search, has: Array, sender: int, listening: int, xor: bool, whole_graph: bool
+    search: Search,
+    has: Array,
+    wanted: Array,
+    sender: int,
+    listening: int,
+    xor: bool,
+    whole_graph: bool,
 ) -> tuple[int, float, float]:
     """Like `best_set`, for the readings under which its bounds do not hold."""
     size, best, best_bps = 0, 0.0, 0.0
@@ -66,12 +76,12 @@ def _every_rate(
         if xor:
             greedy(search, sender, listening, rate_bps)
         else:
-            _single_file(search, has, sender, listening, rate_bps)
+            _single_file(search, has, wanted, sender, listening, rate_bps)
         for place in range(listening):
             device = search.listeners[place]
             priority += search.priority[device] * (search.found[device] != IDLE)
         if whole_graph:
-            priority = _top_score(search, has, sender, listening, rate_bps)
+            priority = _top_score(search, has, wanted, sender, listening, rate_bps)
         if outweighs(search, priority, rate_bps, best, best_bps):
             size, best, best_bps = take_found(search, listening), priority, rate_bps
     return size, best, best_bps
@@ -81,6 +91,7 @@ def _every_rate(
 def offers(
     search: Search,
     has: Array,
+    wanted: Array,
     order: Array,
     rates_bps: Array,
     least_bps: float,
@@ -99,7 +110,9 @@ def offers(
         if xor and not whole_graph:
             size, priority, rate_bps = best_set(search, sender, listening, 0.0, 0.0)
         else:
-            size, priority, rate_bps = _every_rate(search, has, sender, listening, xor, whole_graph)
+            size, priority, rate_bps = _every_rate(
+                search, has, wanted, sender, listening, xor, whole_graph
+            )
         for place in range(size):
             files[sender, search.picks[0, place]] = search.picks[1, place]
         if size and outweighs(search, priority, rate_bps, best, rates[heaviest]):

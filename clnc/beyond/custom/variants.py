@@ -122,9 +122,9 @@ class Variant:
         return self.name
 
     def __call__(self, view: View) -> Slot:
-        if view.has.all():
+        if not view.waiting.any():
             raise InputError("every device already has every file, so there is no slot to plan")
-        search, links, _ = algorithm3.workspace(bits.pack(view.has))
+        search, links, _ = algorithm3.workspace(bits.pack(view.has), bits.pack(view.wanted))
         search = search._replace(halving=self.weights is None)
         order = self._prioritise(view, search.priority)
         files, rates_bps, audiences, first = self._offers(view, search, order, view.capacity_bps)
@@ -143,7 +143,7 @@ class Variant:
 
     def _prioritise(self, view: View, priority: np.ndarray) -> np.ndarray:
         """Fill in the priorities, and return the waiting devices from the highest one down."""
-        wants = (~view.has).sum(axis=1)
+        wants = view.wanted.sum(axis=1)
         if self.weights is not None:
             factors = self._checked("weights", self.weights(view), len(wants), "device")
             if (ignored := (factors == 0) & (wants > 0)).any():
@@ -155,7 +155,7 @@ class Variant:
             return np.argsort(-factors, kind="stable")[: np.count_nonzero(wants)]
         estimates_s = estimate_s(view)
         if self.present_wants:
-            at_start = np.maximum((~view.problem.has).sum(axis=1), 1)
+            at_start = np.maximum(view.problem.wanted().sum(axis=1), 1)
             estimates_s = (estimates_s - view.delay_s) * wants / at_start + view.delay_s
         order = ties.order(-estimates_s)
         order = order[wants[order] > 0]
@@ -164,7 +164,7 @@ class Variant:
 
     def _offers(self, view: View, search: Search, order: np.ndarray, rates_bps: np.ndarray) -> Any:
         readings = (view.min_rate_bps, self.xor, self.whole_graph)
-        return offers(search, view.has, order, rates_bps, *readings)
+        return offers(search, view.has, view.wanted, order, rates_bps, *readings)
 
     def _grown(
         self, view: View, search: Search, links: Links, order: np.ndarray, draft: _Draft

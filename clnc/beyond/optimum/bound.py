@@ -37,7 +37,7 @@ def lower_bound(problem: Problem, *, coded: bool = False) -> float:
         raise InputError("the lower bound needs a static channel, and this problem has fading")
     if not problem.ideal:
         raise InputError("the lower bound covers no trace, told gains or rate table")
-    if problem.has.all():
+    if not problem.waiting().any():
         return 0.0
     searched_s, slots = (0.0, None) if coded else exact.brief_search(problem, leeway=_LEEWAY)
     if slots:
@@ -47,16 +47,16 @@ def lower_bound(problem: Problem, *, coded: bool = False) -> float:
 
 def arrival_bound(problem: Problem) -> float:
     """A file needs its shortest chain of slots to arrive, and a device takes one file a slot."""
-    link_s = _link_times_s(problem)
+    link_s, wanted = _link_times_s(problem), problem.wanted()
     best_s = link_s.min(axis=0)
-    earliest_s = np.where(problem.has, -np.inf, best_s[:, None])
+    earliest_s = np.where(wanted, best_s[:, None], -np.inf)
     graph = csr_array(np.where(np.isfinite(link_s), link_s, 0))
     rarest_first = np.argsort(problem.has.sum(axis=0), kind="stable")
     for file in rarest_first[: _PATH_STEPS // max(graph.nnz, 10_000)]:
-        holders = problem.has[:, file]
+        holders, wanters = problem.has[:, file], wanted[:, file]
         paths_s = dijkstra(graph, indices=np.flatnonzero(holders), min_only=True)
-        earliest_s[~holders, file] = paths_s[~holders]
-    waiting = ~problem.has.all(axis=1)
+        earliest_s[wanters, file] = paths_s[wanters]
+    waiting = problem.waiting()
     latest_first = -np.sort(-earliest_s[waiting], axis=1)
     return float((latest_first + np.arange(problem.files) * best_s[waiting, None]).max(initial=0))
 

@@ -50,7 +50,7 @@ def optimal(view: View) -> Slot:
 
 def fits(problem: Problem, max_devices: int = MAX_DEVICES) -> bool:
     """Whether the problem is small enough to search."""
-    pairs = problem.devices * np.count_nonzero(~problem.has.all(axis=0))
+    pairs = problem.devices * np.count_nonzero(problem.wanted().any(axis=0))
     return bool(problem.devices <= max_devices and pairs <= MAX_PAIRS)
 
 
@@ -62,7 +62,7 @@ def shortest(
     The problem must fit, and some device must want something. `leeway` is the threshold's.
     """
     snr = mean_snr(problem)
-    files = np.flatnonzero(~problem.has.all(axis=0))
+    files = np.flatnonzero(problem.wanted().any(axis=0))
     has = problem.has[:, files]
     threshold = layouts.threshold_of(problem, snr, leeway)
     rows, lengths_s = _worthwhile_layouts(problem, snr, threshold)
@@ -106,7 +106,7 @@ def _worthwhile_layouts(
     problem: Problem, snr: np.ndarray, threshold: layouts.Threshold
 ) -> tuple[np.ndarray, np.ndarray]:
     """The layouts that an optimal schedule may need, shortest first, and their lengths."""
-    rows = layouts.all_layouts(snr, problem.has.sum(axis=1) < problem.files)
+    rows = layouts.all_layouts(snr, problem.waiting())
     lengths_s = layouts.lengths_s(problem, snr, rows)
     keep = np.isfinite(lengths_s)
     if threshold.always_binds:
@@ -136,7 +136,7 @@ def _space(
     receivers = _as_bits(rows[:, None, :] == devices[:, None])
     packets = -np.sort(-np.where(receivers, devices << problem.devices | receivers, 0), axis=1)
 
-    wants = (~has).sum(axis=1)
+    wants = problem.wanted().sum(axis=1)
     strides = np.cumprod(np.append(1, wants[:-1] + 1))
     shortest_s = np.full(len(subsets), np.inf)
     np.minimum.at(shortest_s, _as_bits(rows >= 0), lengths_s)

@@ -180,7 +180,7 @@ def _fastest_link(view: View, like: Slot, among: np.ndarray, floor_bps: float) -
         return None
     sender, receiver = divmod(int(ties.merged(view.snr * allowed).argmax()), len(allowed))
     if like.transmissions[0].coefficients is None:
-        file = int((view.has[sender] & ~view.has[receiver]).argmax())
+        file = int((view.has[sender] & view.wanted[receiver]).argmax())
         packet = Transmission(sender, (receiver,), (file,))
     else:
         packet = Transmission(sender, (receiver,), coefficients=view.draw_packet(sender))

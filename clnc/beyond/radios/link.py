@@ -49,7 +49,7 @@ class Link:
 
     def silence(self, view: View) -> Slot | None:
         """The silent slot that must pass if, as told, no useful link has any rate."""
-        if view.has.all() or view._any_useful():
+        if not view.waiting.any() or view._any_useful():
             return None
         table = self.problem.rates
         return Slot(self.problem.bandwidth_hz if table is None else float(table[0, 0]), ())
@@ -85,7 +85,7 @@ class Link:
         self.adaptation.learn(view, slot)
 
     def _stuck(self, view: View, cause: str) -> NotApplicable:
-        device, file = np.argwhere(~view.has)[0].tolist()
+        device, file = np.argwhere(view.wanted)[0].tolist()
         return NotApplicable(
             f"file {self.problem.file_name(file)} does not reach device "
             f"{self.problem.device_name(device)}: nothing has arrived for "

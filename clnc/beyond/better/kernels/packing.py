@@ -302,8 +302,8 @@ def _shuffle(pack: Pack, waiting: int, orders: int) -> None:
         for place in range(waiting):
             receiver = pack.orders[0, place]
             if not order and not len(pack.meet):
-                wanted = pack.files[0] & ~pack.has[receiver]
-                pack.dearest[receiver] = _dearest(pack, FIRST, wanted, receiver, ALONE)
+                lacked = pack.files[0] & ~pack.has[receiver]
+                pack.dearest[receiver] = _dearest(pack, FIRST, lacked, receiver, ALONE)
             key = pack.dearest[receiver] * (1 + 40 * order / orders * uniform(pack) ** 3)
             spot = place
             while spot and exceeds(key, keys[spot - 1]):
