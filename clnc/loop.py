@@ -13,8 +13,8 @@ from clnc.caches import Caches
 from clnc.errors import InputError, InvalidSchedule, number, whole
 from clnc.problem import Problem
 from clnc.schedule import Schedule, Slot
-from clnc.schemes import find_scheme, scheme_name
-from clnc.verification.replay import RATE_UNAWARE, Replay, is_coded, plain_slot
+from clnc.schemes import BuiltIn, find_scheme, scheme_name
+from clnc.verification.replay import Replay, is_coded, plain_slot
 from clnc.view import Scheme, View, read_only, scheme_rng
 
 if TYPE_CHECKING:
@@ -187,10 +187,9 @@ def solve(
             follows the acknowledgements if packets can be lost, and is 0 otherwise.
     """
     loop = steps(problem, scheme, seed, engine=engine, effort=effort, backoff_db=backoff_db)
-    # A small slot takes less time than a turn of this loop, so compiled schemes can skip it.
-    whole_run = getattr(find_scheme(scheme, engine), "_whole_run", None)
-    if whole_run and problem.ideal and not backoff_db:
-        slots = tuple(whole_run(problem))
+    plan = find_scheme(scheme, engine)
+    if isinstance(plan, BuiltIn) and plan.whole_run and problem.ideal and not backoff_db:
+        slots = tuple(plan.whole_run(problem))
     else:
         slots = tuple(slot for _, slot in loop)
     return _schedule(problem, scheme_name(scheme), slots)
@@ -206,11 +205,12 @@ def steps(
     backoff_db: float | None = None,
 ) -> Iterator[tuple[View, Slot]]:
     """Like `solve`, but yield each slot, as it went, with the view from which it was planned."""
-    keeps_threshold = scheme_name(scheme) not in RATE_UNAWARE
+    plan = find_scheme(scheme, engine)
+    keeps_threshold = plan.keeps_threshold if isinstance(plan, BuiltIn) else True
     run = Run(problem, seed, effort=effort, backoff_db=backoff_db)
     if problem.ideal and not keeps_threshold:
         run._link = None  # the paper leaves these no choice of rate
-    return _loop(run, find_scheme(scheme, engine), keeps_threshold)
+    return _loop(run, plan, keeps_threshold)
 
 
 def _loop(run: Run, plan: Scheme, keeps_threshold: bool) -> Iterator[tuple[View, Slot]]:

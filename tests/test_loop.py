@@ -9,7 +9,8 @@ import clnc
 from cases import awkward
 from clnc import Slot
 from clnc import Transmission as Send
-from clnc.schemes import find_scheme
+from clnc.schemes import TABLE, find_scheme
+from clnc.verification.replay import RATE_UNAWARE
 from study.examples import figure_1, toy
 
 A, B = Send(0, (1, 2), (0, 1)), Send(3, (4, 5), (2,))
@@ -87,3 +88,31 @@ def test_another_fading_seed_changes_only_the_later_slots():
 
 def test_a_static_run_stays_static_in_a_copy():
     assert finish(clnc.Run(figure_1()).copy(7)).slots == clnc.solve(figure_1()).slots
+
+
+@pytest.mark.parametrize("name", ["mine", *clnc.SCHEMES])
+def test_a_functions_name_does_not_change_its_rate(name):
+    def scheme(view):
+        return Slot(view.capacity_bps[0, 1], (Send(0, (1,), (0,)),))
+
+    scheme.__name__ = name
+    problem = toy([[0], []], np.full((2, 2), 10))
+    (slot,) = clnc.solve(problem, scheme, backoff_db=6).slots
+    assert slot.rate_bps == pytest.approx(np.log2(1 + 10**0.4))
+    (slot,) = clnc.solve(
+        replace(problem, rates=[[1, 0], [3, 9]], min_rate_bps=3), scheme, backoff_db=6
+    ).slots
+    assert slot.rate_bps == 3
+
+
+@pytest.mark.parametrize("scheme", TABLE.values(), ids=str)
+def test_the_table_says_what_each_scheme_does(scheme):
+    """Device 2 can hear only device 0, and only under the threshold."""
+    snr_db = [[0, 20, -10], [20, 0, np.nan], [-10, np.nan, 0]]
+    problem = toy([[0], [], []], snr_db, min_rate_bps=1)
+    first, *_ = clnc.solve(problem, scheme.name).slots
+    assert (first.rate_bps >= 1) == scheme.keeps_threshold == (scheme.name not in RATE_UNAWARE)
+    assert (first.transmissions[0].coefficients is not None) == scheme.coded
+    assert clnc.solve(problem, scheme, backoff_db=2) == clnc.solve(
+        problem, scheme.name, backoff_db=2
+    )

@@ -4,6 +4,7 @@ import os
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import product
 from typing import Any
 
@@ -13,9 +14,8 @@ from clnc.cli.progress import Watched, progress
 from clnc.errors import InputError, NotApplicable, one_of
 from clnc.files import blaming, refuse_oversize
 from clnc.problem import LIMITS
-from clnc.schemes import find_scheme
+from clnc.schemes import TABLE, built_in
 from clnc.setting import UNITS
-from clnc.verification.replay import RATE_UNAWARE
 
 
 def generate(options: Namespace) -> None:
@@ -43,7 +43,7 @@ def import_(options: Namespace) -> None:
 def solve(options: Namespace) -> None:
     """Schedule a problem with one scheme."""
     problem = clnc.read_problem(options.problem)
-    if options.out is not None and options.scheme in ("rlnc", "rlnc-plus"):
+    if options.out is not None and built_in(options.scheme).coded:
         least_slots = int(problem.wanted().sum(axis=1).max())
         refuse_oversize(options.out, least_slots * problem.files * len("0, "))  # the coefficients
     schedule = _solved(problem, options.scheme, options)
@@ -96,13 +96,14 @@ def compare(options: Namespace) -> None:
 
 def _bounds_s(problem: clnc.Problem) -> dict[str, float]:
     """For each scheme, the time that no schedule under its rules can beat."""
-    free = clnc.lower_bound(replace(problem, min_rate_bps=0), coded=True)
-    bounds_s = dict.fromkeys(clnc.SCHEMES, clnc.lower_bound(problem))
-    return (
-        bounds_s
-        | dict.fromkeys(RATE_UNAWARE, free)
-        | {"rlnc-plus": clnc.lower_bound(problem, coded=True)}
-    )
+    bounds_s, bound_s = {}, cache(clnc.lower_bound)
+    unlimited = replace(problem, min_rate_bps=0)
+    for name, scheme in TABLE.items():
+        if scheme.keeps_threshold:
+            bounds_s[name] = bound_s(problem, coded=scheme.coded)
+        else:  # one bound serves all of these
+            bounds_s[name] = bound_s(unlimited, coded=True)
+    return bounds_s
 
 
 def plot(options: Namespace) -> None:
@@ -159,10 +160,14 @@ def protect_inputs(options: Namespace) -> None:
 
 
 def _solved(problem: clnc.Problem, scheme: str, options: Namespace) -> clnc.Schedule:
-    watched = Watched(scheme, find_scheme(scheme, options.engine))
+    watched = Watched(built_in(scheme, options.engine))
     with progress(scheme, watched.share_done):
         return clnc.solve(
-            problem, watched, options.seed, effort=options.effort, backoff_db=options.backoff_db
+            problem,
+            watched.scheme,
+            options.seed,
+            effort=options.effort,
+            backoff_db=options.backoff_db,
         )
 
 

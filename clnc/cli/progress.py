@@ -4,9 +4,11 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from clnc.schedule import Slot
-from clnc.view import Scheme, View
+from clnc.schemes import BuiltIn
+from clnc.view import View
 
 _QUIET_S = 1.0  # work that ends sooner shows no bar
 _TICK_S = 0.2
@@ -14,15 +16,15 @@ _BAR = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
 
 
 class Watched:
-    """A scheme that can tell another thread how far it has come."""
+    """Holds a `scheme` that can tell another thread how far it has come."""
 
-    def __init__(self, name: str, scheme: Scheme) -> None:
-        self.__name__, self.scheme = name, scheme
+    def __init__(self, scheme: BuiltIn) -> None:
+        self.plan, self.scheme = scheme.plan, replace(scheme, plan=self._plan, whole_run=None)
         self.view: View | None = None
 
-    def __call__(self, view: View) -> Slot:
+    def _plan(self, view: View) -> Slot:
         self.view = view
-        return self.scheme(view)
+        return self.plan(view)
 
     def share_done(self) -> float:
         """The share of the wanted files that are delivered, or planned if the scheme plans ahead."""

@@ -1,34 +1,108 @@
 """The table of schemes. A scheme is a function from this slot's View to a Slot."""
 
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 from pkgutil import resolve_name
+from typing import Any
 
-from clnc.errors import one_of
-from clnc.view import Scheme
+from clnc.errors import NotApplicable, one_of
+from clnc.problem import Problem
+from clnc.schedule import Slot
+from clnc.view import Scheme, View
 
 ENGINES = ("readable", "compiled")
 
-# The readable and the compiled code, by name so that each loads only when it is needed.
-_TABLE = {
-    "clnc": ("schemes.paper:clnc", "schemes.compiled:clnc"),
-    "ra-idnc": ("schemes.paper:ra_idnc", "schemes.compiled:ra_idnc"),
-    "idnc": ("schemes.paper:idnc", "schemes.compiled:idnc"),
-    "rlnc": ("schemes.broadcast:rlnc",) * 2,
-    "uncoded": ("schemes.broadcast:uncoded",) * 2,
-    "clnc-plus": ("beyond.better.plus:clnc_plus",) * 2,
-    "optimal": ("beyond.optimum.exact:optimal",) * 2,
-    "rlnc-plus": ("beyond.better.coded:rlnc_plus",) * 2,
-}
 
-SCHEMES = tuple(_TABLE)
+@dataclass(frozen=True, repr=False)
+class BuiltIn:
+    """One of clnc's own schemes: call it with a view. A user's function has the default traits.
+
+    Attributes:
+        plan: the code that chooses a slot.
+        readable: the code of the readable engine, if that is other code.
+        keeps_threshold: whether rule C4 binds it. The paper fixes the other schemes' rates.
+        coded: whether its packets have coefficients in place of an XOR's files.
+        whole_run: gives all slots of an ideal problem at once, which is sooner than one by one.
+        refusal: gives the reason why a view is beyond the scheme, or None.
+    """
+
+    name: str
+    plan: Scheme
+    readable: Scheme | None = None
+    keeps_threshold: bool = True
+    coded: bool = False
+    whole_run: Callable[[Problem], Iterator[Slot]] | None = None
+    refusal: Callable[[View], str | None] | None = None
+
+    def __call__(self, view: View) -> Slot:
+        if self.refusal and (reason := self.refusal(view)):
+            raise NotApplicable(reason)
+        return self.plan(view)
+
+    @property
+    def __name__(self) -> str:
+        return self.name
+
+    def __repr__(self) -> str:
+        return f"<scheme {self.name}>"
+
+
+def _call(place: str, argument: Any) -> Any:
+    return resolve_name(f"clnc.{place}")(argument)
+
+
+def _code(place: str) -> Callable[[Any], Any]:
+    """The function at a place in the package, which loads only when it is first called."""
+    return partial(_call, place)
+
+
+_SCHEMES = (
+    BuiltIn(
+        "clnc",
+        _code("schemes.compiled:clnc"),
+        readable=_code("schemes.paper:clnc"),
+        whole_run=_code("schemes.compiled:clnc.whole_run"),
+    ),
+    BuiltIn(
+        "ra-idnc",
+        _code("schemes.compiled:ra_idnc"),
+        readable=_code("schemes.paper:ra_idnc"),
+        whole_run=_code("schemes.compiled:ra_idnc.whole_run"),
+    ),
+    BuiltIn(
+        "idnc",
+        _code("schemes.compiled:idnc"),
+        readable=_code("schemes.paper:idnc"),
+        keeps_threshold=False,
+    ),
+    BuiltIn("rlnc", _code("schemes.broadcast:rlnc"), keeps_threshold=False, coded=True),
+    BuiltIn("uncoded", _code("schemes.broadcast:uncoded"), keeps_threshold=False),
+    BuiltIn("clnc-plus", _code("beyond.better.plus:clnc_plus")),
+    BuiltIn(
+        "optimal",
+        _code("beyond.optimum.exact:optimal"),
+        refusal=_code("beyond.optimum.exact:refusal"),
+    ),
+    BuiltIn("rlnc-plus", _code("beyond.better.coded:rlnc_plus"), coded=True),
+)
+TABLE = {scheme.name: scheme for scheme in _SCHEMES}
+SCHEMES = tuple(TABLE)
 PAPER_SCHEMES = SCHEMES[:5]
+
+
+def built_in(name: str, engine: str = "compiled") -> BuiltIn:
+    """The table's record of a scheme, set to run on an engine."""
+    scheme = TABLE[one_of("scheme", name, SCHEMES)]
+    if one_of("engine", engine, ENGINES) == "readable" and scheme.readable:
+        return replace(scheme, plan=scheme.readable, whole_run=None)
+    return scheme
 
 
 def find_scheme(scheme: str | Scheme, engine: str = "compiled") -> Scheme:
     """The function behind a scheme's name; a function stands for itself."""
-    column = ENGINES.index(one_of("engine", engine, ENGINES))
-    if callable(scheme):
-        return scheme
-    return resolve_name(f"clnc.{_TABLE[one_of('scheme', scheme, SCHEMES)][column]}")
+    one_of("engine", engine, ENGINES)
+    return scheme if callable(scheme) else built_in(scheme, engine)
 
 
 def scheme_name(scheme: str | Scheme) -> str:

@@ -27,7 +27,8 @@ class _Compiled:
         (slot,) = run.play(view.snr[None].copy(), 1, view.capacity_bps[None])
         return slot
 
-    def _whole_run(self, problem: Problem) -> Iterator[Slot]:
+    def whole_run(self, problem: Problem) -> Iterator[Slot]:
+        """Several slots in each call, since a small one takes less time than a turn of the loop."""
         run = _Run(problem, problem.has, np.zeros(problem.devices), self.max_senders)
         mean_snr = channel.mean_snr(problem)
         block = max(1, min(_BLOCK_SLOTS, _BLOCK_GAINS // mean_snr.size))

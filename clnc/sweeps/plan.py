@@ -13,7 +13,7 @@ from clnc.errors import InputError, number, one_of, whole
 from clnc.loop import MAX_EFFORT
 from clnc.problem import Problem
 from clnc.schedule import Schedule
-from clnc.schemes import SCHEMES, find_scheme, scheme_name
+from clnc.schemes import SCHEMES, BuiltIn, find_scheme, scheme_name
 from clnc.sweeps.measures import DESCRIPTIONS
 from clnc.sweeps.problem_source import ProblemSource, keywords_of, plain_value
 from clnc.view import Scheme
@@ -105,6 +105,7 @@ def make_plan(
     if not isinstance(measures, Mapping) or not all(map(callable, measures.values())):
         raise InputError("measures must map each name to a function of a problem and a schedule")
     chosen = list(schemes.values()) if isinstance(schemes, Mapping) else _listed(schemes)
+    chosen = [each.name if isinstance(each, BuiltIn) else each for each in chosen]
     names = list(map(str, schemes) if isinstance(schemes, Mapping) else map(scheme_name, chosen))
     for name, scheme in zip(names, chosen, strict=True):
         find_scheme(scheme, engine)

@@ -13,6 +13,7 @@ from clnc.schedule import Slot, Transmission
 from clnc.verification.decoders import CodedDecoder, XorDecoder
 from clnc.verification.radio import TOLERANCE, Radio, addressed
 
+# A file says only which scheme made it, so here alone the rules go by names.
 RATE_UNAWARE = ("uncoded", "rlnc", "idnc")
 _XOR_ONLY = ("uncoded", "idnc", "ra-idnc", "clnc", "clnc-plus", "optimal")
 

@@ -16,7 +16,7 @@ import clnc
 from clnc.beyond.better.kernels.prices import Weights
 from clnc.beyond.better.planner import Planner
 from clnc.cli.progress import Watched
-from clnc.schemes import find_scheme
+from clnc.schemes import built_in
 
 PATIENCE_S = 120
 
@@ -83,7 +83,7 @@ def test_a_terminal_shows_progress_and_the_command_can_be_stopped(line, cold, si
 
 @pytest.mark.parametrize("scheme", ["clnc", "rlnc", "clnc-plus"])
 def test_the_share_done_rises_from_nothing_to_nearly_all(scheme):
-    watched = Watched(scheme, find_scheme(scheme))
+    watched = Watched(built_in(scheme))
     assert watched.share_done() == 0
-    shares = [watched.share_done() for _ in clnc.steps(clnc.generate(devices=9), watched)]
+    shares = [watched.share_done() for _ in clnc.steps(clnc.generate(devices=9), watched.scheme)]
     assert shares == sorted(shares) and shares[0] == 0 and 0.8 < shares[-1] < 1

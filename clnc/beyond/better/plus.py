@@ -153,7 +153,7 @@ def static_plan(view: View) -> list[Slot]:
     rng = scheme_rng(int(view.rng.integers(2**32)))
     plan = [slot for _, slot in played_ahead(view, partial(static_slot, recipe=recipe), rng)]
     for rival in (compiled.clnc, compiled.ra_idnc) if problem.ideal else ():
-        plan = shorter(plan, rival._whole_run(problem))
+        plan = shorter(plan, rival.whole_run(problem))
     return plan
 
 

@@ -26,19 +26,6 @@ _GREEDS = (2.0, 1.25, 1.05, 1.0)  # each pass finds a schedule that prunes the n
 def optimal(view: View) -> Slot:
     """Plan the whole schedule in the first slot, then follow it."""
     if "plan" not in view.memory:
-        if view.lossy or view.problem.rates is not None:
-            raise NotApplicable(
-                "optimal needs exact gains and Shannon's rates, unlike this problem"
-            )
-        if view.fading:
-            raise NotApplicable(
-                "optimal needs a static channel, and this problem has fading or a trace"
-            )
-        if not fits(view.problem):
-            raise NotApplicable(
-                f"optimal is limited to {MAX_DEVICES} devices, and to {MAX_PAIRS} for "
-                f"devices x files; this problem has {len(view.has)} x {view.problem.files}"
-            )
         bound_s, view.memory["plan"] = shortest(view.problem, MAX_STEPS)
         if view.memory["plan"] is None:
             raise NotApplicable(
@@ -46,6 +33,20 @@ def optimal(view: View) -> Slot:
                 f"the optimum is at least {bound_s:.6g} s"
             )
     return view.memory["plan"][view.index]
+
+
+def refusal(view: View) -> str | None:
+    """Why `optimal` cannot plan from a view, if it cannot."""
+    if view.lossy or view.problem.rates is not None:
+        return "optimal needs exact gains and Shannon's rates, unlike this problem"
+    if view.fading:
+        return "optimal needs a static channel, and this problem has fading or a trace"
+    if not fits(view.problem):
+        return (
+            f"optimal is limited to {MAX_DEVICES} devices, and to {MAX_PAIRS} for "
+            f"devices x files; this problem has {len(view.has)} x {view.problem.files}"
+        )
+    return None
 
 
 def fits(problem: Problem, max_devices: int = MAX_DEVICES) -> bool:
