@@ -32,10 +32,15 @@ class Transmission:
 
 @dataclass(frozen=True, slots=True)
 class Slot:
-    """Simultaneous transmissions at one common rate; it lasts file_bits / rate_bps."""
+    """Simultaneous transmissions at one common rate; it lasts file_bits / rate_bps.
+
+    A scheme sets `hedged` if its rate already allows for a real radio's table and losses, so that
+    no margin is taken off. It is no part of a schedule.
+    """
 
     rate_bps: float
     transmissions: tuple[Transmission, ...]
+    hedged: bool = field(default=False, kw_only=True, compare=False, repr=False)
 
 
 @dataclass(frozen=True, repr=False)

@@ -32,7 +32,8 @@ def plain_slot(slot: Slot, index: int) -> Slot:
         )
 
     try:
-        return Slot(number("the rate", slot.rate_bps), tuple(map(plain, slot.transmissions)))
+        rate_bps, packets = number("the rate", slot.rate_bps), tuple(map(plain, slot.transmissions))
+        return Slot(rate_bps, packets, hedged=isinstance(slot, Slot) and slot.hedged)
     except InputError as error:
         raise InvalidSchedule(str(error), index) from None
     except (AttributeError, TypeError) as error:

@@ -9,6 +9,7 @@ from scipy import stats
 
 import clnc
 from cases import awkward
+from clnc.schemes import find_scheme
 from study.examples import toy
 
 SCHEMES = [name for name in clnc.SCHEMES if name != "optimal"]
@@ -204,14 +205,19 @@ def test_a_run_that_gets_nowhere_ends():
 
 
 @pytest.mark.parametrize("radio", RADIOS, ids=str)
-def test_a_run_steps_as_solve_does(radio):
+@pytest.mark.parametrize(
+    "scheme",
+    [shannon_link, *map(find_scheme, ["clnc-plus", "rlnc-plus"])],
+    ids=lambda scheme: scheme.__name__,
+)
+def test_a_run_steps_as_solve_does(scheme, radio):
     problem = cell(3, devices=4, **radio)
     run, again, total_s = clnc.Run(problem), clnc.Run(problem), 0
     while not run.done:
-        slot = run.adapt(shannon_link(run.view))
+        slot = run.adapt(scheme(run.view))
         run.copy().step(slot)
         total_s += run.step(slot)
-    schedule = clnc.solve(problem, shannon_link)
+    schedule = clnc.solve(problem, scheme)
     assert run.schedule().slots == schedule.slots
     assert [total_s, sum(map(again.step, schedule.slots))] == pytest.approx(
         [schedule.completion_time] * 2

@@ -6,7 +6,7 @@ import numpy as np
 
 from clnc import channel
 from clnc.arithmetic import ties
-from clnc.beyond.radios.adaptation import Settled, lowest_rate_bps, needed_sinr, slack_db
+from clnc.beyond.radios.adaptation import lowest_rate_bps, needed_sinr, slack_db
 from clnc.beyond.radios.outlook import Outlook
 from clnc.schedule import Slot
 from clnc.view import View
@@ -53,4 +53,4 @@ def hedged(view: View, outlook: Outlook, slot: Slot, worth: np.ndarray) -> Slot:
         for place, packet in enumerate(slot.transmissions)
         if (receivers := tuple(devices[listens[row, column] & (source[row] == place)].tolist()))
     ]
-    return Settled(rate_bps, tuple(packets))
+    return Slot(rate_bps, tuple(packets), hedged=True)

@@ -24,10 +24,6 @@ _RETREAT_DB, _MAX_RETREAT_DB = 3, 60
 _DEAD = 16  # misses in a row, after which other links get their turn
 
 
-class Settled(Slot):
-    """A slot whose rate already allows for the table and for losses."""
-
-
 class Adaptation:
     """The state of one run's link adaptation.
 
@@ -66,7 +62,7 @@ class Adaptation:
         floor_bps = lowest_rate_bps(view, keeps_threshold)
         if view.lossy:
             slot = self._around_dead_links(view, slot, floor_bps)
-        if isinstance(slot, Settled) and self._misses(view, slot) < _DOUBT:
+        if slot.hedged and self._misses(view, slot) < _DOUBT:
             return Slot(slot.rate_bps, slot.transmissions)
         if view.problem.rates is not None:
             slot = _on_the_table(view, slot, floor_bps)
