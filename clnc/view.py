@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,19 @@ from clnc.problem import Problem
 from clnc.schedule import Slot
 
 _SCHEME_STREAM = 1_000
+
+
+class Feedback(NamedTuple):
+    """What a real radio has shown so far.
+
+    Attributes:
+        chance: a packet's chance of arriving, given its receiver's spare SINR in dB; None if
+            nothing can be lost, or if the margin is fixed.
+        recent_snr: the channels of the last slots, as told; None if they are the paper's.
+    """
+
+    chance: Callable[[np.ndarray], np.ndarray] | None
+    recent_snr: tuple[np.ndarray, ...] | None
 
 
 @dataclass(eq=False, repr=False)
@@ -34,6 +47,8 @@ class View:
         effort: how hard to search, for schemes that can choose; 1 is the default.
         memory: one dict for the whole run, in which a scheme may keep a plan.
         lossy: whether the true gains may differ from the told ones, so that packets get lost.
+        caches: all that the devices know, with the packets that they cannot yet decode.
+        feedback: None on the paper's ideal link.
     """
 
     problem: Problem
@@ -47,8 +62,8 @@ class View:
     effort: float
     memory: dict[str, Any]
     lossy: bool = field(default=False, kw_only=True)
-    _caches: Caches = field(kw_only=True)
-    _adaptation: Any = field(default=None, kw_only=True)  # for our own schemes, on a real radio
+    caches: Caches = field(kw_only=True)
+    feedback: Feedback | None = field(default=None, kw_only=True)
 
     @cached_property
     def wanted(self) -> np.ndarray:
@@ -68,8 +83,8 @@ class View:
     @cached_property
     def useful(self) -> np.ndarray:
         """(N, N) bool: the link has a rate, and its sender knows something that its receiver does not."""
-        if self._caches.coded:
-            spans, teaches = self._caches.spans, self.capacity_bps > 0
+        if self.caches.coded:
+            spans, teaches = self.caches.spans, self.capacity_bps > 0
             teaches[teaches] = [spans[k].can_teach(spans[i]) for k, i in np.argwhere(teaches)]
             return teaches
         return overlap(self.has, self.wanted) & (self.capacity_bps > 0)
@@ -87,11 +102,19 @@ class View:
     @cached_property
     def ranks(self) -> np.ndarray:
         """(N,) how many independent packets each device holds; it is done at F."""
-        return read_only(self._caches.ranks())
+        return read_only(self.caches.ranks())
+
+    @cached_property
+    def silence(self) -> Slot | None:
+        """The silent slot that must pass if, on a real radio, no useful link has any rate."""
+        if self.feedback is None or not self.waiting.any() or self._any_useful():
+            return None
+        table = self.problem.rates
+        return Slot(self.problem.bandwidth_hz if table is None else float(table[0, 0]), ())
 
     def _any_useful(self, among: Any = True) -> bool:
         """Whether any of some links is useful. For coded caches the ranks often tell, at less cost."""
-        if self._caches.coded:
+        if self.caches.coded:
             ahead = self.ranks[:, None] > self.ranks
             if (among & ahead & (self.capacity_bps > 0)).any():
                 return True
@@ -99,7 +122,7 @@ class View:
 
     def draw_packet(self, sender: int) -> tuple[int, ...]:
         """The F coefficients of a random mix, over GF(256), of all that the sender knows."""
-        span = self._caches.spans[whole("sender", sender, 0, len(self.has) - 1)]
+        span = self.caches.spans[whole("sender", sender, 0, len(self.has) - 1)]
         return tuple(span.mix(self.rng.integers(256, size=span.rank)).tolist())
 
 

@@ -103,7 +103,8 @@ def _workbook(source: Source, archive: zipfile.ZipFile) -> Content:
         listed = ", ".join(filled) or "all are empty"
         raise InputError(f"name one of its sheets ({listed}) after a colon, as in book.xlsx:Sheet1")
     name = one_of("sheet", source.part or found[0], pages)
-    if re.search(rb"</f>(<v ?/>|<v></v>)?</c>", archive.read(pages[name]._worksheet_path)):
+    xml = archive.read(pages[name]._worksheet_path)  # noqa: SLF001 (openpyxl has no public way)
+    if re.search(rb"</f>(<v ?/>|<v></v>)?</c>", xml):
         raise InputError(
             "has formulas with no stored values; open it in a spreadsheet, and save it"
         )

@@ -17,7 +17,7 @@ def uncoded(view: View) -> Slot:
 
 def rlnc(view: View) -> Slot:
     """The device of highest rank with something useful sends a random mix of all it knows."""
-    spans = view._caches.spans
+    spans = view.caches.spans
     listens = (view.capacity_bps > 0) & view.waiting
     sender = next(
         device

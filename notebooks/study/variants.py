@@ -8,6 +8,8 @@ import numpy as np
 import clnc
 from clnc import channel
 from clnc.arithmetic import ties
+from clnc.delivery import Delivery
+from clnc.link import Link
 from clnc.schemes import compiled, find_scheme
 
 MAX_WAITS = 100_000
@@ -28,12 +30,13 @@ def idnc_with_several_senders(view: clnc.View) -> clnc.Slot:
 def time_with_waiting_s(problem: clnc.Problem, scheme: str) -> float:
     """The completion time if a slot that cannot meet R_th stays silent for B / R_th (assumed).
 
-    Infinite past MAX_WAITS. A schedule has no silent slots, so they bypass the rules of `step`.
+    Infinite past MAX_WAITS. A schedule has no silent slots, so `clnc.Run` would refuse them.
     """
-    run, plan, waits = clnc.Run(problem), find_scheme(scheme), 0
+    run, plan, waits = Delivery(Link(problem)), find_scheme(scheme), 0
     while not run.done and waits <= MAX_WAITS:
         slot = plan(run.view)
         if not ties.at_least(slot.rate_bps, problem.min_rate_bps):
             slot, waits = clnc.Slot(problem.min_rate_bps, ()), waits + 1
-        run._advance(slot)
-    return run.schedule().completion_time if run.done else math.inf
+        run.play(slot)
+    time_s = math.fsum(problem.file_bits / slot.rate_bps for slot in run.slots)
+    return time_s if run.done else math.inf

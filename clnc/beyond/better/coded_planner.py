@@ -113,7 +113,7 @@ def _spaces(view: View, site: _Site) -> ranks.Spaces:
         )
     start = np.cumsum(room) - room
     checks, pivots = np.zeros((room.sum(), files), np.uint8), np.zeros(room.sum(), np.int64)
-    for first, span in zip(start, view._caches.spans, strict=False):
+    for first, span in zip(start, view.caches.spans, strict=False):
         free = np.ones(len(span.columns), dtype=bool)
         free[span.pivots] = False
         rows = first + np.arange(np.count_nonzero(free))

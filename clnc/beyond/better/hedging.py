@@ -1,5 +1,6 @@
 """Where packets can be lost, value each delivery at its chance of arriving (ours)."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,6 @@ import numpy as np
 from clnc import channel
 from clnc.arithmetic import ties
 from clnc.beyond.radios.adaptation import lowest_rate_bps, needed_sinr, slack_db
-from clnc.beyond.radios.outlook import Outlook
 from clnc.schedule import Slot
 from clnc.view import View
 
@@ -17,7 +17,9 @@ _POWER_STEPS_DB = (3, 3, 3, 3, 2, 2, 1, 1)
 _LEAST_SLACK_DB = -12.1  # a listener with less is not worth an acknowledgement
 
 
-def hedged(view: View, outlook: Outlook, slot: Slot, worth: np.ndarray) -> Slot:
+def hedged(
+    view: View, chance: Callable[[np.ndarray], np.ndarray], slot: Slot, worth: np.ndarray
+) -> Slot:
     """The slot with the powers, the rate and the listeners that bring most, a second, on average.
 
     `worth` is (packets, N): what each packet is worth to each device, or 0 if it is of no use.
@@ -42,7 +44,7 @@ def hedged(view: View, outlook: Outlook, slot: Slot, worth: np.ndarray) -> Slot:
         source = ties.at_least(told, loudest).argmax(axis=1)
         slacks_db = slack_db(problem, loudest, rates_bps[:, None])  # trial, rate, device
         listens = slacks_db > _LEAST_SLACK_DB
-        values = (outlook.chance(slacks_db) * listens * worth[source, devices][:, None]).sum(axis=2)
+        values = (chance(slacks_db) * listens * worth[source, devices][:, None]).sum(axis=2)
         allowed = slacks_db.max(axis=2) > -1e-9  # some link must carry the rate, as told
         row, column = divmod(
             int(ties.merged(values * rates_bps * allowed).argmax()), len(rates_bps)

@@ -60,8 +60,9 @@ class BasePlanner(ABC):
 
     def draw_channels(self, count: int) -> np.ndarray:
         """Made-up slots: Rayleigh fading from the scheme's own random numbers, or recent ones."""
-        if (adaptation := self.view._adaptation) and adaptation.recent.maxlen:
-            seen = [*adaptation.recent, self.view.snr]
+        feedback = self.view.feedback
+        if feedback and feedback.recent_snr is not None:
+            seen = [*feedback.recent_snr, self.view.snr]
             return np.array([seen[n] for n in self.view.rng.integers(len(seen), size=count)])
         shape = (count, *self.view.snr.shape)
         return self.view.mean_snr * self.view.rng.standard_exponential(shape)

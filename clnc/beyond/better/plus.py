@@ -89,10 +89,10 @@ def fading_slot(view: View, recipe: Recipe) -> Slot:
             bias[:] = recipe.recall * bias + recipe.correction * _behind(planner, rehearsed)
     channel = view.snr[None].copy()
     best = planner.tries(channel, bias, recipe.repacks, time_price)
-    if outlook := view._adaptation and view._adaptation.outlook:
+    if view.feedback and view.feedback.chance:
         slot = planner.slot(best)
-        return hedged(view, outlook, slot, planner.worth(slot))
-    can_look = planner.sees_all and view._adaptation is None and view.effort >= _LOOK_AHEAD_EFFORT
+        return hedged(view, view.feedback.chance, slot, planner.worth(slot))
+    can_look = planner.sees_all and view.feedback is None and view.effort >= _LOOK_AHEAD_EFFORT
     if can_look and isinstance(planner, Planner):
         rivals = (
             planner.tries(channel, _shaken(view, bias), recipe.repacks // 8, time_price * factor)
@@ -161,10 +161,10 @@ def played_ahead(
     view: View, scheme: Scheme, rng: np.random.Generator
 ) -> Iterator[tuple[View, Slot]]:
     """A scheme's run from here on, which on a static channel can be known in advance."""
-    caches, ahead = view._caches.copy(), replace(view, rng=rng, memory={})
+    caches, ahead = view.caches.copy(), replace(view, rng=rng, memory={})
     view.memory["planned"] = caches.has  # for progress bars
     while view.problem.wanted(caches.has).any():
-        now = replace(ahead, has=caches.has, _caches=caches)
+        now = replace(ahead, has=caches.has, caches=caches)
         yield now, (slot := scheme(now))
         caches.deliver(slot)
 

@@ -3,7 +3,6 @@
 It knows only what a scheme may know: the told gains, and who acknowledged earlier slots.
 """
 
-from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -18,7 +17,6 @@ from clnc.schedule import Slot, Transmission
 from clnc.view import View
 
 _MARGINS_DB = np.arange(0, 30, STEP_DB)
-_RECENT_SLOTS = 24
 _DOUBT = 8  # misses in a row, from which each further miss adds _RETREAT_DB to a link's margin
 _RETREAT_DB, _MAX_RETREAT_DB = 3, 60
 _DEAD = 16  # misses in a row, after which other links get their turn
@@ -29,18 +27,15 @@ class Adaptation:
 
     Attributes:
         outlook: the learnt chances; None if no packet can be lost, or if the margin is fixed.
-        recent: the last told channels, if they come from a stack and not from Rayleigh fading.
+        misses: (N, N) how many packets in a row each link has lost.
     """
 
     def __init__(self, problem: Problem, backoff_db: float | None) -> None:
         self.backoff_db = backoff_db or 0.0
         self.outlook = Outlook() if problem.known_db is not None and backoff_db is None else None
         self.misses = np.zeros((problem.devices, problem.devices), dtype=int)
-        stacked = problem.known_db is not None or problem.trace_db is not None
-        self.recent = deque[np.ndarray](maxlen=_RECENT_SLOTS * stacked)
 
     def learn(self, view: View, slot: Slot) -> None:
-        self.recent.append(view.snr)
         if not view.lossy or not slot.transmissions:
             return
         for packet in slot.transmissions:

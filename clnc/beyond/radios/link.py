@@ -6,58 +6,52 @@ A slot is planned on what is told, fitted to the radio by `adaptation`, and play
 import copy
 import math
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
 from clnc import channel
 from clnc.arithmetic import ties
 from clnc.beyond.radios.adaptation import Adaptation, sinrs
-from clnc.errors import NotApplicable
+from clnc.errors import InputError, NotApplicable
+from clnc.link import Link
 from clnc.problem import Problem
 from clnc.schedule import Slot
-from clnc.view import View, read_only
+from clnc.view import Feedback, View, read_only
 
 # A run gives up after this many slots without progress, beyond one turn of the traces.
 MAX_FAILED_SLOTS = 1_000
 MAX_SILENT_SLOTS = 20_000
+_RECENT_SLOTS = 24
 
 
-class Link:
-    """The radio of one run. Only its `adaptation` may be shown to a scheme."""
+class RealLink(Link):
+    """The radio of one run. Only its `feedback` may be shown to a scheme."""
 
     def __init__(self, problem: Problem, backoff_db: float | None) -> None:
-        self.problem, self.adaptation = problem, Adaptation(problem, backoff_db)
-        stacks = (problem.trace_db, problem.known_db)
-        self.period = math.lcm(*(len(stack) for stack in stacks if stack is not None))
+        super().__init__(problem)
+        self.adaptation = Adaptation(problem, backoff_db)
+        stacks = [stack for stack in (problem.trace_db, problem.known_db) if stack is not None]
+        self.period = math.lcm(*map(len, stacks))
+        self.stacked, self.recent = bool(stacks), tuple[np.ndarray, ...]()
         self.known = self.failed = self.silent = 0
 
-    def copy(self) -> "Link":
-        other = copy.copy(self)
-        other.adaptation = copy.deepcopy(self.adaptation)
-        return other
+    def told_snr(self, index: int) -> np.ndarray:
+        known_db = self.problem.known_db
+        return self._true_snr(index) if known_db is None else self._frame(known_db, index)
 
-    def channels(self, index: int, faded: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """A slot's true and told SNRs, given those of the paper's model."""
+    def feedback(self) -> Feedback:
+        outlook = self.adaptation.outlook
+        return Feedback(outlook.chance if outlook else None, self.recent if self.stacked else None)
 
-        def frame(stack: np.ndarray | None, otherwise: np.ndarray) -> np.ndarray:
-            if stack is None:
-                return otherwise
-            return read_only(channel.snr_of(self.problem, stack[index % len(stack)]))
+    def fit(self, view: View, slot: Slot, keeps_threshold: bool) -> Slot:
+        return self.adaptation.fit(view, slot, keeps_threshold)
 
-        true = frame(self.problem.trace_db, faded)
-        return true, frame(self.problem.known_db, true)
-
-    def silence(self, view: View) -> Slot | None:
-        """The silent slot that must pass if, as told, no useful link has any rate."""
-        if not view.waiting.any() or view._any_useful():
-            return None
-        table = self.problem.rates
-        return Slot(self.problem.bandwidth_hz if table is None else float(table[0, 0]), ())
-
-    def outcome(self, slot: Slot, true_snr: np.ndarray) -> Slot:
-        """The slot as it went: a receiver that the truth does not carry has missed it."""
+    def outcome(self, index: int, slot: Slot) -> Slot:
+        """A receiver that the truth does not carry has missed its packet."""
         if self.problem.known_db is None or not slot.transmissions:
             return slot
+        true_snr = self._true_snr(index)
         capacities_bps = channel.rate_bps(self.problem, sinrs(true_snr, slot.transmissions))
         packets = []
         for packet, heard in zip(
@@ -68,7 +62,7 @@ class Link:
             packets.append(replace(packet, receivers=got, missed=lost))
         return Slot(slot.rate_bps, tuple(packets))
 
-    def record(self, view: View, slot: Slot) -> None:
+    def advance(self, view: View, slot: Slot) -> None:
         """Learn from a played slot, and end a run that has stopped getting anywhere."""
         if (known := int(view.ranks.sum())) > self.known:
             self.known, self.failed, self.silent = known, 0, 0
@@ -83,6 +77,26 @@ class Link:
         self.failed += bool(slot.transmissions)
         self.silent += not slot.transmissions
         self.adaptation.learn(view, slot)
+        if self.stacked:
+            self.recent = (*self.recent, view.snr)[-_RECENT_SLOTS:]
+        super().advance(view, slot)
+
+    def redraw_later_fading(self, seed: int) -> None:
+        if self.stacked:
+            raise InputError("a trace and told gains are fixed, so a copy cannot draw them afresh")
+        super().redraw_later_fading(seed)
+
+    def copy(self) -> Self:
+        other = super().copy()
+        other.adaptation = copy.deepcopy(self.adaptation)
+        return other
+
+    def _true_snr(self, index: int) -> np.ndarray:
+        trace_db = self.problem.trace_db
+        return super().told_snr(index) if trace_db is None else self._frame(trace_db, index)
+
+    def _frame(self, stack_db: np.ndarray, index: int) -> np.ndarray:
+        return read_only(channel.snr_of(self.problem, stack_db[index % len(stack_db)]))
 
     def _stuck(self, view: View, cause: str) -> NotApplicable:
         device, file = np.argwhere(view.wanted)[0].tolist()

@@ -1,0 +1,111 @@
+"""A frame on its way to the devices, slot by slot (section II). Every run is played here."""
+
+import copy
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from clnc.caches import Caches
+from clnc.errors import InvalidSchedule
+from clnc.link import Link
+from clnc.schedule import Slot
+from clnc.view import Scheme, View, read_only, scheme_rng
+
+# A random packet over GF(256) teaches nobody with probability 1/256 at most.
+_MAX_FRUITLESS_SLOTS = 100
+
+
+class Delivery:
+    """The caches and the delays so far, over a link that is ideal or real."""
+
+    def __init__(self, link: Link, seed: int = 0, effort: float = 1) -> None:
+        self.link, self.problem = link, copy.copy(link.problem)
+        for secret in ("fading_seed", "trace_db", "known_db"):  # a scheme must not learn them
+            object.__setattr__(self.problem, secret, None)
+        self.caches, self.delay_s = Caches(self.problem.has), np.zeros(self.problem.devices)
+        self.slots: list[Slot] = []
+        self.rng, self.effort, self.memory = scheme_rng(seed), effort, dict[str, Any]()
+
+    @property
+    def done(self) -> bool:
+        return not self.problem.waiting(self.caches.has).any()
+
+    def follow(self, scheme: Scheme, keeps_threshold: bool) -> Iterator[tuple[View, Slot]]:
+        """Play a scheme's slots until all are done, and yield each with the view that it came from."""
+        most_slots = 2 * np.count_nonzero(self.problem.wanted()) + _MAX_FRUITLESS_SLOTS
+        while not self.done:
+            view = self.view
+            if view.index == most_slots and self.link.problem.ideal:  # a radio has its own limit
+                rule = "the scheme keeps sending packets that teach nobody anything"
+                raise InvalidSchedule(rule, view.index - 1)
+            slot = view.silence or self.fitted(scheme(view), keeps_threshold)
+            yield view, self.play(slot)
+
+    def play(self, slot: Slot) -> Slot:
+        """Send a slot, and return it as it arrived."""
+        slot = self.link.outcome(len(self.slots), slot)
+        self.link.advance(self.view, slot)
+        with self._blaming_this_slot():
+            served = self.caches.deliver(slot)
+        length_s = self.problem.file_bits / slot.rate_bps
+        left_out = self.problem.waiting(self.caches.has)
+        left_out[served] = False
+        self.delay_s = self.delay_s + left_out * length_s  # eq. 1
+        self.slots.append(slot)
+        del self.view
+        return slot
+
+    def fitted(self, slot: Slot, keeps_threshold: bool) -> Slot:
+        """A scheme's slot as the link sends it.
+
+        Only what `play` relies on is checked; the rules of the model are for `verify`.
+        """
+        with self._blaming_this_slot():
+            if not isinstance(slot, Slot):
+                raise InvalidSchedule(f"a scheme must return a Slot, not {type(slot).__name__}")
+            if not 0 < slot.rate_bps < math.inf:
+                raise InvalidSchedule(f"the rate must be positive and finite, not {slot.rate_bps}")
+            if not any(len(packet.receivers) for packet in slot.transmissions):
+                raise InvalidSchedule("nobody receives anything")
+            return self.link.fit(self.view, slot, keeps_threshold)
+
+    @cached_property
+    def view(self) -> View:
+        """What a scheme may know now. It is made once for each slot."""
+        caches, snr = self.caches.copy(), self.link.told_snr(len(self.slots))
+        return View(
+            problem=self.problem,
+            fading=snr is not self.link.mean_snr,
+            index=len(self.slots),
+            has=read_only(caches.has),
+            snr=snr,
+            mean_snr=self.link.mean_snr,
+            delay_s=read_only(self.delay_s),
+            rng=self.rng,
+            effort=self.effort,
+            memory=self.memory,
+            lossy=self.link.problem.known_db is not None,
+            caches=caches,
+            feedback=self.link.feedback(),
+        )
+
+    def copy(self) -> "Delivery":
+        other = copy.copy(self)
+        other.link, other.caches, other.slots = self.link.copy(), self.caches.copy(), [*self.slots]
+        other.rng, other.memory = copy.deepcopy((self.rng, self.memory))
+        vars(other).pop("view", None)
+        return other
+
+    @contextmanager
+    def _blaming_this_slot(self) -> Iterator[None]:
+        try:
+            yield
+        except InvalidSchedule as error:
+            raise InvalidSchedule(error.rule, len(self.slots)) from None
+        except IndexError:
+            rule = "a sender, a receiver or a file does not exist"
+            raise InvalidSchedule(rule, len(self.slots)) from None
