@@ -49,6 +49,7 @@ class View:
         lossy: whether the true gains may differ from the told ones, so that packets get lost.
         caches: all that the devices know, with the packets that they cannot yet decode.
         feedback: None on the paper's ideal link.
+        on_look_ahead: is told of each view that a scheme reaches as it plans a whole run.
     """
 
     problem: Problem
@@ -64,6 +65,7 @@ class View:
     lossy: bool = field(default=False, kw_only=True)
     caches: Caches = field(kw_only=True)
     feedback: Feedback | None = field(default=None, kw_only=True)
+    on_look_ahead: Callable[["View"], None] | None = field(default=None, kw_only=True)
 
     @cached_property
     def wanted(self) -> np.ndarray:

@@ -20,19 +20,23 @@ class Watched:
 
     def __init__(self, scheme: BuiltIn) -> None:
         self.plan, self.scheme = scheme.plan, replace(scheme, plan=self._plan, whole_run=None)
-        self.view: View | None = None
-
-    def _plan(self, view: View) -> Slot:
-        self.view = view
-        return self.plan(view)
+        self.delivered = self.planned = 0.0
 
     def share_done(self) -> float:
         """The share of the wanted files that are delivered, or planned if the scheme plans ahead."""
-        if (view := self.view) is None:
-            return 0.0
-        start = view.problem.has
-        known = max(view.memory.get("planned", view.has).sum(), view.ranks.sum())
-        return float((known - start.sum()) / view.problem.wanted().sum())
+        return max(self.delivered, self.planned)
+
+    def _plan(self, view: View) -> Slot:
+        self.delivered = _share_known(view)
+        return self.plan(replace(view, on_look_ahead=self._note_planned))
+
+    def _note_planned(self, view: View) -> None:
+        self.planned = _share_known(view)
+
+
+def _share_known(view: View) -> float:
+    problem = view.problem
+    return float((view.ranks.sum() - problem.has.sum()) / problem.wanted().sum())
 
 
 @contextmanager

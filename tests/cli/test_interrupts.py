@@ -87,3 +87,9 @@ def test_the_share_done_rises_from_nothing_to_nearly_all(scheme):
     assert watched.share_done() == 0
     shares = [watched.share_done() for _ in clnc.steps(clnc.generate(devices=9), watched.scheme)]
     assert shares == sorted(shares) and shares[0] == 0 and 0.8 < shares[-1] < 1
+
+
+def test_a_plan_counts_as_progress_before_its_first_slot_is_played():
+    watched = Watched(built_in("clnc-plus"))
+    watched.scheme(clnc.Run(clnc.generate(devices=9, fading=False)).view)
+    assert 0.8 < watched.share_done() < 1

@@ -5,7 +5,6 @@ holds, and a packet earns the price of every cluster of devices whose joint rank
 """
 
 import copy
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -15,6 +14,7 @@ from clnc.arithmetic import ties
 from clnc.beyond.better import plus
 from clnc.beyond.better.kernels.coded_rollout import Exponents
 from clnc.beyond.better.planner import WINDOW
+from clnc.beyond.shared.plans import along, planned_slot, played_ahead
 from clnc.schedule import Slot
 from clnc.schemes.broadcast import rlnc
 from clnc.view import View
@@ -40,19 +40,21 @@ def rlnc_plus(view: View) -> Slot:
     if view.fading:
         recipe = FADING if view.problem.files <= WINDOW else replace(FADING, repacks=500)
         return plus.fading_slot(view, recipe.scaled(view.effort, len(view.has)))
-    if "plan" not in view.memory:
-        view.memory["plan"] = _static_plan(view)
-    return view.memory["plan"][view.index]
+    return planned_slot(view, "rlnc-plus", _static_plan)
 
 
 def _static_plan(view: View) -> list[Slot]:
     """The best of our search and of the runs that `clnc-plus` and `rlnc` make from the same seed."""
     broadcast_rng, own_rng = copy.deepcopy(view.rng), copy.deepcopy(view.rng)
-    plan = [_as_coded(slot, view.problem.files) for slot in plus.static_plan(view)]
+    plan = []
+    if not view.caches.coded:  # a plan of XORs cannot count on packets that are not yet decoded
+        plan = [_as_coded(slot, view.problem.files) for slot in plus.static_plan(view)]
     for recipe in _static_recipes(view):
         search = partial(plus.static_slot, recipe=recipe.scaled(view.effort, len(view.has)))
-        plan = plus.shorter(plan, (slot for _, slot in plus.played_ahead(view, search, own_rng)))
-    return plus.shorter(plan, _within_threshold(plus.played_ahead(view, rlnc, broadcast_rng)))
+        own = (slot for _, slot in played_ahead(view, search, own_rng))
+        plan = plus.shorter(plan, own) if plan else list(own)
+    best = plus.shorter(plan, (slot for _, slot in played_ahead(view, rlnc, broadcast_rng)))
+    return best if best is plan or _keeps_threshold(view, best) else plan
 
 
 def _static_recipes(view: View) -> list[plus.Recipe]:
@@ -73,8 +75,9 @@ def _as_coded(slot: Slot, files: int) -> Slot:
     return Slot(slot.rate_bps, tuple(packets))
 
 
-def _within_threshold(steps: Iterator[tuple[View, Slot]]) -> Iterator[Slot]:
-    """`rlnc` may ignore C4 and we may not, so a slot that breaks it counts as endless."""
-    for view, slot in steps:
-        fast = ties.at_least(slot.rate_bps, view.problem.min_rate_bps) or not view.min_rate_bps
-        yield slot if fast else Slot(1e-300, ())
+def _keeps_threshold(view: View, plan: list[Slot]) -> bool:
+    """`rlnc` may ignore C4, and we may not."""
+    return all(
+        ties.at_least(slot.rate_bps, view.problem.min_rate_bps) or not now.min_rate_bps
+        for now, slot in along(view, plan)
+    )

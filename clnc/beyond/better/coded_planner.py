@@ -32,7 +32,7 @@ class CodedPlanner(BasePlanner):
 
     def __init__(self, view: View, exponents: Exponents, boost_db: float) -> None:
         super().__init__(view, boost_db)
-        if (key := f"clusters {exponents} {boost_db}") not in view.memory:
+        if (key := f"clnc: clusters {exponents} {boost_db}") not in view.memory:
             view.memory[key] = _site(ties.merged(self.link_s), exponents)
         self.site: _Site = view.memory[key]
         self.exponents, self.sees_all = exponents, view.problem.files <= WINDOW

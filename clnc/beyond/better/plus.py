@@ -5,7 +5,7 @@ Under fading it first rehearses on made-up channels. On a static channel it plan
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -18,9 +18,10 @@ from clnc.beyond.better.kernels.coded_rollout import Exponents
 from clnc.beyond.better.kernels.prices import Weights
 from clnc.beyond.better.planner import BasePlanner, Planner, Played
 from clnc.beyond.optimum import exact
+from clnc.beyond.shared.plans import planned_slot, played_ahead, remaining
 from clnc.schedule import Slot
 from clnc.schemes import compiled
-from clnc.view import Scheme, View, scheme_rng
+from clnc.view import View, scheme_rng
 
 _QUICK_REPACKS = 25  # for slots that are only rehearsed
 _LOOK_AHEAD_EFFORT = 8  # below this, too few futures are tried to tell good slots apart
@@ -73,15 +74,14 @@ def clnc_plus(view: View) -> Slot:
     if view.fading:
         recipe = FADING if view.problem.rates is None else ON_A_TABLE
         return fading_slot(view, recipe.scaled(view.effort, len(view.has)))
-    if "plan" not in view.memory:
-        view.memory["plan"] = static_plan(view)
-    return view.memory["plan"][view.index]
+    return planned_slot(view, "clnc-plus", static_plan)
 
 
 def fading_slot(view: View, recipe: Recipe) -> Slot:
     """Rehearse to correct the prices and to learn what time is worth, then pack this slot."""
     planner, time_price = recipe.planner(view), 0.0
-    bias = view.memory.setdefault("bias", np.zeros(len(planner.needs)))
+    key = f"clnc: bias of {type(planner).__name__}"
+    bias = view.memory.setdefault(key, np.zeros(len(planner.needs)))
     if recipe.rehearsals >= 4:  # fewer would say more about luck than about the network
         rehearsed = planner.tries(planner.draw_channels(recipe.rehearsals), bias, _QUICK_REPACKS)
         if len(rehearsed.lengths):
@@ -147,7 +147,7 @@ def static_slot(view: View, recipe: Recipe) -> Slot:
 
 def static_plan(view: View) -> list[Slot]:
     """The optimum if it is within reach; else the best of our search and the paper's schemes."""
-    problem, recipe = view.problem, STATIC.scaled(view.effort, len(view.has))
+    problem, recipe = remaining(view), STATIC.scaled(view.effort, len(view.has))
     if problem.ideal and (slots := exact.brief_search(problem, view.effort)[1]):
         return slots
     rng = scheme_rng(int(view.rng.integers(2**32)))
@@ -155,18 +155,6 @@ def static_plan(view: View) -> list[Slot]:
     for rival in (compiled.clnc, compiled.ra_idnc) if problem.ideal else ():
         plan = shorter(plan, rival.whole_run(problem))
     return plan
-
-
-def played_ahead(
-    view: View, scheme: Scheme, rng: np.random.Generator
-) -> Iterator[tuple[View, Slot]]:
-    """A scheme's run from here on, which on a static channel can be known in advance."""
-    caches, ahead = view.caches.copy(), replace(view, rng=rng, memory={})
-    view.memory["planned"] = caches.has  # for progress bars
-    while view.problem.wanted(caches.has).any():
-        now = replace(ahead, has=caches.has, caches=caches)
-        yield now, (slot := scheme(now))
-        caches.deliver(slot)
 
 
 def shorter(plan: list[Slot], rival: Iterable[Slot]) -> list[Slot]:

@@ -6,6 +6,7 @@ from clnc.arithmetic import ties
 from clnc.beyond.optimum import layouts
 from clnc.beyond.optimum.kernels import best_first
 from clnc.beyond.shared.exact_power import powered_slot
+from clnc.beyond.shared.plans import planned_slot, remaining
 from clnc.channel import mean_snr
 from clnc.errors import NotApplicable
 from clnc.problem import Problem
@@ -24,15 +25,18 @@ _GREEDS = (2.0, 1.25, 1.05, 1.0)  # each pass finds a schedule that prunes the n
 
 
 def optimal(view: View) -> Slot:
-    """Plan the whole schedule in the first slot, then follow it."""
-    if "plan" not in view.memory:
-        bound_s, view.memory["plan"] = shortest(view.problem, MAX_STEPS)
-        if view.memory["plan"] is None:
-            raise NotApplicable(
-                f"optimal reached its limit of {MAX_STEPS:,} search steps; "
-                f"the optimum is at least {bound_s:.6g} s"
-            )
-    return view.memory["plan"][view.index]
+    """Plan the whole rest of the run, then follow that plan."""
+    return planned_slot(view, "optimal", _optimal_plan)
+
+
+def _optimal_plan(view: View) -> list[Slot]:
+    bound_s, slots = shortest(remaining(view), MAX_STEPS)
+    if slots is None:
+        raise NotApplicable(
+            f"optimal reached its limit of {MAX_STEPS:,} search steps; "
+            f"the optimum is at least {bound_s:.6g} s"
+        )
+    return slots
 
 
 def refusal(view: View) -> str | None:
@@ -41,7 +45,7 @@ def refusal(view: View) -> str | None:
         return "optimal needs exact gains and Shannon's rates, unlike this problem"
     if view.fading:
         return "optimal needs a static channel, and this problem has fading or a trace"
-    if not fits(view.problem):
+    if not fits(remaining(view)):
         return (
             f"optimal is limited to {MAX_DEVICES} devices, and to {MAX_PAIRS} for "
             f"devices x files; this problem has {len(view.has)} x {view.problem.files}"
