@@ -15,7 +15,7 @@ from clnc.errors import InputError, InvalidSchedule
 from clnc.loop import Run, solve, steps
 from clnc.problem import Problem, read_problem
 from clnc.schedule import Schedule, Slot, Transmission, read_schedule
-from clnc.schemes import SCHEMES
+from clnc.schemes import SCHEMES, find_scheme
 from clnc.setting import Setting, generate
 from clnc.verification import verify
 from clnc.view import View
@@ -34,6 +34,7 @@ __all__ = [
     "Transmission",
     "View",
     "channel",
+    "find_scheme",
     "generate",
     "graph",
     "import_problem",

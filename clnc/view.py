@@ -67,6 +67,10 @@ class View:
     feedback: Feedback | None = field(default=None, kw_only=True)
     on_look_ahead: Callable[["View"], None] | None = field(default=None, kw_only=True)
 
+    def __post_init__(self) -> None:
+        if self.has is not self.caches.has and not self.caches.coded:  # as `replace` may leave it
+            self.caches = Caches(self.has)
+
     @cached_property
     def wanted(self) -> np.ndarray:
         """(N, F) bool: the files that each device still wants."""

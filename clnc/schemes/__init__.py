@@ -6,7 +6,7 @@ from functools import partial
 from pkgutil import resolve_name
 from typing import Any
 
-from clnc.errors import NotApplicable, one_of
+from clnc.errors import InputError, NotApplicable, one_of
 from clnc.problem import Problem
 from clnc.schedule import Slot
 from clnc.view import Scheme, View
@@ -36,9 +36,15 @@ class BuiltIn:
     refusal: Callable[[View], str | None] | None = None
 
     def __call__(self, view: View) -> Slot:
+        if not isinstance(view, View):
+            raise InputError(f"a scheme takes a clnc.View, not {type(view).__name__}")
+        if not view.waiting.any():
+            raise InputError("every device already has every file, so there is no slot to plan")
+        if view.caches.coded and not self.coded:
+            raise NotApplicable(f"{self.name} sends XORs, and this run has sent coded packets")
         if self.refusal and (reason := self.refusal(view)):
             raise NotApplicable(reason)
-        return self.plan(view)
+        return view.silence or self.plan(view)
 
     @property
     def __name__(self) -> str:
@@ -100,7 +106,15 @@ def built_in(name: str, engine: str = "compiled") -> BuiltIn:
 
 
 def find_scheme(scheme: str | Scheme, engine: str = "compiled") -> Scheme:
-    """The function behind a scheme's name; a function stands for itself."""
+    """A built-in scheme as a function from any view to a slot; a function stands for itself.
+
+    It need not have chosen the earlier slots, and its own need not be played. Ask it to imitate it,
+    or hand a run over to it. A scheme that sends XORs refuses a run that has sent coded packets.
+
+    Args:
+        scheme: a name in `clnc.SCHEMES`.
+        engine: "compiled" or "readable", as for `solve`.
+    """
     one_of("engine", engine, ENGINES)
     return scheme if callable(scheme) else built_in(scheme, engine)
 

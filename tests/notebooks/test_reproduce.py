@@ -93,7 +93,7 @@ def slow(view):
     if view.index == 0:
         print(file=open("../started", "a"))
         time.sleep(0.1 if os.path.getsize("../started") < 30 or os.path.exists("../go") else 999)
-    return clnc.schemes.find_scheme("uncoded")(view)
+    return clnc.find_scheme("uncoded")(view)
 study = Study(output_dir, quick)
 study.data("slow", lambda runs: study.sweep(runs, slow, devices=2, files=2, min_rate_bps=0), 40)
 """

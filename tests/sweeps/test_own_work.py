@@ -15,7 +15,7 @@ def link(seed, snr_db=0, kind="one file"):
 
 
 def slowed(view, factor=1):
-    slot = clnc.schemes.find_scheme("ra-idnc")(view)
+    slot = clnc.find_scheme("ra-idnc")(view)
     return clnc.Slot(slot.rate_bps / factor, slot.transmissions)
 
 

@@ -25,7 +25,7 @@ def sweep(**changes):
 
 def slowed(factor):
     def mine(view):
-        slot = clnc.schemes.find_scheme("ra-idnc")(view)
+        slot = clnc.find_scheme("ra-idnc")(view)
         return clnc.Slot(slot.rate_bps / factor(view), slot.transmissions)
 
     return mine

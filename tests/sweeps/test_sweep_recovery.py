@@ -95,7 +95,7 @@ def test_a_scheme_may_call_a_cached_helper(tmp_path):
     body = """
         @functools.cache
         def helper(name):
-            return clnc.schemes.find_scheme(name)
+            return clnc.find_scheme(name)
         data = clnc.sweep(None, ["clnc", lambda view: helper("clnc")(view)], 6, devices=4, workers=2)
         print(bool((data.completion_time[0] == data.completion_time[1]).all()))"""
     assert script(tmp_path, body).stdout == "True\n"
@@ -161,7 +161,7 @@ def test_dask_survives_the_loss_of_a_worker(cluster, expected, tmp_path, command
         calls.append(view.index)
         if os.getpid() == pid and len(calls) > 30:
             os.kill(pid, signal.SIGKILL)
-        return clnc.schemes.find_scheme("clnc")(view)
+        return clnc.find_scheme("clnc")(view)
 
     pid = victim.pid
     with distributed.Client(address) as client:
