@@ -38,17 +38,23 @@ class CodedPlanner(BasePlanner):
         self.exponents, self.sees_all = exponents, view.problem.files <= WINDOW
         self.spaces = _spaces(view, self.site)
         pack = packing.pack_for(self.link_s, 1, int(view.rng.integers(2**63)))
-        self.pack = pack._replace(worth=np.zeros(self.site.members.T.shape), meet=self.site.meet)
+        worth = np.zeros(self.site.members.T.shape)
+        self.pack = pack._replace(coded=True, worth=worth, meet=self.site.meet)
         ranks.pool(self.pack, self.spaces, self.site.halves)
         self.needs = self.spaces.lacks
 
     def tries(
         self, snr: np.ndarray, bias: np.ndarray, repacks: int, time_price: float = 0
     ) -> Played:
-        return self._play(snr, bias, (float(time_price), repacks), len(snr), sends=len(snr) == 1)
+        slots, how = len(snr), (float(time_price), repacks)
+        return self._play(snr, bias, how, slots, slots * len(self.view.has), advance=slots == 1)
 
     def finish(self, snr: np.ndarray, bias: np.ndarray, repacks: int) -> Played:
-        return self._play(snr, bias, (0.0, repacks), 0, sends=True)
+        devices = len(self.view.has)
+        most = (
+            2 * int(self.needs[:devices].sum()) + devices
+        )  # with room for packets that teach nothing
+        return self._play(snr, bias, (0.0, repacks), most, most, advance=True)
 
     def served(self, played: Played) -> np.ndarray:
         slots, senders, receivers, _ = played.table.T
@@ -74,17 +80,20 @@ class CodedPlanner(BasePlanner):
         return Slot(slot.rate_bps, tuple(packets))
 
     def _play(
-        self, snr: np.ndarray, bias: np.ndarray, how: tuple[float, int], slots: int, sends: bool
+        self,
+        snr: np.ndarray,
+        bias: np.ndarray,
+        how: tuple[float, int],
+        most_slots: int,
+        most_rows: int,
+        advance: bool,
     ) -> Played:
-        """With no number of `slots`, play to the end."""
-        devices, files = self.view.has.shape
-        most_rows = slots * devices or 2 * int(self.needs[:devices].sum()) + devices
-        table, totals = np.empty((most_rows, 4), np.int64), np.empty((slots or most_rows, 2))
-        packets = np.zeros((most_rows * sends, files), np.uint8)
-        spaces = ranks.Spaces._make(map(np.copy, self.spaces)) if sends else self.spaces
+        table, totals = np.empty((most_rows, 4), np.int64), np.empty((most_slots, 2))
+        packets = np.zeros((most_rows * advance, self.view.problem.files), np.uint8)
+        spaces = ranks.Spaces._make(map(np.copy, self.spaces)) if advance else self.spaces
         state = (self.pack, self.links, self.ladder, spaces, self.site.tree, self.exponents)
         limits = (self.min_sinr, *how)
-        rows, slots = coded_rollout.play(*state, bias, snr, limits, table, totals, packets)
+        rows, slots = coded_rollout.play(*state, bias, snr, limits, advance, table, totals, packets)
         return Played(table[:rows], totals[:slots, 0], totals[:slots, 1], packets)
 
 

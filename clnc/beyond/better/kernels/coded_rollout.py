@@ -64,7 +64,7 @@ def _price_clusters(spaces: Spaces, tree: Tree, powers: Exponents, bias: Array) 
 @inner
 def _set_worth(pack: Pack, spaces: Spaces, tree: Tree) -> None:
     """A packet earns the price of each cluster that it enters and that its sender can teach."""
-    lacks, devices = spaces.lacks, len(pack.meet)
+    lacks, devices = spaces.lacks, len(pack.has)
     for device in range(devices):
         pack.dearest[device] = 0.0
     for sender in range(devices):
@@ -93,25 +93,26 @@ def play(
     bias: Array,
     snr: Array,
     limits: tuple[float, float, int],
+    advance: bool,
     table: Array,
     totals: Array,
     packets: Array,
 ) -> tuple[int, int]:
-    """Like `rollout.play`. If there are `packets`, each slot is delivered before the next.
+    """Like `rollout.play`. With `advance`, it also draws each slot's `packets`.
 
-    The last column of `table` then gives each link's row of `packets`.
+    The last column of `table` then gives each link's row of those.
     """
     min_sinr, time_price, repacks = limits
     rows, slots, sent = 0, 0, 0
     for slot in range(len(totals)):
-        for sender in range(len(pack.meet)):
-            for receiver in range(len(pack.meet)):
+        for sender in range(len(pack.has)):
+            for receiver in range(len(pack.has)):
                 links.snr[sender, receiver] = snr[slot % len(snr), sender, receiver]
-        if len(packets) or not slot:
+        if advance or not slot:
             _price_clusters(spaces, tree, powers, bias)
             _set_worth(pack, spaces, tree)
         count, sinr, value = search(pack, links, ladder, min_sinr, time_price, repacks)
-        if (not count and len(packets)) or rows + count > len(table):
+        if (not count and advance) or rows + count > len(table):
             break
         if not count:
             continue
@@ -123,7 +124,7 @@ def play(
             table[rows + row, 0], table[rows + row, 1] = slots, sender
             table[rows + row, 2] = pack.best[row, 1]
             table[rows + row, 3] = sent if first == row else table[rows + first, 3]
-            if first == row and len(packets):
+            if first == row and advance:
                 send(pack, spaces, pack.best[:count], sender, packets[sent])
                 sent += 1
         rows, slots = rows + count, slots + 1

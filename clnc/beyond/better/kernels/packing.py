@@ -39,6 +39,7 @@ FREE, RECEIVING = -1, -2
 class Pack(NamedTuple):
     """The slot being packed, beside its `LinkSystem`."""
 
+    coded: bool  # the packets are linear combinations, and not XORs
     has: Array  # (N,) words
     prices: Array  # (N, files)
     link_s: Array  # (N, N) each link's time at mean gain
@@ -70,6 +71,7 @@ def pack_for(link_s: Array, files: int, seed: int) -> Pack:
     devices = len(link_s)
     ints, reals = iter(np.zeros((5, devices + 3), np.int64)), iter(np.zeros((3, devices + 1)))
     return Pack(
+        coded=False,
         has=np.zeros(devices, np.uint64),
         prices=np.zeros((devices, files)),
         link_s=link_s,
@@ -180,7 +182,7 @@ def _join(pack: Pack, links: LinkSystem, group: int, receiver: int, chosen: int)
 
 @inner
 def _teaches(pack: Pack, sender: int, receiver: int) -> bool:
-    if len(pack.meet):
+    if pack.coded:
         return pack.worth[sender, receiver] > 0
     return pack.has[sender] & ~pack.has[receiver] != 0
 
@@ -213,15 +215,14 @@ def _add(pack: Pack, links: LinkSystem, sender: int, receiver: int, sinr: float)
         if need > 1:
             return False
         served = need <= links.powers[group]
-    coded = len(pack.meet) > 0
-    bundle = count if coded else _best_bundle(pack, links, group, receiver)
-    if bundle < 0 or (coded and not _teaches(pack, sender, receiver)):
+    bundle = count if pack.coded else _best_bundle(pack, links, group, receiver)
+    if bundle < 0 or (pack.coded and not _teaches(pack, sender, receiver)):
         return False
     links.receivers[count], links.group[count] = receiver, group
     if not served and not admit(links, pack.responses, groups, count, sinr):
         return False
     pack.role[sender], pack.sizes[GROUPS] = group, max(groups, group + 1)
-    if coded:
+    if pack.coded:
         _join_coded(pack, links, group, receiver)
     else:
         _join(pack, links, group, receiver, bundle)
@@ -301,7 +302,7 @@ def _shuffle(pack: Pack, waiting: int, orders: int) -> None:
     for order in range(orders):
         for place in range(waiting):
             receiver = pack.orders[0, place]
-            if not order and not len(pack.meet):
+            if not order and not pack.coded:
                 lacked = pack.files[0] & ~pack.has[receiver]
                 pack.dearest[receiver] = _dearest(pack, FIRST, lacked, receiver, ALONE)
             key = pack.dearest[receiver] * (1 + 40 * order / orders * uniform(pack) ** 3)
