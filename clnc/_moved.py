@@ -69,6 +69,9 @@ RENAMED = {
         "of_means": "clnc.arithmetic.intervals:ratio_of_means",
         "typical": "clnc.arithmetic.intervals:typical_ratio",
     },
+    "clnc.beyond.better.kernels.packing": {
+        "pack_for": "clnc.beyond.better.kernels.bundles:pack_for"
+    },
     "clnc.beyond.optimum.layouts": {
         "max_min_powers": "clnc.beyond.shared.exact_power:max_min_powers",
         "powered_slot": "clnc.beyond.shared.exact_power:powered_slot",

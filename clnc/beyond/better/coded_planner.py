@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clnc.arithmetic import gf256, ties
-from clnc.beyond.better.kernels import coded_rollout, packing, ranks
+from clnc.beyond.better.kernels import bundles, coded_rollout, ranks
 from clnc.beyond.better.kernels.coded_rollout import Exponents, Tree
 from clnc.beyond.better.planner import WINDOW, BasePlanner, Played
 from clnc.beyond.shared import clusters
@@ -37,7 +37,7 @@ class CodedPlanner(BasePlanner):
         self.site: _Site = view.memory[key]
         self.exponents, self.sees_all = exponents, view.problem.files <= WINDOW
         self.spaces = _spaces(view, self.site)
-        pack = packing.pack_for(self.link_s, 1, int(view.rng.integers(2**63)))
+        pack = bundles.pack_for(self.link_s, 1, int(view.rng.integers(2**63)))
         worth = np.zeros(self.site.members.T.shape)
         self.pack = pack._replace(coded=True, worth=worth, meet=self.site.meet)
         ranks.pool(self.pack, self.spaces, self.site.halves)

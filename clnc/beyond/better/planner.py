@@ -9,7 +9,7 @@ import numpy as np
 
 from clnc import channel
 from clnc.arithmetic import ties
-from clnc.beyond.better.kernels import ladder, packing, prices, rollout
+from clnc.beyond.better.kernels import bundles, ladder, prices, rollout
 from clnc.beyond.radios.adaptation import sinrs_at_receivers
 from clnc.beyond.shared import max_min
 from clnc.beyond.shared.exact_power import powered_slot, threshold_sinr
@@ -109,7 +109,7 @@ class Planner(BasePlanner):
             keys = view.rng.random(len(self.files))
             keys[(view.has[sender] & view.wanted[receiver])[self.files].argmax()] = -1
             self.files = self.files[np.argsort(keys, kind="stable")[:WINDOW]]
-        self.pack = packing.pack_for(self.link_s, len(self.files), int(view.rng.integers(2**63)))
+        self.pack = bundles.pack_for(self.link_s, len(self.files), int(view.rng.integers(2**63)))
         self.trees = prices.trees_for(len(view.has), len(self.files))
 
     def tries(

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from clnc.beyond.better.kernels.bundles import Pack
 from clnc.beyond.better.kernels.ladder import Ladder, nats_at
-from clnc.beyond.better.kernels.packing import Pack, search
+from clnc.beyond.better.kernels.packing import search
 from clnc.beyond.better.kernels.ranks import PROBES, Spaces, draw, is_new, send
 from clnc.beyond.shared.max_min import LinkSystem
 from clnc.kernels import Array, inner, kernel

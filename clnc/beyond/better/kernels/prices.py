@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc.beyond.better.kernels.packing import ALONE, Pack
+from clnc.beyond.better.kernels.bundles import ALONE, Pack
 from clnc.kernels import Array, exceeds, inner
 from clnc.kernels.bits import ONE
 from clnc.kernels.signals import check_signals

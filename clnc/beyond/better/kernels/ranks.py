@@ -7,7 +7,7 @@ check has a pivot: a place where it is 1 and the cluster's other checks are 0.
 
 from typing import NamedTuple
 
-from clnc.beyond.better.kernels.packing import Pack, uniform
+from clnc.beyond.better.kernels.bundles import Pack, uniform
 from clnc.kernels import Array, inner, kernel
 from clnc.kernels.signals import check_signals
 

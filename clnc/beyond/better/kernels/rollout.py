@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from clnc.beyond.better.kernels.bundles import Pack
 from clnc.beyond.better.kernels.ladder import Ladder, nats_at
-from clnc.beyond.better.kernels.packing import Pack, search
+from clnc.beyond.better.kernels.packing import search
 from clnc.beyond.better.kernels.prices import Trees, Weights, set_prices
 from clnc.beyond.shared.max_min import LinkSystem
 from clnc.kernels import Array, kernel
