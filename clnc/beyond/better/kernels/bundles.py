@@ -20,8 +20,10 @@ from clnc.kernels.bits import ONE, lowest_bit
 NEAREST = 8  # senders tried for each receiver, strongest first
 ORDERS = 16  # shuffled orders of the receivers, drawn once for each slot
 ALONE = 1e300  # the relay time of a receiver with no neighbour in its bundle
-GROUPS, LINKS, BUNDLES = 0, 1, 2
-FREE, RECEIVING = -1, -2
+GROUPS, LINKS, BUNDLES = 0, 1, 2  # the places in `Pack.sizes`
+FREE, RECEIVING = -1, -2  # the roles of a device that does not send
+_MULTIPLIER = np.uint64(6364136223846793005)  # gives the generator its full period of 2 ** 64
+_FLOAT_BITS = 53  # a float holds this many exactly
 
 
 class Pack(NamedTuple):
@@ -57,7 +59,7 @@ class Pack(NamedTuple):
 def pack_for(link_s: Array, files: int, seed: int) -> Pack:
     """Room to pack slots for a network."""
     devices = len(link_s)
-    ints, reals = iter(np.zeros((5, devices + 3), np.int64)), iter(np.zeros((3, devices + 1)))
+    room = devices + 1  # for a bundle on trial, beside those in use
     return Pack(
         coded=False,
         has=np.zeros(devices, np.uint64),
@@ -67,23 +69,24 @@ def pack_for(link_s: Array, files: int, seed: int) -> Pack:
         meet=np.zeros((0, 0), np.int64),
         responses=responses_for(devices),
         per_neck=np.zeros((devices, files)),
-        totals=np.zeros((devices + 1, files)),
+        totals=np.zeros((room, files)),
+        sizes=np.zeros(BUNDLES + 1, np.int64),
         random=np.array([seed], np.uint64),
         files=np.array([2**files - 1], np.uint64),
         nearest=np.zeros((devices, NEAREST + 1), np.int64),
         orders=np.zeros((ORDERS, devices), np.int64),
         **{name: np.zeros((devices, 3), np.int64) for name in ("present", "best")},
-        **{name: np.zeros(devices + 1, np.uint64) for name in ("shared", "options")},
-        **{name: next(reals) for name in ("values", "keys", "dearest")},
-        **{name: next(ints) for name in ("sizes", "role", "bundle", "owner", "reachable")},
+        **{name: np.zeros(room, np.uint64) for name in ("shared", "options")},
+        **{name: np.zeros(room) for name in ("values", "keys", "dearest")},
+        **{name: np.zeros(room, np.int64) for name in ("role", "bundle", "owner", "reachable")},
     )
 
 
 @inner
 def uniform(pack: Pack) -> float:
     """A 64-bit congruential generator's top bits: a tenth of the cost of calling NumPy's."""
-    pack.random[0] = pack.random[0] * np.uint64(6364136223846793005) + ONE
-    return np.int64(pack.random[0] >> np.uint64(11)) / 2.0**53
+    pack.random[0] = pack.random[0] * _MULTIPLIER + ONE
+    return np.int64(pack.random[0] >> np.uint64(64 - _FLOAT_BITS)) / 2.0**_FLOAT_BITS
 
 
 @inner

@@ -27,20 +27,31 @@ from clnc.beyond.shared.max_min import LinkSystem, best_sinr, disturbance, feasi
 from clnc.kernels import FIRST, Array, exceeds, inner
 from clnc.kernels.signals import check_signals
 
+# The search is a simulated annealing. docs/optimum.md says how its constants were chosen.
+OPENINGS = 4  # first packs, made from nothing and with no skipping
+RESTART = 0.2  # chance of packing from nothing later, at an unrelated rate
 SKIP = 0.15  # chance of passing over a link, so that repacking finds something new
 DROP = 0.25  # chance that a repack leaves a sender out
-RESTART = 0.2  # chance of packing from nothing, at an unrelated rate
-TEMPERATURE = 0.03  # how much worse a repack may be and still be continued from
+FRESH_LINK = 0.5  # chance that a repack puts a random link in before the old ones
 FULL_REACH = 8  # senders; a repack of more changes a smaller share, or it would never do better
+TOLERATED = 0.06  # the most by which a repack may be worse and be continued from; it falls to 0
+SLOWEST_MOVE, MOVES_SPAN = -0.25, 0.4  # a repack changes the rate by -25 to +15 %
+RESTART_SLOWDOWN = 0.7  # a restart gives up to this share of its first link's rate, to fit others
+# A uniform draw raised to such a power is mostly small, and so favours the front of a list.
+DEAR_BIAS = 2  # for the receivers, from the dearest down
+STRONG_BIAS = 3  # for a receiver's senders, from the strongest down
+JUMP_BIAS = 3  # for how far a receiver moves up in a shuffled order
+LONGEST_JUMP = 40  # the loosest order takes a price for up to about this many times what it is
+LEAST_ORDERS, REPACKS_AN_ORDER = 2, 16  # a short search would not use more shuffled orders
+LOT_STRIDE = 1021  # any large number will do; it wraps the lots of neighbours far apart
 COARSE_STEPS: Any = np.int64(9)  # of bisection on the SINR while searching
-OPENINGS = 4  # first packs, made with no skipping
-TINY = 1e-300
+TINY = 1e-300  # an SNR under this is no link, even where there is no threshold
 
 
 @inner
 def _lot(salt: float, device: int) -> float:
     """A number from 0 to 1 for each device, from one random draw."""
-    product = (device + 1) * salt * 1021
+    product = (device + 1) * salt * LOT_STRIDE
     return product - math.floor(product)
 
 
@@ -97,7 +108,8 @@ def _shuffle(pack: Pack, waiting: int, orders: int) -> None:
             if not order and not pack.coded:
                 lacked = pack.files[0] & ~pack.has[receiver]
                 pack.dearest[receiver] = dearest_total(pack, FIRST, lacked, receiver, ALONE)
-            key = pack.dearest[receiver] * (1 + 40 * order / orders * uniform(pack) ** 3)
+            jump = LONGEST_JUMP * order / orders * uniform(pack) ** JUMP_BIAS
+            key = pack.dearest[receiver] * (1 + jump)
             spot = place
             while spot and exceeds(key, keys[spot - 1]):
                 keys[spot], pack.orders[order, spot] = keys[spot - 1], pack.orders[order, spot - 1]
@@ -133,28 +145,30 @@ def search(
     if not waiting:  # no useful link meets the threshold
         min_sinr = least_sinr(ladder, 0.0)
         waiting = _rank_senders(pack, links.snr, max(min_sinr, TINY))
-    shuffles = min(ORDERS, 2 + repacks // 16)
+    shuffles = min(ORDERS, LEAST_ORDERS + repacks // REPACKS_AN_ORDER)
     clear(pack)
     _shuffle(pack, waiting, shuffles)
     best_rows, present_rows, best_score, present_score = 0, 0, 0.0, 0.0
     best_found, best_value, present_sinr, present_groups = 0.0, 0.0, 0.0, 1
-    for step in range(min(repacks, 2 * waiting**3) + 1 if waiting else 0):
+    most_useful = 2 * waiting**3  # a few receivers have only so many slots to try
+    for step in range(min(repacks, most_useful) + 1 if waiting else 0):
         clear(pack)
         check_signals()
         reach = min(1.0, FULL_REACH / present_groups)
-        skip = SKIP * reach**2
-        restart = not present_rows or step < OPENINGS or uniform(pack) < RESTART * reach**2
-        receiver = orders[0, int(uniform(pack) ** 2 * waiting) if step else 0]
-        choice = int(uniform(pack) ** 3 * pack.reachable[receiver]) if step >= OPENINGS else 0
-        sender = nearest[receiver, choice]
+        daring = reach**2  # what can undo much of a large slot must fall faster than the reach
+        skip = SKIP * daring
+        restart = not present_rows or step < OPENINGS or uniform(pack) < RESTART * daring
+        receiver = orders[0, int(uniform(pack) ** DEAR_BIAS * waiting) if step else 0]
+        depth = uniform(pack) ** STRONG_BIAS if step >= OPENINGS else 0.0
+        sender = nearest[receiver, int(depth * pack.reachable[receiver])]
         sinr = links.snr[sender, receiver] * (1 - TIE)
         if not restart:
-            stretch = 1 + reach * (0.4 * uniform(pack) - 0.25)
+            stretch = 1 + reach * (MOVES_SPAN * uniform(pack) + SLOWEST_MOVE)
             sinr = math.expm1(math.log1p(present_sinr) * stretch)
         elif step:
-            sinr = math.expm1(math.log1p(sinr) * (1 - 0.7 * uniform(pack)))
+            sinr = math.expm1(math.log1p(sinr) * (1 - RESTART_SLOWDOWN * uniform(pack)))
         sinr = max(rung_under(ladder, sinr, not restart), min_sinr)
-        if restart or uniform(pack) < 0.5:
+        if restart or uniform(pack) < FRESH_LINK:
             add_link(pack, links, sender, receiver, sinr)
         if not restart:
             shift, salt = int(uniform(pack) * present_rows), uniform(pack)
@@ -170,7 +184,7 @@ def search(
             continue
         for bundle in range(pack.sizes[BUNDLES]):
             value += pack.values[bundle]
-        cooling = reach * 2 * TEMPERATURE * (1 - step / (repacks + 1)) * uniform(pack)
+        cooling = reach * TOLERATED * (1 - step / (repacks + 1)) * uniform(pack)
         nats = _nats_for(present_score, cooling, value, time_price) if present_rows else 0.0
         needed = least_sinr(ladder, nats)
         if needed > sinr and not feasible(links, groups, count, needed):
