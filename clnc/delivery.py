@@ -3,7 +3,6 @@
 import copy
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -28,11 +27,8 @@ class Delivery:
             object.__setattr__(self.problem, secret, None)
         self.caches, self.delay_s = Caches(self.problem.has), np.zeros(self.problem.devices)
         self.slots: list[Slot] = []
+        self.done = not self.problem.waiting().any()
         self.rng, self.effort, self.memory = scheme_rng(seed), effort, dict[str, Any]()
-
-    @property
-    def done(self) -> bool:
-        return not self.problem.waiting(self.caches.has).any()
 
     def follow(self, scheme: Scheme, keeps_threshold: bool) -> Iterator[tuple[View, Slot]]:
         """Play a scheme's slots until all are done, and yield each with the view that it came from."""
@@ -47,12 +43,18 @@ class Delivery:
 
     def play(self, slot: Slot) -> Slot:
         """Send a slot, and return it as it arrived."""
-        slot = self.link.outcome(len(self.slots), slot)
+        index = len(self.slots)
+        slot = self.link.outcome(index, slot)
         self.link.advance(self.view, slot)
-        with self._blaming_this_slot():
+        try:
             served = self.caches.deliver(slot)
+        except InvalidSchedule as error:
+            raise InvalidSchedule(error.rule, index) from None
+        except IndexError:
+            raise InvalidSchedule("a receiver or a file does not exist", index) from None
         length_s = self.problem.file_bits / slot.rate_bps
         left_out = self.problem.waiting(self.caches.has)
+        self.done = not left_out.any()
         left_out[served] = False
         self.delay_s = self.delay_s + left_out * length_s  # eq. 1
         self.slots.append(slot)
@@ -64,14 +66,19 @@ class Delivery:
 
         Only what `play` relies on is checked; the rules of the model are for `verify`.
         """
-        with self._blaming_this_slot():
-            if not isinstance(slot, Slot):
-                raise InvalidSchedule(f"a scheme must return a Slot, not {type(slot).__name__}")
-            if not 0 < slot.rate_bps < math.inf:
-                raise InvalidSchedule(f"the rate must be positive and finite, not {slot.rate_bps}")
-            if not any(len(packet.receivers) for packet in slot.transmissions):
-                raise InvalidSchedule("nobody receives anything")
+        index = len(self.slots)
+        if not isinstance(slot, Slot):
+            raise InvalidSchedule(f"a scheme must return a Slot, not {type(slot).__name__}", index)
+        if not 0 < slot.rate_bps < math.inf:
+            raise InvalidSchedule(
+                f"the rate must be positive and finite, not {slot.rate_bps}", index
+            )
+        if not any(len(packet.receivers) for packet in slot.transmissions):
+            raise InvalidSchedule("nobody receives anything", index)
+        try:
             return self.link.fit(self.view, slot, keeps_threshold)
+        except IndexError:
+            raise InvalidSchedule("a sender or a receiver does not exist", index) from None
 
     @cached_property
     def view(self) -> View:
@@ -99,13 +106,3 @@ class Delivery:
         other.rng, other.memory = copy.deepcopy((self.rng, self.memory))
         vars(other).pop("view", None)
         return other
-
-    @contextmanager
-    def _blaming_this_slot(self) -> Iterator[None]:
-        try:
-            yield
-        except InvalidSchedule as error:
-            raise InvalidSchedule(error.rule, len(self.slots)) from None
-        except IndexError:
-            rule = "a sender, a receiver or a file does not exist"
-            raise InvalidSchedule(rule, len(self.slots)) from None

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from pkgutil import resolve_name
 from typing import Any
 
@@ -38,7 +38,7 @@ class BuiltIn:
     def __call__(self, view: View) -> Slot:
         if not isinstance(view, View):
             raise InputError(f"a scheme takes a clnc.View, not {type(view).__name__}")
-        if not view.waiting.any():
+        if not view.wanted.any():
             raise InputError("every device already has every file, so there is no slot to plan")
         if view.caches.coded and not self.coded:
             raise NotApplicable(f"{self.name} sends XORs, and this run has sent coded packets")
@@ -54,8 +54,11 @@ class BuiltIn:
         return f"<scheme {self.name}>"
 
 
+_load = cache(resolve_name)
+
+
 def _call(place: str, argument: Any) -> Any:
-    return resolve_name(f"clnc.{place}")(argument)
+    return _load(f"clnc.{place}")(argument)
 
 
 def _code(place: str) -> Callable[[Any], Any]:
