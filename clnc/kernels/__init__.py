@@ -1,11 +1,8 @@
 """The compiled twins of the paper's algorithms. Nothing here is public, and nothing uses fastmath."""
 
-import hashlib
-import re
 import sys
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -13,23 +10,13 @@ import numpy as np
 from numba.core import event
 
 from clnc.arithmetic import ties
+from clnc.kernels.disk_cache import ForgivingCache, digest
 
 Array = np.ndarray
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 MARGIN = 1e-9  # bounds are loosened by this much, so that rounding never prunes a winner
 FIRST: Any = np.int64(0)  # numba would compile a callee once more for a literal 0
-_MARK = re.compile(rb"\n@(kernel|inner)\b")
-
-
-@cache
-def _digest() -> str:
-    """Changes with any code that a kernel may call, wherever in the package it is."""
-    here = Path(__file__).parent
-    shared = {Path(ties.__file__), *here.glob("*.py")}
-    sources = ((path, path.read_bytes()) for path in sorted(here.parent.rglob("*.py")))
-    compiled = (code for path, code in sources if path in shared or _MARK.search(code))
-    return hashlib.sha256(b"".join(compiled)).hexdigest()[:12]
 
 
 class _Notice(event.Listener):
@@ -55,12 +42,12 @@ event.register("numba:compile", _Notice())
 def kernel(function: Function) -> Function:
     """Compile on first use, and cache on disk wherever numba finds a folder that it may write."""
     # numba misses a change to a callee in another file, but it names its cache after the function.
-    function.__qualname__ += f"_{_digest()}"
-    options: Any = {"error_model": "numpy", "nogil": True}  # so that a progress bar can move
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:
-        return cast(Function, numba.njit(**options)(function))
+    function.__qualname__ += f"_{digest()}"
+    # It lets go of the GIL, so that a progress bar can move.
+    compiled: Any = numba.njit(function, error_model="numpy", nogil=True)
+    with suppress(RuntimeError, OSError):  # no folder may be written
+        compiled._cache = ForgivingCache(function)  # noqa: SLF001 (numba has no option for this)
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:
