@@ -1,11 +1,17 @@
 """What may go wrong around compiled code: its cache on disk, and running it as plain Python."""
 
+import json
 import os
 import resource
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+
+import clnc
+from cases import awkward
+from clnc.kernels import algorithm2, bits
 
 # A kernel that compiles in a moment. It prints its result, and how often the cache served it.
 SMALL_KERNEL = """
@@ -39,3 +45,34 @@ def test_a_full_disk_costs_only_the_cache(free_bytes, tmp_path):
     assert run_small_kernel(tmp_path, preexec_fn=fill_disk) == "True 0\n"
     assert not list(tmp_path.rglob("*.nbc"))
     assert [run_small_kernel(tmp_path) for _ in range(2)] == ["True 0\n", "True 1\n"]
+
+
+def every_kernels_times_s():
+    problems = [awkward(seed, 2 + seed % 5, 2 + seed % 3) for seed in range(1, 10)]
+    problems += [clnc.generate(devices=5, files=3, fading=False, radius_m=5), awkward(0, 3, 66)]
+    problems.append(clnc.generate(devices=5, files=3, rates="lte"))
+    made = [clnc.make_scheme("a", search="whole graph"), clnc.make_scheme("b", xor=False)]
+    times_s = []
+    for problem in problems:
+        schemes = ["clnc", "idnc", "clnc-plus", "rlnc-plus", *made]
+        times_s += [clnc.solve(problem, each, effort=0.02).completion_time for each in schemes]
+        if problem.fading_seed is None:
+            times_s.append(clnc.lower_bound(problem, coded=True))
+    return times_s
+
+
+def test_every_kernel_runs_as_plain_python_and_gives_the_same():
+    code = "import json, test_kernels as t; print(json.dumps(t.every_kernels_times_s()))"
+    env = os.environ | {"NUMBA_DISABLE_JIT": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
+    words = [sys.executable, "-W", "error::RuntimeWarning", "-c", code]
+    plain_s = json.loads(subprocess.check_output(words, env=env))
+    assert plain_s == pytest.approx(every_kernels_times_s(), rel=1e-9)
+
+
+def test_a_helper_can_be_called_from_python():
+    """Two devices each lack the file that the other holds, so one XOR serves both."""
+    has = np.array([[1, 1], [1, 0], [0, 1]], dtype=bool)
+    search = algorithm2.search_for(bits.pack(has), bits.pack(~has))
+    listening = algorithm2.list_listeners(search, 0, np.array([1, 2]), np.ones((3, 3)), 0.0)
+    algorithm2.greedy(search, 0, listening, 1.0)
+    assert listening == 2 and search.found[1:3].tolist() == [1, 0]

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import register_jitable
 
 from clnc.arithmetic import ties
 from clnc.kernels.disk_cache import ForgivingCache, digest
@@ -41,6 +42,9 @@ event.register("numba:compile", _Notice())
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and cache on disk wherever numba finds a folder that it may write."""
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        # Compiled code lets numbers overflow in silence. So kernels use np.expm1, as math's raises.
+        return np.errstate(all="ignore")(function)
     # numba misses a change to a callee in another file, but it names its cache after the function.
     function.__qualname__ += f"_{digest()}"
     # It lets go of the GIL, so that a progress bar can move.
@@ -51,9 +55,13 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Compile a helper of kernels. It may not allocate, and so it counts no references."""
+    """A helper that is compiled into the kernels that call it, and stays plain Python for others.
+
+    It may not allocate, and so it counts no references.
+    """
     options: Any = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(error_model="numpy", forceinline=True, **options)(function))
+    register_jitable(error_model="numpy", forceinline=True, **options)(function)
+    return function
 
 
 exceeds, at_least, tied = inner(ties.exceeds), inner(ties.at_least), inner(ties.tied)

@@ -83,7 +83,7 @@ def _add_sender(
 ) -> float:
     """Steps 2 and 3; returns the common rate, or 0 if no sender's sum rate beats `value`."""
     bandwidth_hz = rules.bandwidth_hz
-    min_sinr = math.expm1(min_rate_bps / bandwidth_hz * LN2) * (1 - MARGIN)
+    min_sinr = np.expm1(min_rate_bps / bandwidth_hz * LN2) * (1 - MARGIN)
     winner, winner_size, winner_rate = IDLE, 0, 0.0
     for sender in range(len(snr)):
         if not growth.idle[sender]:
@@ -105,7 +105,7 @@ def _add_sender(
         set_group(links, groups, sender, search.picks, size)
         load_gains(links, groups, snr)
         served = links.starts[groups + 1]
-        to_win = math.expm1(value / served / bandwidth_hz * LN2) * (1 - MARGIN)
+        to_win = np.expm1(value / served / bandwidth_hz * LN2) * (1 - MARGIN)
         if out_of_reach(links, groups + 1, max(to_win, min_sinr)):
             continue
         sinr = allocate(links, groups + 1, rules.max_rounds, rules.tolerance)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from numba import types
-from numba.extending import intrinsic
+from numba.extending import lower_builtin, type_callable
 
 NOTHING = np.uint64(0)
 ONE = np.uint64(1)
@@ -17,16 +17,26 @@ def pack(table: np.ndarray) -> np.ndarray:
     return packed.view("<u8")
 
 
-def _count_bits(context: Any, word: Any) -> Any:
-    return types.int64(word), lambda _, builder, __, args: builder.ctpop(args[0])
+def count_bits(word: Any) -> int:
+    return int(word).bit_count()
 
 
-def _lowest_bit(context: Any, word: Any) -> Any:
-    def emit(target: Any, builder: Any, _: Any, args: Any) -> Any:
-        return builder.cttz(args[0], target.get_constant(types.boolean, False))
-
-    return types.int64(word), emit
+def lowest_bit(word: Any) -> int:
+    """The place of the lowest bit that is set."""
+    return (int(word) & -int(word)).bit_length() - 1
 
 
-count_bits: Any = intrinsic(_count_bits)
-lowest_bit: Any = intrinsic(_lowest_bit)
+@type_callable(count_bits)
+@type_callable(lowest_bit)
+def _result_type(context: Any) -> Any:
+    return lambda word: types.int64
+
+
+@lower_builtin(count_bits, types.Integer)
+def _emit_count(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.ctpop(arguments[0])
+
+
+@lower_builtin(lowest_bit, types.Integer)
+def _emit_lowest(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.cttz(arguments[0], target.get_constant(types.boolean, False))

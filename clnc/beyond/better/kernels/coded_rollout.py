@@ -58,8 +58,10 @@ def _price_clusters(spaces: Spaces, tree: Tree, powers: Exponents, bias: Array) 
             prices[cluster] += powers.duty * math.log1p(tree.duty_s[cluster] / load_s[cluster])
             highest = max(highest, prices[cluster])
     for cluster in range(len(lacks)):
-        price = max(math.exp(prices[cluster] - highest), _LEAST_PRICE)
-        prices[cluster] = price if lacks[cluster] else 0.0
+        if lacks[cluster]:
+            prices[cluster] = max(math.exp(prices[cluster] - highest), _LEAST_PRICE)
+        else:
+            prices[cluster] = 0.0
 
 
 @inner

@@ -40,7 +40,7 @@ def nats_at(ladder: Ladder, sinr: float) -> float:
 def least_sinr(ladder: Ladder, nats: float) -> float:
     """The least SINR with at least this rate; infinite if there is none."""
     if not len(ladder.sinrs):
-        return math.expm1(nats)
+        return np.expm1(nats)
     for rung in range(len(ladder.sinrs)):
         if at_least(ladder.nats[rung], nats):
             return ladder.sinrs[rung]

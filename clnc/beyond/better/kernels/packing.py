@@ -164,9 +164,9 @@ def search(
         sinr = links.snr[sender, receiver] * (1 - TIE)
         if not restart:
             stretch = 1 + reach * (MOVES_SPAN * uniform(pack) + SLOWEST_MOVE)
-            sinr = math.expm1(math.log1p(present_sinr) * stretch)
+            sinr = np.expm1(math.log1p(present_sinr) * stretch)
         elif step:
-            sinr = math.expm1(math.log1p(sinr) * (1 - RESTART_SLOWDOWN * uniform(pack)))
+            sinr = np.expm1(math.log1p(sinr) * (1 - RESTART_SLOWDOWN * uniform(pack)))
         sinr = max(rung_under(ladder, sinr, not restart), min_sinr)
         if restart or uniform(pack) < FRESH_LINK:
             add_link(pack, links, sender, receiver, sinr)

@@ -97,6 +97,8 @@ def set_prices(pack: Pack, trees: Trees, weights: Weights, bias: Array) -> None:
 
     own, highest = trees.last_s, -np.inf  # log prices, then prices, take the last links' place
     for device in range(devices):
+        if not trees.wants[device]:
+            continue
         urgency = weights.load * math.log(trees.load_s[device])
         urgency += weights.wants * math.log(trees.wants[device])
         urgency += weights.duty * math.log1p(trees.duty_s[device] / trees.load_s[device])

@@ -62,7 +62,7 @@ def richest_layout(
         trial[depth] += 1
         if place < devices:
             sender = senders[depth, place]
-            needed = max(min_sinr, math.expm1(best / (earned[depth] + ahead[depth])))
+            needed = max(min_sinr, np.expm1(best / (earned[depth] + ahead[depth])))
             if links.snr[sender, receiver] < needed:
                 trial[depth] = devices
                 continue
@@ -83,11 +83,11 @@ def richest_layout(
         value = _earnings(links, groups, count, cuts_of, prices)
         if value + ahead[depth + 1] <= 0:
             continue
-        needed = max(min_sinr, math.expm1(best / (value + ahead[depth + 1])))
+        needed = max(min_sinr, np.expm1(best / (value + ahead[depth + 1])))
         budget -= groups
         if count and not feasible(links, groups, count, needed):
             continue
-        needed = max(min_sinr, math.expm1(best / value)) if place < devices else np.inf
+        needed = max(min_sinr, np.expm1(best / value)) if place < devices else np.inf
         if place < devices and feasible(links, groups, count, needed):
             sinr = best_sinr(links, groups, count, needed, FINE_STEPS)
             best, budget = value * math.log1p(sinr) * (1 + MARGIN), budget - FINE_STEPS * groups
