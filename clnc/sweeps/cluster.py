@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 from tqdm import tqdm
 
 from clnc.errors import InputError
+from clnc.sweeps.jobs import Job, Outcome
 from clnc.sweeps.workers import Runner, runner_of
 
 _TIMEOUT_S = 10
@@ -49,14 +50,20 @@ def on_dask(dask: Any, advice: str) -> Iterator[Runner]:
 
         pool = dask.get_executor(pure=False)
         stack.callback(_quietly, lambda: pool.shutdown(wait=False))
-        try:
-            yield runner_of(pool, max(threads(), 8), threads)  # workers may join later
-        except distributed.KilledWorker:
-            raise InputError(f"one job has killed several Dask workers in turn.{advice}") from None
-        except Exception as error:
-            if not isinstance(error, CancelledError | OSError) and dask.status == "running":
-                raise
-            raise InputError(f"lost the Dask scheduler at {address}.{advice}") from None
+
+        def run(jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
+            """A user's error comes back inside an outcome, so what is raised here is Dask's."""
+            try:
+                yield from runner_of(pool, max(threads(), 8), threads)(jobs)
+            except distributed.KilledWorker:
+                cause = "one job has killed several Dask workers in turn"
+                raise InputError(f"{cause}.{advice}") from None
+            except Exception as error:
+                if not isinstance(error, CancelledError | OSError) and dask.status == "running":
+                    raise
+                raise InputError(f"lost the Dask scheduler at {address}.{advice}") from None
+
+        yield run
 
 
 def _quietly(close: Any) -> None:

@@ -9,6 +9,7 @@ import sys
 import textwrap
 import threading
 import time
+from concurrent.futures import CancelledError
 
 import distributed
 import loky
@@ -191,3 +192,27 @@ def test_dask_says_what_it_waits_for_and_how_to_carry_on(cluster, expected, tmp_
     assert process.returncode == 2 and errors.count("\n") == 1
     assert "lost the Dask scheduler" in errors and "carries on" in errors
     assert_carries_on(out, expected, monkeypatch)
+
+
+@pytest.fixture
+def local_cluster():
+    """Workers that are threads of this process, and no sockets."""
+    options = {"processes": False, "protocol": "inproc://", "dashboard_address": None}
+    with (
+        distributed.LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        yield cluster, client
+
+
+@pytest.mark.parametrize("kind", [FileNotFoundError, ConnectionError, CancelledError])
+@pytest.mark.parametrize("saves", [False, True])
+def test_on_dask_a_users_error_is_not_taken_for_a_lost_scheduler(
+    kind, saves, local_cluster, tmp_path
+):
+    def scheme(view):
+        raise kind("my weights")
+
+    out = tmp_path / "r.nc" if saves else None
+    with pytest.raises(kind, match=r"my weights.*problem seed 0"):
+        clnc.sweep(schemes=[scheme], runs=1, devices=4, dask=local_cluster[1], out=out)
