@@ -14,6 +14,7 @@ from clnc.sweeps.jobs import Job, Outcome
 from clnc.sweeps.workers import Runner, runner_of
 
 _TIMEOUT_S = 10
+_LEAST_THREADS = 8  # jobs wait for this many, which is what makes an adaptive cluster grow
 
 
 @contextmanager
@@ -46,7 +47,7 @@ def on_dask(dask: Any, advice: str) -> Iterator[Runner]:
                 hint = f"start one with: dask worker {address}"
                 tqdm.write(f"clnc: waiting for a Dask worker to join; {hint}", file=sys.stderr)
             told = not count
-            return count
+            return max(count, _LEAST_THREADS)
 
         pool = dask.get_executor(pure=False)
         stack.callback(_quietly, lambda: pool.shutdown(wait=False))
@@ -54,7 +55,7 @@ def on_dask(dask: Any, advice: str) -> Iterator[Runner]:
         def run(jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
             """A user's error comes back inside an outcome, so what is raised here is Dask's."""
             try:
-                yield from runner_of(pool, max(threads(), 8), threads)(jobs)
+                yield from runner_of(pool, threads)(jobs)
             except distributed.KilledWorker:
                 cause = "one job has killed several Dask workers in turn"
                 raise InputError(f"{cause}.{advice}") from None

@@ -1,5 +1,6 @@
 """Where a sweep's jobs run: in this process, or on this machine's cores."""
 
+import math
 import os
 import re
 import signal
@@ -23,7 +24,7 @@ from clnc.sweeps.jobs import Job, Outcome, perform
 Runner = Callable[[Iterable[Job]], Iterator[tuple[Job, Outcome]]]
 
 _JOBS_AHEAD = 3  # for each worker, so that none waits for this process
-_PATIENCE_S = 2
+_RECOUNT_S = 1  # how often the workers are counted, which on a cluster takes a message
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -32,19 +33,19 @@ def run_here(jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
         yield job, perform(job)
 
 
-def runner_of(pool: Any, workers: int, when_quiet: Callable[[], object] = lambda: None) -> Runner:
-    """Run jobs on an executor, and call `when_quiet` whenever none has ended for a while."""
+def runner_of(pool: Any, count_workers: Callable[[], int]) -> Runner:
+    """Run jobs on an executor whose workers may come and go."""
 
     def run(jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
-        waiting, running = iter(jobs), dict[Future[bytes], Job]()
+        waiting, running, counted_at = iter(jobs), dict[Future[bytes], Job](), -math.inf
         while True:
-            for job in islice(waiting, _JOBS_AHEAD * workers - len(running)):
+            if time.monotonic() - counted_at >= _RECOUNT_S:
+                window, counted_at = _JOBS_AHEAD * count_workers(), time.monotonic()
+            for job in islice(waiting, max(window - len(running), 0)):
                 running[pool.submit(parcels.perform_packed, *parcels.pack(job))] = job
             if not running:
                 return
-            done = wait(running, _PATIENCE_S, FIRST_COMPLETED).done
-            if not done:
-                when_quiet()
+            done = wait(running, _RECOUNT_S, FIRST_COMPLETED).done
             # What has succeeded comes first, so that an error loses none of it.
             for future in sorted(done, key=lambda f: f.cancelled() or bool(f.exception())):
                 yield running.pop(future), parcels.unpack(future.result())
@@ -58,7 +59,7 @@ def on_cores(workers: int) -> Iterator[Runner]:
         yield run_here
         return
     with pool_of(workers) as pool:
-        yield runner_of(pool, workers)
+        yield runner_of(pool, lambda: workers)
 
 
 class _Process(LokyProcess):

@@ -196,8 +196,13 @@ def test_dask_says_what_it_waits_for_and_how_to_carry_on(cluster, expected, tmp_
 
 @pytest.fixture
 def local_cluster():
-    """Workers that are threads of this process, and no sockets."""
-    options = {"processes": False, "protocol": "inproc://", "dashboard_address": None}
+    """Workers that are threads of this process."""
+    options = {
+        "processes": False,
+        "host": "127.0.0.1",
+        "protocol": "tcp://",
+        "dashboard_address": "127.0.0.1:0",
+    }
     with (
         distributed.LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster,
         distributed.Client(cluster) as client,
@@ -216,3 +221,28 @@ def test_on_dask_a_users_error_is_not_taken_for_a_lost_scheduler(
     out = tmp_path / "r.nc" if saves else None
     with pytest.raises(kind, match=r"my weights.*problem seed 0"):
         clnc.sweep(schemes=[scheme], runs=1, devices=4, dask=local_cluster[1], out=out)
+
+
+LATE_THREADS = 40
+
+
+def test_dask_workers_that_join_late_all_get_work(local_cluster, tmp_path):
+    """Each job waits until as many have begun as there are threads."""
+    cluster, client = local_cluster
+
+    def problems(seed):
+        (tmp_path / str(seed)).touch()
+        while len(list(tmp_path.iterdir())) < LATE_THREADS:
+            assert time.monotonic() < deadline, "some threads stayed idle"
+            time.sleep(0.1)
+        return clnc.generate(seed=seed, devices=3, files=2)
+
+    def join_late():
+        wait_until(lambda: any(tmp_path.iterdir()))
+        cluster.scale(LATE_THREADS)
+
+    deadline, joiner = time.monotonic() + 120, threading.Thread(target=join_late)
+    joiner.start()
+    data = clnc.sweep(schemes="uncoded", runs=8 * LATE_THREADS, problems=problems, dask=client)
+    joiner.join()
+    assert data.completion_time.notnull().all()
