@@ -48,6 +48,7 @@ dependencies:
       - fsspec==2026.9.0
       - grimp==3.21
       - h11==0.16.0 ; sys_platform != 'emscripten'
+      - h5netcdf==1.9.0
       - h5py==3.16.0
       - hatchling==1.33.0
       - httpcore2==2.18.1 ; sys_platform != 'emscripten'

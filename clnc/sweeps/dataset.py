@@ -18,6 +18,9 @@ from clnc.sweeps.measures import COUNTS, DESCRIPTIONS, RADIO_DESCRIPTIONS
 from clnc.sweeps.plan import Plan, Results, key, problem_seed
 
 FORMAT = "clnc-sweep/1"
+# By a file's first bytes. We write netCDF 3, and xarray saves it again as netCDF4 if it can.
+_ENGINES = {b"CDF\x01": "scipy", b"CDF\x02": "scipy", b"\x89HDF": "h5netcdf"}
+_WIDE_MARK = b"CDF\x05"
 
 
 def to_dataset(plan: Plan, results: Results) -> xr.Dataset:
@@ -82,11 +85,17 @@ def load(path: PathLike) -> xr.Dataset:
     """The dataset in a sweep's file, whatever the file is called."""
     try:
         with open(path, "rb") as stream:
-            content = stream.read() if stream.read(3) == b"CDF" and not stream.seek(0) else b""
+            mark = stream.read(4)
+            content = mark + stream.read() if mark in _ENGINES else b""
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
+    if mark == _WIDE_MARK:
+        advice = "open it with xarray and the package netCDF4, and save it as NETCDF4"
+        raise InputError(f"is netCDF with 64-bit data, which clnc cannot read; {advice}")
     try:
-        data = xr.load_dataset(io.BytesIO(content), engine="scipy")
+        data = xr.load_dataset(io.BytesIO(content), engine=_ENGINES[mark])
+    except ImportError:
+        raise InputError("is netCDF4; install the package h5netcdf to read it") from None
     except Exception:  # damaged netCDF fails in many ways
         raise InputError("is no sweep's netCDF file, or is damaged") from None
     with blaming("is no sweep that this version can read"):
