@@ -1,16 +1,20 @@
-"""The `clnc` command. It exits with 0 on success, 1 for an invalid schedule, 2 for bad input."""
+"""The `clnc` command. docs/cli.md lists its exit statuses; 1 is for a broken rule and nothing else."""
 
 import io
 import os
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 
 from clnc.cli import commands
 from clnc.cli.arguments import make_parser
 from clnc.cli.interrupts import prompt_interrupt
 from clnc.cli.printing import printable
 from clnc.errors import InputError, InvalidSchedule
+
+_UNEXPECTED = 70  # the usual status of a fault in the software
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -27,7 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             options.run(options)
         for message in dict.fromkeys(str(each.message) for each in caught):
             _tell(f"warning: {message}", 0)
-        sys.stdout.flush()
+        print(end="", flush=True)  # unlike sys.stdout.flush, this allows for a closed output
     except InvalidSchedule as error:
         return _tell(f"invalid: {error}", 1)
     except InputError as error:
@@ -39,6 +43,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+    except Exception as error:  # Python itself would exit with 1
+        with suppress(OSError):
+            traceback.print_exc()
+        return _tell(f"unexpected {type(error).__name__}: {error}", _UNEXPECTED)
     return 0
 
 
@@ -47,5 +55,6 @@ def _interrupted() -> int:
 
 
 def _tell(message: str, status: int) -> int:
-    print("clnc:", printable(message), file=sys.stderr)
+    with suppress(OSError):  # the status must be right even if nothing can be said
+        print("clnc:", printable(message), file=sys.stderr)
     return status

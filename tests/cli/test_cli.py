@@ -35,6 +35,19 @@ def test_an_invalid_schedule_exits_with_1(command, solved):
         assert status == 1 and errors.startswith("clnc: invalid: slot 1: the rate")
 
 
+def test_an_unexpected_error_has_a_status_of_its_own(command, solved, monkeypatch):
+    monkeypatch.setattr(clnc, "verify", lambda *_, **__: 1 / 0)
+    status, _, errors = command("verify p.json s.json")
+    assert status == 70 and errors.startswith("Traceback")
+    assert errors.endswith("clnc: unexpected ZeroDivisionError: division by zero\n")
+
+
+@pytest.mark.parametrize(("ending", "status"), [("s.json >&-", 0), ("nothing.json 2</dev/null", 2)])
+def test_an_output_that_takes_nothing_is_not_taken_for_a_broken_rule(ending, status, solved):
+    line = f'"$0" -u -m clnc verify p.json {ending}'
+    assert subprocess.run(["sh", "-c", line, sys.executable]).returncode == status
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
