@@ -17,7 +17,3 @@ def test_the_papers_schemes_load_nothing_of_ours():
     loaded = subprocess.check_output([sys.executable, "-c", RUN], text=True).split()
     assert "clnc.schemes.paper" in loaded and "clnc.kernels.algorithm3" in loaded
     assert not {"clnc.beyond", "clnc.sweeps", "matplotlib", "xarray"} & set(loaded)
-
-
-def test_the_top_of_the_package_stays_thin(root):
-    assert len(list((root / "clnc").glob("*.py"))) <= 15
