@@ -1,4 +1,4 @@
-"""A program written for release 305d9d8 still finds what it imports."""
+"""A program written for release 305d9d8 or 9861e12 still finds what it imports."""
 
 import subprocess
 import sys
@@ -13,6 +13,18 @@ OLD_PATHS = """
     kernels.prices:Weights kernels.richest_layout:richest_layout kernels.rollout:play
     layouts:powered_slot measures:measure planner:Planner priority:waiting_order
     schemes.optimal:optimal schemes.plus:fading_slot
+
+    beyond.adaptation:Adaptation beyond.bound:lower_bound beyond.clusters:single_linkage
+    beyond.coded:rlnc_plus beyond.coded_planner:CodedPlanner beyond.exact:shortest
+    beyond.hedging:hedged beyond.layouts:max_min_powers beyond.link:Link beyond.optimal:optimal
+    beyond.outlook:Outlook beyond.planner:Planner beyond.plus:static_slot beyond.variants:make_scheme
+    beyond.kernels.admission:admit beyond.kernels.best_first:search beyond.kernels.heap:push
+    beyond.kernels.coded_rollout:Exponents beyond.kernels.ladder:Ladder beyond.kernels.max_min:Links
+    beyond.kernels.packing:pack_for beyond.kernels.prices:Weights beyond.kernels.ranks:Spaces
+    beyond.kernels.richest_layout:richest_layout beyond.kernels.rollout:play
+    beyond.kernels.variants:offers cli.tables:print_table importing.tables:Table
+    plots.tables:problem_table radio.tables:from_text sweeps.ratios:of_means sweeps.ratios:typical
+    sweeps.sources:Source
 """
 IN_NOTEBOOKS = """
     clnc.setting:UNITS clnc.setting:path_loss_db clnc.schemes:PAPER_SCHEMES clnc.schemes.paper:growth
@@ -21,6 +33,7 @@ IN_NOTEBOOKS = """
     study.record:Study study.record:FIGURES study.counterexamples:restless_powers study.ideas:STEPS
     study.ratios:of_means study.ratios:typical study.results:against study.values:SETTING
     study.trials:vertex_counts study.verdicts:Docket study.sensitivity:INGREDIENTS
+    clnc.schemes:find_scheme clnc.sweeps.measures:Measures
 """
 
 
@@ -31,7 +44,17 @@ def test_an_old_path_gives_the_moved_code_and_warns_its_importer(old):
     with pytest.warns(DeprecationWarning, match=f"clnc.{module} has moved") as caught:
         exec(compile(f"from clnc.{module} import {name}", "program.py", "exec"), found)
     assert caught[0].filename == "program.py"
-    assert found[name] is resolve_name(f"{found[name].__module__}:{name}")
+    assert found[name] is resolve_name(f"{found[name].__module__}:{found[name].__name__}")
+
+
+def test_a_moved_module_still_comes_from_its_old_folder():
+    code = """
+from clnc.beyond import plus
+from clnc.beyond.kernels import max_min, prices
+from clnc.sweeps import ratios
+assert isinstance(plus.FADING.weights, prices.Weights) and max_min.Links and ratios.of_means
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_a_moved_module_is_still_an_attribute():
