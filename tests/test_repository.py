@@ -95,6 +95,16 @@ def test_the_python_page_lists_every_public_name():
     assert [name for name in clnc.__all__ if not re.search(rf"`{name}\b", text)] == []
 
 
+def test_the_python_page_lists_all_that_a_view_holds():
+    section = (
+        (ROOT / "docs/python.md").read_text().split("### What a view holds")[1].split("###")[0]
+    )
+    names = [name for name in dir(clnc.Run(clnc.generate()).view) if not name.startswith("_")]
+    assert (
+        "has" in names and [name for name in names if not re.search(rf"`{name}\b", section)] == []
+    )
+
+
 @pytest.mark.parametrize(
     "name",
     [
