@@ -23,8 +23,7 @@ OLD_PATHS = """
     beyond.kernels.packing:pack_for beyond.kernels.prices:Weights beyond.kernels.ranks:Spaces
     beyond.kernels.richest_layout:richest_layout beyond.kernels.rollout:play
     beyond.kernels.variants:offers cli.tables:print_table importing.tables:Table
-    plots.tables:problem_table radio.tables:from_text sweeps.ratios:of_means sweeps.ratios:typical
-    sweeps.sources:Source
+    plots.tables:problem_table radio.tables:from_text sweeps.ratios:of_means sweeps.sources:Source
 """
 IN_NOTEBOOKS = """
     clnc.setting:UNITS clnc.setting:path_loss_db clnc.schemes:PAPER_SCHEMES clnc.schemes.paper:growth
@@ -52,7 +51,7 @@ def test_a_moved_module_still_comes_from_its_old_folder():
 from clnc.beyond import plus
 from clnc.beyond.kernels import max_min, prices
 from clnc.sweeps import ratios
-assert isinstance(plus.FADING.weights, prices.Weights) and max_min.Links and ratios.of_means
+assert isinstance(plus.FADING.weights, prices.Weights) and max_min.Links and ratios.typical
 """
     subprocess.run([sys.executable, "-c", code], check=True)
 
