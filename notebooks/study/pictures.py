@@ -80,7 +80,7 @@ def priced(problem: clnc.Problem, prices: np.ndarray) -> None:
     assert problem.positions_m is not None
     _, ax = plt.subplots(figsize=(10, 3.3), layout="constrained")
     scene(ax, problem, problem.has)
-    for device, file in np.argwhere(~problem.has):
+    for device, file in np.argwhere(problem.wanted()):
         x_m, y_m = problem.positions_m[device]
         x_m += (file + 0.5 - problem.files / 2) * _CELL_M
         ax.text(

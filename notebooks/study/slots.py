@@ -31,7 +31,7 @@ def maximal_sets(
     view = clnc.Run(problem).view
     nodes = [
         Vertex(k, rate_bps, i, f)
-        for k, i, f in np.argwhere(view.has[:, None] & ~view.has).tolist()
+        for k, i, f in np.argwhere(view.has[:, None] & view.wanted).tolist()
         for rate_bps in rates_bps
         if ties.at_least(view.capacity_bps[k, i], rate_bps)
     ]
@@ -72,7 +72,7 @@ def heaviest_is_best(problem: clnc.Problem, slots: set[Deliveries]) -> bool:
     view = clnc.Run(problem).view
 
     def largest_estimate_s(nodes: Deliveries) -> float:
-        left_out: Any = ~view.has.all(axis=1)
+        left_out = view.waiting.copy()
         left_out[[v.receiver for v in nodes]] = False
         length_s = problem.file_bits / next(iter(nodes)).rate_bps
         return (graph.estimate_s(view) + left_out * length_s).max()

@@ -41,7 +41,7 @@ def identities(seed: int, **cell: Any) -> dict[str, Any]:
     for device in np.flatnonzero(gained.any(axis=0)):
         served = np.flatnonzero(gained[:, device])
         harmonic_bps = len(served) / sum(1 / slots[t].rate_bps for t in served)
-        wanted_bits = problem.file_bits * (~problem.has[device]).sum()
+        wanted_bits = problem.file_bits * problem.wanted()[device].sum()
         formula_s = wanted_bits / harmonic_bps + views[served[-1]].delay_s[device]
         errors.append(abs(formula_s / lengths_s[: served[-1] + 1].sum() - 1))
     return {"identity_holds": int(max(errors) < 1e-12)}
@@ -188,7 +188,7 @@ def vertex_counts(seed: int, **cell: Any) -> dict[str, Any]:
 
     def count(**size: int) -> int:
         view = clnc.Run(clnc.generate(values.SETTING, seed, **size, **cell)).view
-        useful = view.has.astype(int) @ ~view.has.T
+        useful = view.has.astype(int) @ view.wanted.T
         rates = view.capacity_bps[:, :, None]
         allowed = ties.at_least(rates, view.min_rate_bps) & (rates > 0)
         allowed = allowed & ties.at_least(view.capacity_bps[:, None], rates)
