@@ -61,8 +61,6 @@ MOVED = {
     "clnc.sweeps.sources": "clnc.sweeps.problem_source",
     "study.ratios": "clnc.arithmetic.intervals",  # the notebooks' helpers
 }
-
-
 # For each new path: what the module held at its old ones, but now has another name or home.
 RENAMED = {
     "clnc.arithmetic.intervals": {

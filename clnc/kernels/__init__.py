@@ -43,7 +43,7 @@ event.register("numba:compile", _Notice())
 def kernel(function: Function) -> Function:
     """Compile on first use, and cache on disk wherever numba finds a folder that it may write."""
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-        # Compiled code lets numbers overflow in silence. So kernels use np.expm1, as math's raises.
+        # Compiled code overflows in silence. For the same reason, kernels avoid math.expm1.
         return np.errstate(all="ignore")(function)
     # numba misses a change to a callee in another file, but it names its cache after the function.
     function.__qualname__ += f"_{digest()}"

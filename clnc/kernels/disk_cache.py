@@ -11,7 +11,7 @@ from numba.core.caching import FunctionCache
 
 from clnc.arithmetic import ties
 
-_MARK = re.compile(rb"\n@(kernel|inner)\b")
+_MARK = re.compile(rb"\n@(kernel|inner)\b")  # of a file with compiled code
 
 
 @cache

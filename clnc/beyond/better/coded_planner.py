@@ -51,9 +51,7 @@ class CodedPlanner(BasePlanner):
 
     def finish(self, snr: np.ndarray, bias: np.ndarray, repacks: int) -> Played:
         devices = len(self.view.has)
-        most = (
-            2 * int(self.needs[:devices].sum()) + devices
-        )  # with room for packets that teach nothing
+        most = 2 * int(self.needs[:devices].sum()) + devices  # some packets may teach nothing
         return self._play(snr, bias, (0.0, repacks), most, most, advance=True)
 
     def served(self, played: Played) -> np.ndarray:
