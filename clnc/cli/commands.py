@@ -160,14 +160,12 @@ def protect_inputs(options: Namespace) -> None:
 
 
 def _solved(problem: clnc.Problem, scheme: str, options: Namespace) -> clnc.Schedule:
-    watched = Watched(built_in(scheme, options.engine))
+    record = built_in(scheme, options.engine)
+    watched = Watched(scheme, record.plan)
+    stepwise = replace(record, plan=watched, whole_run=None)
     with progress(scheme, watched.share_done):
         return clnc.solve(
-            problem,
-            watched.scheme,
-            options.seed,
-            effort=options.effort,
-            backoff_db=options.backoff_db,
+            problem, stepwise, options.seed, effort=options.effort, backoff_db=options.backoff_db
         )
 
 

@@ -7,8 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from clnc.schedule import Slot
-from clnc.schemes import BuiltIn
-from clnc.view import View
+from clnc.view import Scheme, View
 
 _QUIET_S = 1.0  # work that ends sooner shows no bar
 _TICK_S = 0.2
@@ -16,19 +15,19 @@ _BAR = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
 
 
 class Watched:
-    """Holds a `scheme` that can tell another thread how far it has come."""
+    """A scheme that can tell another thread how far it has come."""
 
-    def __init__(self, scheme: BuiltIn) -> None:
-        self.plan, self.scheme = scheme.plan, replace(scheme, plan=self._plan, whole_run=None)
+    def __init__(self, name: str, scheme: Scheme) -> None:
+        self.__name__, self.scheme = name, scheme
         self.delivered = self.planned = 0.0
 
     def share_done(self) -> float:
         """The share of the wanted files that are delivered, or planned if the scheme plans ahead."""
         return max(self.delivered, self.planned)
 
-    def _plan(self, view: View) -> Slot:
+    def __call__(self, view: View) -> Slot:
         self.delivered = _share_known(view)
-        return self.plan(replace(view, on_look_ahead=self._note_planned))
+        return self.scheme(replace(view, on_look_ahead=self._note_planned))
 
     def _note_planned(self, view: View) -> None:
         self.planned = _share_known(view)

@@ -26,6 +26,12 @@ def test_generate_solve_verify(command):
     assert command("verify p.json s.json") == (0, f"valid: {expected.completion_time:.6g} s\n", "")
 
 
+@pytest.mark.parametrize("scheme", ["uncoded", "rlnc", "idnc"])
+def test_a_margin_leaves_the_rates_that_the_paper_fixes(command, solved, scheme):
+    line = f"solve p.json --scheme {scheme}"
+    assert command(f"{line} --backoff-db 6") == command(line)
+
+
 def test_an_invalid_schedule_exits_with_1(command, solved):
     data = json.loads(Path("s.json").read_text())
     data["slots"][1]["rate_bps"] *= 2
