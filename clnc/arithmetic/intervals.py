@@ -30,6 +30,8 @@ def interval(values: np.ndarray, statistic: str = "mean") -> tuple[np.ndarray, .
     median's uses order statistics, so it holds for any tail.
     """
     if one_of("statistic", statistic, ("mean", "median")) == "mean":
+        if values.shape[-1] == 1:  # every resample is the one run, and SciPy refuses that
+            return (values.mean(axis=-1),) * 3
         return _bootstrap(np.mean, values)
     ordered = np.sort(values, axis=-1)
     skipped = max(int(stats.binom.ppf(0.025, values.shape[-1], 0.5)) - 1, 0)
@@ -52,9 +54,6 @@ def typical_ratio(times: Any, baseline: Any) -> Ratio:
 
 
 def _bootstrap(statistic: Callable[..., Any], *samples: np.ndarray) -> tuple[np.ndarray, ...]:
-    value = statistic(*samples, axis=-1)
-    if samples[0].shape[-1] == 1:  # every resample is the one run, and SciPy refuses that
-        return value, value, value
     result = stats.bootstrap(
         samples,
         statistic,
@@ -65,4 +64,4 @@ def _bootstrap(statistic: Callable[..., Any], *samples: np.ndarray) -> tuple[np.
         method="percentile",
         rng=0,
     )
-    return value, *result.confidence_interval
+    return statistic(*samples, axis=-1), *result.confidence_interval

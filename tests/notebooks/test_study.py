@@ -116,6 +116,11 @@ def test_vertices_are_counted_as_the_graph_has_them():
     assert trials.vertex_counts(0)["by_devices"][1][0] == len(clnc.graph.build(view))
 
 
+def test_one_run_gives_no_interval_for_a_ratio_of_means():
+    with pytest.raises(ValueError, match="two or more"):
+        ratio_of_means([1.0], [2.0])
+
+
 def test_paired_ratios():
     baseline = np.random.default_rng(0).exponential(size=50)
     for ratio in (ratio_of_means, typical_ratio):
