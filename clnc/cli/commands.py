@@ -60,7 +60,8 @@ def verify(options: Namespace) -> None:
 
 def compare(options: Namespace) -> None:
     """Run and verify every scheme that applies."""
-    from clnc.sweeps.measures import losses, measure  # the sweeps load xarray, which is slow
+    # The sweeps load xarray, which is slow.
+    from clnc.sweeps.measures import COSTS, RADIO_DESCRIPTIONS, every_measure
 
     problem = clnc.read_problem(options.problem)
     results, remarks = {}, ["Every schedule was verified."]
@@ -72,8 +73,8 @@ def compare(options: Namespace) -> None:
             continue
         with progress(f"verifying {scheme}"):
             clnc.verify(problem, schedule)
-            lost = {} if problem.ideal else losses(schedule)
-            results[scheme] = (*measure(problem, schedule), *lost.values())
+            row = every_measure(problem, schedule)
+            results[scheme] = [row[name] for name in COSTS | RADIO_DESCRIPTIONS if name in row]
     bounds_s = {}
     if problem.fading_seed is None and problem.ideal:
         with progress("lower bounds"):

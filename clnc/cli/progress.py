@@ -4,7 +4,6 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 
 from clnc.schedule import Slot
 from clnc.view import Scheme, View
@@ -19,23 +18,22 @@ class Watched:
 
     def __init__(self, name: str, scheme: Scheme) -> None:
         self.__name__, self.scheme = name, scheme
-        self.delivered = self.planned = 0.0
+        self.view: View | None = None
+        self.planned_files = 0
+
+    def __call__(self, view: View) -> Slot:
+        self.view, view.on_look_ahead = view, self._note_planned
+        return self.scheme(view)
 
     def share_done(self) -> float:
         """The share of the wanted files that are delivered, or planned if the scheme plans ahead."""
-        return max(self.delivered, self.planned)
-
-    def __call__(self, view: View) -> Slot:
-        self.delivered = _share_known(view)
-        return self.scheme(replace(view, on_look_ahead=self._note_planned))
+        if (view := self.view) is None:
+            return 0.0
+        known = max(self.planned_files, view.ranks.sum())
+        return float((known - view.problem.has.sum()) / view.problem.wanted().sum())
 
     def _note_planned(self, view: View) -> None:
-        self.planned = _share_known(view)
-
-
-def _share_known(view: View) -> float:
-    problem = view.problem
-    return float((view.ranks.sum() - problem.has.sum()) / problem.wanted().sum())
+        self.planned_files = int(view.has.sum())
 
 
 @contextmanager
