@@ -35,10 +35,8 @@ class Rules(NamedTuple):
 
 
 class State(NamedTuple):
-    """What carries over from slot to slot."""
+    """What carries over from slot to slot, beside the caches and wants in `Search`."""
 
-    has: Array  # (N, words)
-    wanted: Array  # (N, words)
     wants: Array  # (N,) how many files each device still wants
     wanted_bits: Array  # (N,) B |W_i(0)|
     delay_s: Array
@@ -144,12 +142,12 @@ def _occupy(links: Links, growth: Growth, groups: int, waiting: int, snr: Array)
 def _rank(search: Search, growth: Growth, state: State, capacity_bps: Array, rules: Rules) -> int:
     """Order the waiting devices by eq. 3 and give them their priorities; returns their number."""
     estimates_s, waiting = search.bounds, 0
-    for device in range(len(state.has)):
+    for device in range(len(search.has)):
         growth.idle[device] = True
         if not state.wants[device]:
             continue
         total, linked = 0.0, 0
-        for sender in range(len(state.has)):
+        for sender in range(len(search.has)):
             if capacity_bps[sender, device] > 0:
                 total, linked = total + 1 / capacity_bps[sender, device], linked + 1
         estimate_s = state.wanted_bits[device] * (total / max(linked, 1)) + state.delay_s[device]
@@ -167,15 +165,15 @@ def _rank(search: Search, growth: Growth, state: State, capacity_bps: Array, rul
 
 
 @inner
-def _deliver(state: State, links: Links, groups: int, length_s: float) -> None:
+def _deliver(search: Search, state: State, links: Links, groups: int, length_s: float) -> None:
     """Eq. 1 for the devices left out, and a new file for the others."""
-    for device in range(len(state.has)):
+    for device in range(len(search.has)):
         served = False
         for place in range(links.starts[groups]):
             if links.receivers[place] == device:
                 served, file = True, links.files[place]
-                state.has[device, file >> 6] |= ONE << np.uint64(file & 63)
-                state.wanted[device, file >> 6] &= ~state.has[device, file >> 6]
+                search.has[device, file >> 6] |= ONE << np.uint64(file & 63)
+                search.wanted[device, file >> 6] &= ~search.has[device, file >> 6]
                 state.wants[device] -= 1
         if state.wants[device] and not served:
             state.delay_s[device] += length_s
@@ -227,7 +225,7 @@ def play(
                 table[rows, 2], table[rows, 3] = links.receivers[place], links.files[place]
                 values[rows, 0], values[rows, 1] = rate_bps, growth.powers[group]
                 rows += 1
-        _deliver(state, links, groups, rules.file_bits / rate_bps)
+        _deliver(search, state, links, groups, rules.file_bits / rate_bps)
     return rows
 
 

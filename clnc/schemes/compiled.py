@@ -59,10 +59,8 @@ class _Run:
             TOP_EXPONENT,
         )
         wanted, wanted_bits = problem.wanted(has), problem.file_bits * problem.wanted().sum(axis=1)
-        self.state = algorithm3.State(
-            bits.pack(has), bits.pack(wanted), wanted.sum(axis=1), wanted_bits, delay_s.copy()
-        )
-        self.workspace = algorithm3.workspace(self.state.has, self.state.wanted)
+        self.state = algorithm3.State(wanted.sum(axis=1), wanted_bits, delay_s.copy())
+        self.workspace = algorithm3.workspace(bits.pack(has), bits.pack(wanted))
         self.table = np.empty((_BLOCK_SLOTS * len(has), 4), dtype=np.int64)
         self.values = np.empty((_BLOCK_SLOTS * len(has), 2))
 
