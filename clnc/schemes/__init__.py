@@ -38,8 +38,7 @@ class BuiltIn:
     def __call__(self, view: View) -> Slot:
         if not isinstance(view, View):
             raise InputError(f"a scheme takes a clnc.View, not {type(view).__name__}")
-        if not view.wanted.any():
-            raise InputError("every device already has every file, so there is no slot to plan")
+        refuse_if_done(view)
         if view.caches.coded and not self.coded:
             raise NotApplicable(f"{self.name} sends XORs, and this run has sent coded packets")
         if self.refusal and (reason := self.refusal(view)):
@@ -54,16 +53,21 @@ class BuiltIn:
         return f"<scheme {self.name}>"
 
 
+def refuse_if_done(view: View) -> None:
+    if not view.wanted.any():
+        raise InputError("every device already has every file, so there is no slot to plan")
+
+
 _load = cache(resolve_name)
 
 
 def _call(place: str, argument: Any) -> Any:
-    return _load(f"clnc.{place}")(argument)
+    return _load(place)(argument)
 
 
 def _code(place: str) -> Callable[[Any], Any]:
     """The function at a place in the package, which loads only when it is first called."""
-    return partial(_call, place)
+    return partial(_call, f"clnc.{place}")
 
 
 _SCHEMES = (

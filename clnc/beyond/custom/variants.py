@@ -20,7 +20,7 @@ from clnc.kernels.algorithm2 import Search
 from clnc.power import MAX_ROUNDS, TOLERANCE, Groups, disturbance_at
 from clnc.problem import MAX_DEVICES
 from clnc.schedule import Slot, slot_from
-from clnc.schemes import SCHEMES
+from clnc.schemes import SCHEMES, refuse_if_done
 from clnc.view import Scheme, View
 
 _MOST_ROUNDS = 100_000
@@ -122,8 +122,7 @@ class Variant:
         return self.name
 
     def __call__(self, view: View) -> Slot:
-        if not view.waiting.any():
-            raise InputError("every device already has every file, so there is no slot to plan")
+        refuse_if_done(view)
         search, links, _ = algorithm3.workspace(bits.pack(view.has), bits.pack(view.wanted))
         search = search._replace(halving=self.weights is None)
         order = self._prioritise(view, search.priority)
