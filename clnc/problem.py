@@ -301,9 +301,8 @@ def _checked_names(kind: str, names: Sequence[str] | None, count: int) -> tuple[
 def _refuse_if_unfinishable(problem: Problem) -> None:
     ways = {"no chain of links leads there from a holder": np.isfinite(problem.gain_db)}
     if not problem.ideal:
-        ways["no chain of links from a holder ever has a rate, truly and as told"] = usable_links(
-            problem
-        )
+        usable = usable_links(problem)
+        ways["no chain of links from a holder ever has a rate, truly and as told"] = usable
     for lack, links in ways.items():
         if (cut_off := unreachable(links, problem.has) & problem.wanted()).any():
             device, file = np.argwhere(cut_off)[0]

@@ -124,10 +124,8 @@ def _best_bundle(pack: Pack, links: LinkSystem, group: int, receiver: int) -> in
     """The bundle, perhaps a new one, through which `receiver` adds most to a packet; else -1."""
     holds, bundles = pack.has[receiver], pack.sizes[BUNDLES]
     loss, forced, slack = 0.0, -1, TIE * pack.dearest[receiver]
-    choice, gain = (
-        bundles,
-        dearest_total(pack, bundles, pack.shared[group] & ~holds, receiver, ALONE),
-    )
+    choice = bundles
+    gain = dearest_total(pack, bundles, pack.shared[group] & ~holds, receiver, ALONE)
     for bundle in range(bundles):
         if pack.owner[bundle] != group:
             continue
