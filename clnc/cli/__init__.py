@@ -39,6 +39,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _tell("error: out of memory", 2)
     except KeyboardInterrupt:
+        # If it came through an `exec` of text, as in many imports, Python marks it as unhandled,
+        # and `python -m` would end by the signal. The next such `exec` clears that mark.
+        exec("")
         return _interrupted()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

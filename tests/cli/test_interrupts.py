@@ -58,6 +58,19 @@ cli.main(["solve", "p.json"])
     assert (ended.returncode, ended.stderr) == (130, b"clnc: interrupted\n")
 
 
+def test_ctrl_c_in_generated_code_gives_the_usual_status(tmp_path):
+    """Making a dataclass or a named tuple runs such code, so any import may be there."""
+    (tmp_path / "program.py").write_text("""
+import runpy
+from clnc.cli import commands
+commands.solve = lambda options: exec("raise KeyboardInterrupt")
+runpy.run_module("clnc", run_name="__main__")
+""")
+    words = [sys.executable, "-m", "program", "solve", "p.json"]
+    ended = subprocess.run(words, cwd=tmp_path, capture_output=True, timeout=PATIENCE_S)
+    assert (ended.returncode, ended.stderr) == (130, b"clnc: interrupted\n")
+
+
 @pytest.mark.parametrize(
     ("line", "cold", "sign"),
     [
