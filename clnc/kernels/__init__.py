@@ -1,16 +1,15 @@
 """The compiled twins of the paper's algorithms. Nothing here is public, and nothing uses fastmath."""
 
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
 from numba.extending import register_jitable
 
 from clnc.arithmetic import ties
+from clnc.kernels.compiler import HelperCompiler, collector_paused
 from clnc.kernels.disk_cache import ForgivingCache, digest
 
 Array = np.ndarray
@@ -18,26 +17,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 MARGIN = 1e-9  # bounds are loosened by this much, so that rounding never prunes a winner
 FIRST: Any = np.int64(0)  # numba would compile a callee once more for a literal 0
-
-
-class _Notice(event.Listener):
-    """Tell a person at a terminal, once, why the first use is slow."""
-
-    told = False
-
-    def on_start(self, started: Any) -> None:
-        ours = started.data["dispatcher"].py_func.__module__.startswith("clnc.")
-        if ours and not self.told and sys.stderr and sys.stderr.isatty():
-            from tqdm import tqdm
-
-            self.told = True
-            tqdm.write("clnc: compiling; later runs start at once", file=sys.stderr)
-
-    def on_end(self, ended: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _Notice())
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -48,7 +28,8 @@ def kernel(function: Function) -> Function:
     # numba misses a change to a callee in another file, but it names its cache after the function.
     function.__qualname__ += f"_{digest()}"
     # It lets go of the GIL, so that a progress bar can move.
-    compiled: Any = numba.njit(function, error_model="numpy", nogil=True)
+    compiled: Any = numba.njit(function, nogil=True, **_OPTIONS)
+    compiled.compile = collector_paused()(compiled.compile)
     with suppress(RuntimeError, OSError):  # no folder may be written
         compiled._cache = ForgivingCache(function)  # noqa: SLF001 (numba has no option for this)
     return cast(Function, compiled)
@@ -59,8 +40,8 @@ def inner(function: Function) -> Function:
 
     It may not allocate, and so it counts no references.
     """
-    options: Any = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    register_jitable(error_model="numpy", forceinline=True, **options)(function)
+    options = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
+    register_jitable(forceinline=True, pipeline_class=HelperCompiler, **options)(function)
     return function
 
 
