@@ -1,5 +1,6 @@
 """What may go wrong around compiled code: its cache on disk, and running it as plain Python."""
 
+import gc
 import json
 import os
 import resource
@@ -11,6 +12,8 @@ import pytest
 
 import clnc
 from cases import awkward
+from clnc.beyond.better import plus
+from clnc.beyond.better.kernels import coded_rollout, prices, rollout
 from clnc.kernels import algorithm2, bits
 
 # A kernel that compiles in a moment. It prints its result, and how often the cache served it.
@@ -67,6 +70,15 @@ def test_every_kernel_runs_as_plain_python_and_gives_the_same():
     words = [sys.executable, "-W", "error::RuntimeWarning", "-c", code]
     plain_s = json.loads(subprocess.check_output(words, env=env))
     assert plain_s == pytest.approx(every_kernels_times_s(), rel=1e-9)
+
+
+def test_whole_numbers_in_a_recipe_compile_nothing_more():
+    view = clnc.Run(clnc.generate(devices=4, files=3)).view
+    for kind in (prices.Weights, coded_rollout.Exponents):
+        for weights in (kind(1.0), kind(1)):
+            plus.fading_slot(view, plus.Recipe(weights, repacks=5))
+    assert len(rollout.play.signatures) == len(coded_rollout.play.signatures) == 1
+    assert gc.isenabled()
 
 
 def test_a_helper_can_be_called_from_python():

@@ -45,4 +45,9 @@ def inner(function: Function) -> Function:
     return function
 
 
+def as_floats(record: Any) -> Any:
+    """A named tuple of numbers. A whole number among them would have a kernel compiled again."""
+    return record._make(map(float, record))
+
+
 exceeds, at_least, tied = inner(ties.exceeds), inner(ties.at_least), inner(ties.tied)

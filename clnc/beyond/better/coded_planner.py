@@ -11,6 +11,7 @@ from clnc.beyond.better.kernels.coded_rollout import Exponents, Tree
 from clnc.beyond.better.planner import WINDOW, BasePlanner, Played
 from clnc.beyond.shared import clusters
 from clnc.errors import NotApplicable
+from clnc.kernels import as_floats
 from clnc.schedule import Slot
 from clnc.view import View
 
@@ -35,8 +36,8 @@ class CodedPlanner(BasePlanner):
         if (key := f"clnc: clusters {exponents} {boost_db}") not in view.memory:
             view.memory[key] = _site(ties.merged(self.link_s), exponents)
         self.site: _Site = view.memory[key]
-        self.exponents, self.sees_all = exponents, view.problem.files <= WINDOW
-        self.spaces = _spaces(view, self.site)
+        self.exponents = as_floats(exponents)
+        self.spaces, self.sees_all = _spaces(view, self.site), view.problem.files <= WINDOW
         pack = bundles.pack_for(self.link_s, 1, int(view.rng.integers(2**63)))
         worth = np.zeros(self.site.members.T.shape)
         self.pack = pack._replace(coded=True, worth=worth, meet=self.site.meet)

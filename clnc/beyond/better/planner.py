@@ -13,7 +13,7 @@ from clnc.beyond.better.kernels import bundles, ladder, prices, rollout
 from clnc.beyond.radios.adaptation import sinrs_at_receivers
 from clnc.beyond.shared import max_min
 from clnc.beyond.shared.exact_power import powered_slot, threshold_sinr
-from clnc.kernels import bits
+from clnc.kernels import as_floats, bits
 from clnc.schedule import Slot
 from clnc.view import View
 
@@ -100,7 +100,7 @@ class Planner(BasePlanner):
 
     def __init__(self, view: View, weights: prices.Weights, boost_db: float) -> None:
         super().__init__(view, boost_db)
-        self.weights, self.needs = weights, view.wanted.sum(axis=1)
+        self.weights, self.needs = as_floats(weights), view.wanted.sum(axis=1)
         self.files = np.flatnonzero(view.wanted.any(axis=0))
         self.sees_all = len(self.files) <= WINDOW
         if not self.sees_all:
