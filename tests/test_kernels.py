@@ -6,7 +6,10 @@ import os
 import resource
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
+import locket
+import numba
 import numpy as np
 import pytest
 
@@ -14,6 +17,7 @@ import clnc
 from cases import awkward
 from clnc.beyond.better import plus
 from clnc.beyond.better.kernels import coded_rollout, prices, rollout
+from clnc.beyond.optimum.kernels import heap
 from clnc.kernels import algorithm2, bits
 
 # A kernel that compiles in a moment. It prints its result, and how often the cache served it.
@@ -48,6 +52,19 @@ def test_a_full_disk_costs_only_the_cache(free_bytes, tmp_path):
     assert run_small_kernel(tmp_path, preexec_fn=fill_disk) == "True 0\n"
     assert not list(tmp_path.rglob("*.nbc"))
     assert [run_small_kernel(tmp_path) for _ in range(2)] == ["True 0\n", "True 1\n"]
+
+
+def test_processes_that_start_together_compile_a_kernel_once(tmp_path):
+    with ThreadPoolExecutor(3) as pool:
+        printed = pool.map(run_small_kernel, [tmp_path] * 3)
+    assert sorted(printed) == ["True 0\n", "True 1\n", "True 1\n"]
+
+
+def test_a_compilation_that_fails_keeps_nobody_waiting():
+    with pytest.raises(numba.TypingError):
+        heap.pop(None)
+    with locket.lock_file(heap.pop._cache.lock_path, timeout=0):  # noqa: SLF001
+        pass
 
 
 def every_kernels_times_s():

@@ -31,7 +31,8 @@ def kernel(function: Function) -> Function:
     compiled: Any = numba.njit(function, nogil=True, **_OPTIONS)
     compiled.compile = collector_paused()(compiled.compile)
     with suppress(RuntimeError, OSError):  # no folder may be written
-        compiled._cache = ForgivingCache(function)  # noqa: SLF001 (numba has no option for this)
+        compiled._cache = cache = ForgivingCache(function)  # noqa: SLF001 (numba has no option)
+        compiled.compile = cache.taking_turns()(compiled.compile)
     return cast(Function, compiled)
 
 
