@@ -52,7 +52,7 @@ def on_dask(dask: Any, advice: str) -> Iterator[Runner]:
         pool = dask.get_executor(pure=False)
         stack.callback(_quietly, lambda: pool.shutdown(wait=False))
 
-        def run(jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
+        def run(jobs: Iterable[Job]) -> Iterator[Outcome]:
             """A user's error comes back inside an outcome, so what is raised here is Dask's."""
             try:
                 yield from runner_of(pool, threads)(jobs)

@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ from clnc.sweeps.journal import open_journal
 from clnc.sweeps.measures import DESCRIPTIONS
 from clnc.sweeps.plan import Measure, Plan, make_plan
 from clnc.sweeps.problem_source import source_of
-from clnc.sweeps.work import Work, missing
+from clnc.sweeps.work import Work
 from clnc.sweeps.workers import Runner, on_cores
 from clnc.view import Scheme
 
@@ -82,7 +83,8 @@ def sweep(
     def place(advice: str) -> AbstractContextManager[Runner]:
         if dask is not None:
             return on_dask(dask, advice)
-        return on_cores(min(cores, len(jobs.make_jobs(plan, missing(plan, {}, cores * 10)))))
+        every_job = jobs.make_jobs(plan, dict.fromkeys(plan.cells, range(plan.runs)))
+        return on_cores(len(list(islice(every_job, cores))))
 
     if out is None:
         with place(" Give `out`, and a sweep can carry on after such a fault.") as runner:

@@ -1,7 +1,9 @@
-"""A job is a few runs of one scheme at one point. A run that fails is named and can be repeated."""
+"""A job is a few runs, which share what problems they can. A run that fails can be repeated."""
 
+import heapq
 import shlex
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
+from itertools import repeat
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -12,76 +14,116 @@ from clnc.loop import solve
 from clnc.problem import Problem
 from clnc.schemes import PAPER_SCHEMES
 from clnc.sweeps.measures import every_measure
-from clnc.sweeps.plan import Measure, Plan, Point, problem_seed
+from clnc.sweeps.plan import Measure, Plan, Point, Results, problem_seed
 from clnc.sweeps.problem_source import function_name
 from clnc.verification import verify
 from clnc.view import Scheme
 
-_RUNS_A_JOB = 10  # at 20 devices and 20 files; fewer for larger problems
+# In runs of a paper's scheme on the default cell. Jobs start small, so that a short sweep is spread.
+_FIRST_JOB, _FULL_JOB = 10, 100
+_SLOW_SCHEME = 50  # ours, a user's, or any on the readable engine
+
+
+class Cell(NamedTuple):
+    """One scheme at one point."""
+
+    key: str
+    keywords: dict[str, Any]  # of its problems
+    varied: str  # those of them that are varied; the others may be of any type, even arrays
+    scheme: str | Scheme
+    effort: float
 
 
 class Job(NamedTuple):
     """All that a worker needs."""
 
-    key: str
-    runs: tuple[int, ...]
+    runs: list[tuple[Cell, int]]
     seed: int
     make: Any
-    keywords: dict[str, Any]
-    scheme: str | Scheme
     measures: dict[str, Measure]
     engine: str
-    effort: float
+
+
+class Failure(NamedTuple):
+    """A run's error, and what was at fault if that was not the scheme."""
+
+    run: int
+    error: Exception
+    part: str
 
 
 class Outcome(NamedTuple):
-    """The measures of a job's runs, up to the first that failed, and what was at fault there."""
+    """The measures of a job's runs. Those of a cell end at its first failure."""
 
-    rows: list[dict[str, float]]
-    error: Exception | None = None
-    part: str = ""
-
-
-def make_jobs(plan: Plan, runs: Mapping[str, list[int]]) -> list[Job]:
-    """Jobs for the given runs of each key, interleaved so that the time left is estimated fairly."""
-    jobs = (job for key, each in runs.items() for job in _jobs_at(plan, key, each))
-    return sorted(jobs, key=lambda job: job.runs[0])
+    results: Results
+    failures: dict[str, Failure]
 
 
-def _jobs_at(plan: Plan, key: str, runs: list[int]) -> Iterator[Job]:
+def make_jobs(
+    plan: Plan, runs: Mapping[str, Iterable[int]], failed: Container[str] = ()
+) -> Iterator[Job]:
+    """Jobs for the rising runs of each key, leaving out the keys that have `failed` by then.
+
+    They go run by run and point by point. So all schemes meet a problem and its fading in turn, and
+    the time left is estimated fairly.
+    """
+    cells = sorted((_cell(plan, key) for key in runs), key=lambda cell: cell.varied)
+    costs = [_cost(plan, cell) for cell in cells]
+    turns = heapq.merge(*(zip(runs[cell.key], repeat(n)) for n, cell in enumerate(cells)))
+    job = Job([], plan.seed, plan.source.make, plan.measures, plan.engine)
+    spent, full = 0.0, _FIRST_JOB
+    for run, n in turns:
+        if cells[n].key in failed:
+            continue
+        job.runs.append((cells[n], run))
+        spent += costs[n]
+        if spent >= full:
+            yield job
+            job, spent, full = job._replace(runs=[]), 0.0, min(full + 1, _FULL_JOB)
+    if job.runs:
+        yield job
+
+
+def _cell(plan: Plan, key: str) -> Cell:
     name, point = plan.cells[key]
-    keywords, scheme, size = plan.for_problem(point), plan.scheme_at(name, point), 2
-    if plan.source.kind == "cells":
-        work = keywords.get("devices", 20) ** 2 * keywords.get("files", 20) / 20**3
-        size = int(_RUNS_A_JOB / max(work, 1)) // (1 if scheme in PAPER_SCHEMES else 5) or 1
-    how = (scheme, plan.measures, plan.engine, point.get("effort", plan.effort))
-    for start in range(0, len(runs), size):
-        yield Job(
-            key, tuple(runs[start : start + size]), plan.seed, plan.source.make, keywords, *how
-        )
+    keywords, effort = plan.for_problem(point), point.get("effort", plan.effort)
+    varied = repr([point[each] for each in point if each in keywords])
+    return Cell(key, keywords, varied, plan.scheme_at(name, point), effort)
+
+
+def _cost(plan: Plan, cell: Cell) -> float:
+    quick = cell.scheme in PAPER_SCHEMES and plan.engine == "compiled"
+    return plan.source.work(cell.keywords) * (1 if quick else _SLOW_SCHEME)
 
 
 def perform(job: Job) -> Outcome:
     """Solve a job's runs. A scheme that is not clnc's own has each schedule verified."""
-    rows: list[dict[str, float]] = []
-    for run in job.runs:
+    outcome, drawn = Outcome({}, {}), None
+    for (key, keywords, varied, scheme, effort), run in job.runs:
+        if key in outcome.failures:
+            continue
         seed, part = problem_seed(job.seed, run), "making the problem for "
         try:
-            problem = job.make(seed, **job.keywords)
-            if not isinstance(problem, Problem):
-                raise InputError(f"problems returned {type(problem).__name__}, not a clnc.Problem")
+            if drawn != (run, varied):
+                problem, drawn = _checked(job.make(seed, **keywords)), (run, varied)
             part = ""
-            schedule = solve(problem, job.scheme, seed, engine=job.engine, effort=job.effort)
-            if callable(job.scheme):
+            schedule = solve(problem, scheme, seed, engine=job.engine, effort=effort)
+            if callable(scheme):
                 verify(problem, schedule)
             row = every_measure(problem, schedule)
             for name, measure in job.measures.items():
                 part = f"measure {name} of "
                 row[name] = _as_number(measure(problem, schedule))
+            outcome.results[key, run] = row
         except Exception as error:
-            return Outcome(rows, error, part)
-        rows.append(row)
-    return Outcome(rows)
+            outcome.failures[key] = Failure(run, error, part)
+    return outcome
+
+
+def _checked(problem: Any) -> Problem:
+    if not isinstance(problem, Problem):
+        raise InputError(f"problems returned {type(problem).__name__}, not a clnc.Problem")
+    return problem
 
 
 def _as_number(value: Any) -> float:
@@ -99,12 +141,11 @@ def where(plan: Plan, key: str, run: int) -> str:
     )
 
 
-def explained(plan: Plan, job: Job, outcome: Outcome, advice: str) -> Exception:
+def explained(plan: Plan, key: str, failure: Failure, advice: str) -> Exception:
     """A failed run's error, of its own type, with the run's name and the line that repeats it."""
-    error, run = outcome.error, job.runs[len(outcome.rows)]
-    assert error is not None
-    context = f"({outcome.part}{where(plan, job.key, run)}).{advice} Repeat it with: "
-    context += _repeat(plan, job, problem_seed(plan.seed, run))
+    run, error, part = failure
+    context = f"({part}{where(plan, key, run)}).{advice} Repeat it with: "
+    context += _repeat(plan, _cell(plan, key), problem_seed(plan.seed, run))
     if isinstance(error, InvalidSchedule):
         error.rule = f"{error.rule} {context}"
     elif all(isinstance(each, str) for each in error.args) and len(error.args) < 2:
@@ -114,17 +155,17 @@ def explained(plan: Plan, job: Job, outcome: Outcome, advice: str) -> Exception:
     return error
 
 
-def _repeat(plan: Plan, job: Job, seed: int) -> str:
-    name, point = plan.cells[job.key]
-    scheme, effort = plan.schemes[name], f"effort={job.effort!r}" * (job.effort != 1)
-    if isinstance(scheme, str) and (command := plan.source.command(seed, job.keywords)):
+def _repeat(plan: Plan, cell: Cell, seed: int) -> str:
+    name, point = plan.cells[cell.key]
+    scheme, effort = plan.schemes[name], f"effort={cell.effort!r}" * (cell.effort != 1)
+    if isinstance(scheme, str) and (command := plan.source.command(seed, cell.keywords)):
         options = ["--scheme", scheme, "--seed", str(seed), *[f"--{effort}"] * bool(effort)]
         return f"{command} --out run.json && clnc solve run.json {shlex.join(options)}"
     code = repr(scheme) if isinstance(scheme, str) else function_name(scheme, "scheme")
     if keywords := plan.for_scheme(name, point):
         code = f"lambda view: {code}({', '.join(['view', *_pairs(keywords)])})"
     arguments = ", ".join(filter(None, ["problem", code, str(seed), effort]))
-    problem = plan.source.python(seed, job.keywords)
+    problem = plan.source.python(seed, cell.keywords)
     return f"problem = {problem}; clnc.verify(problem, schedule := clnc.solve({arguments}))"
 
 

@@ -50,16 +50,19 @@ def perform_packed(digest: str, parcel: bytes) -> bytes:
     except Exception as error:
         cause = f"{type(error).__name__}: {error}"
         raise InputError(f"a worker cannot load your functions ({cause}); {_ADVICE}") from None
-    outcome = perform(job)
-    if (failure := outcome.error) is not None:
-        lines = traceback.format_exception(failure)
-        try:
-            failure = pickle.loads(cloudpickle.dumps(failure))
-        except Exception:
-            failure = RuntimeError(lines[-1].strip())
-        failure.add_note(f"In the worker:\n{''.join(lines)}")
-        outcome = outcome._replace(error=failure)
-    return bytes(cloudpickle.dumps(outcome))
+    results, failures = perform(job)
+    failures = {key: each._replace(error=_portable(each.error)) for key, each in failures.items()}
+    return bytes(cloudpickle.dumps(Outcome(results, failures)))
+
+
+def _portable(error: Exception) -> Exception:
+    lines = traceback.format_exception(error)
+    try:
+        error = pickle.loads(cloudpickle.dumps(error))
+    except Exception:
+        error = RuntimeError(lines[-1].strip())
+    error.add_note(f"In the worker:\n{''.join(lines)}")
+    return error
 
 
 def unpack(parcel: bytes) -> Outcome:

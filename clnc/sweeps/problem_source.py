@@ -17,6 +17,8 @@ from clnc.problem import Problem, read_problem
 from clnc.setting import IDEAL_RADIO, UNITS, Setting, checked_value, generate, resolve
 from clnc.sweeps import sites
 
+_UNKNOWN_WORK = 5
+
 
 @dataclass(frozen=True)
 class ProblemSource:
@@ -30,6 +32,7 @@ class ProblemSource:
         checked: takes a parameter's name and value, and returns the value or refuses it.
         takes_any: whether `make` has **keywords, and so takes every name.
         path: the site's file, if it has one.
+        size: the devices and the files of a cell or a site, unless they are given.
     """
 
     kind: str
@@ -40,6 +43,7 @@ class ProblemSource:
     units: Mapping[str, str] = field(default_factory=dict)
     takes_any: bool = False
     path: str | None = None
+    size: tuple[int, int] = (Setting.devices, Setting.files)
 
     def described(self) -> dict[str, Any]:
         """The fixed values, as they are filed with the results."""
@@ -47,6 +51,13 @@ class ProblemSource:
             values = asdict(Setting(**self.given))
             return {k: v for k, v in values.items() if k in self.given or k not in IDEAL_RADIO}
         return {name: _summary(value) for name, value in self.given.items()}
+
+    def work(self, values: Mapping[str, Any]) -> float:
+        """Roughly how long a run takes, where that on a default cell or a smaller one takes 1."""
+        if self.kind == "a function":
+            return _UNKNOWN_WORK
+        devices, files = self.size
+        return max(values.get("devices", devices) ** 2 * values.get("files", files) / 20**3, 1)
 
     def python(self, seed: int, values: Mapping[str, Any]) -> str:
         """The Python that makes one run's problem."""
@@ -88,9 +99,9 @@ def source_of(problems: Any, setting: Setting | None, fixed: dict[str, Any]) -> 
         kind = type(site).__name__
         raise InputError(f"problems must be a function, a Problem or a file's path, not {kind}")
     given = {name: sites.checked(name, value) for name, value in fixed.items()}
-    make = partial(sites.redraw, site)
+    make, size = partial(sites.redraw, site), (site.devices, site.files)
     return ProblemSource(
-        "a site", make, tuple(sites.UNITS), given, sites.checked, sites.UNITS, path=path
+        "a site", make, tuple(sites.UNITS), given, sites.checked, sites.UNITS, path=path, size=size
     )
 
 

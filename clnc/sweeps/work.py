@@ -17,11 +17,6 @@ from clnc.sweeps.workers import Runner
 _SAVE_EVERY_S = 0.5
 
 
-def missing(plan: Plan, results: Results, most: int | None = None) -> dict[str, list[int]]:
-    runs = range(plan.runs)[:most]
-    return {key: [run for run in runs if (key, run) not in results] for key in plan.cells}
-
-
 class Work:
     def __init__(
         self, plan: Plan, runner: Runner, bar: bool, journal: Journal | None = None
@@ -54,7 +49,9 @@ class Work:
         return saved.wanted(plan, results, but=changes)
 
     def complete(self, results: Results) -> Results:
-        return results | self._compute(missing(self.plan, results), "", len(results), self.journal)
+        runs = range(self.plan.runs)
+        missing = {key: [r for r in runs if (key, r) not in results] for key in self.plan.cells}
+        return results | self._compute(missing, "", len(results), self.journal)
 
     def _compute(
         self, runs: dict[str, list[int]], label: str, done: int = 0, journal: Journal | None = None
@@ -62,9 +59,8 @@ class Work:
         """With a journal, a failure ends only its scheme's runs at its point, and is raised last."""
         results: Results = {}
         unsaved: Results = {}
-        errors: dict[str, Exception] = {}
+        failed: dict[str, jobs.Failure] = {}
         saved_at, total = 0.0, sum(map(len, runs.values()))
-        waiting = (job for job in jobs.make_jobs(self.plan, runs) if job.key not in errors)
         look: dict[str, Any] = {
             "unit": "run",
             "smoothing": 0.02,
@@ -72,26 +68,24 @@ class Work:
         }
         with tqdm(desc=label, total=done + total, initial=done, **look) as meter:
             try:
-                for job, outcome in self.runner(waiting):
-                    new = {
-                        (job.key, r): row for r, row in zip(job.runs, outcome.rows, strict=False)
-                    }
+                for new, failures in self.runner(jobs.make_jobs(self.plan, runs, failed)):
                     results |= new
                     unsaved |= new
                     meter.update(len(new))
-                    if outcome.error is not None and job.key not in errors:
-                        advice = " Other runs are saved; mend it or leave it out, and sweep again."
-                        error = jobs.explained(self.plan, job, outcome, advice * bool(self.journal))
-                        if not journal:
-                            raise error
-                        errors[job.key] = error
-                        meter.set_postfix_str(f"failed: {self.plan.cells[job.key][0]}")
+                    for key, failure in failures.items():
+                        if key not in failed or failure.run < failed[key].run:
+                            failed[key] = failure
+                        meter.set_postfix_str(f"failed: {self.plan.cells[key][0]}")
+                    if failed and not journal:
+                        break
                     if journal and time.monotonic() - saved_at > _SAVE_EVERY_S:
                         journal.add(unsaved)
                         unsaved, saved_at = {}, time.monotonic()
             finally:
                 if journal:
                     journal.add(unsaved)
-        if errors:
-            raise next(errors[key] for key in self.plan.cells if key in errors)
+        if failed:
+            key = next(key for key in self.plan.cells if key in failed)
+            advice = " Other runs are saved; mend it or leave it out, and sweep again."
+            raise jobs.explained(self.plan, key, failed[key], advice if self.journal else "")
         return results

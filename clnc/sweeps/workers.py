@@ -21,34 +21,33 @@ from clnc.errors import InputError
 from clnc.sweeps import parcels
 from clnc.sweeps.jobs import Job, Outcome, perform
 
-Runner = Callable[[Iterable[Job]], Iterator[tuple[Job, Outcome]]]
+Runner = Callable[[Iterable[Job]], Iterator[Outcome]]
 
 _JOBS_AHEAD = 3  # for each worker, so that none waits for this process
 _RECOUNT_S = 1  # how often the workers are counted, which on a cluster takes a message
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-def run_here(jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
-    for job in jobs:
-        yield job, perform(job)
+def run_here(jobs: Iterable[Job]) -> Iterator[Outcome]:
+    return map(perform, jobs)
 
 
 def runner_of(pool: Any, count_workers: Callable[[], int]) -> Runner:
     """Run jobs on an executor whose workers may come and go."""
 
-    def run(jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
-        waiting, running, counted_at = iter(jobs), dict[Future[bytes], Job](), -math.inf
+    def run(jobs: Iterable[Job]) -> Iterator[Outcome]:
+        waiting, running, counted_at = iter(jobs), set[Future[bytes]](), -math.inf
         while True:
             if time.monotonic() - counted_at >= _RECOUNT_S:
                 window, counted_at = _JOBS_AHEAD * count_workers(), time.monotonic()
             for job in islice(waiting, max(window - len(running), 0)):
-                running[pool.submit(parcels.perform_packed, *parcels.pack(job))] = job
+                running.add(pool.submit(parcels.perform_packed, *parcels.pack(job)))
             if not running:
                 return
-            done = wait(running, _RECOUNT_S, FIRST_COMPLETED).done
+            done, running = wait(running, _RECOUNT_S, FIRST_COMPLETED)
             # What has succeeded comes first, so that an error loses none of it.
             for future in sorted(done, key=lambda f: f.cancelled() or bool(f.exception())):
-                yield running.pop(future), parcels.unpack(future.result())
+                yield parcels.unpack(future.result())
 
     return run
 

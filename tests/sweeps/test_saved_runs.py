@@ -42,7 +42,7 @@ def computed(monkeypatch):
     names = []
 
     def perform(job):
-        names.extend([json.loads(job.key)[0]] * len(job.runs))
+        names.extend(json.loads(cell.key)[0] for cell, _ in job.runs)
         return jobs.perform(job)
 
     monkeypatch.setattr(workers, "perform", perform)

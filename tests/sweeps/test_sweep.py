@@ -1,5 +1,7 @@
 import sys
+from itertools import product
 
+import numpy as np
 import pytest
 import xarray as xr
 
@@ -62,6 +64,18 @@ def test_results_do_not_depend_on_how_or_with_what_they_are_computed():
     xr.testing.assert_identical(sweep(engine="readable"), base)
     more = sweep(vary={"devices": [6, 5, 4]}, schemes=["rlnc", "idnc", "clnc"], runs=12)
     xr.testing.assert_equal(more.sel(devices=[4, 6], scheme=["clnc", "rlnc"], run=range(4)), base)
+
+
+def test_the_schemes_of_a_run_share_its_problem():
+    drawn = []
+
+    def cell(seed, devices, files, spare):
+        drawn.append((seed, devices))
+        return clnc.generate(seed=seed, devices=devices, files=files)
+
+    data = sweep(problems=cell, spare=np.zeros(2))  # an array cannot be compared with ==
+    assert set(drawn) == set(product(range(4), [4, 6])) and len(drawn) < 2 * len(set(drawn))
+    xr.testing.assert_equal(data, sweep())
 
 
 def test_a_users_scheme_runs_in_parallel_and_is_verified():
