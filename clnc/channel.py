@@ -6,12 +6,16 @@ that a scheme needs to know about the link from k to i. 0 means no link.
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from clnc.problem import Problem
 from clnc.radio import rate_tables
+
+# The schemes of a sweep meet the same fading in turn, so up to 20 MB of it is kept.
+_SLOTS_KEPT, _MOST_DEVICES_KEPT = 1_000, 50
 
 
 def mean_snr(problem: Problem) -> np.ndarray:
@@ -26,10 +30,16 @@ def snr_of(problem: Problem, gain_db: np.ndarray) -> np.ndarray:
 
 def fading(seed: int, slots: Sequence[int], devices: int) -> np.ndarray:
     """(slots, N, N) Rayleigh power gains of mean 1; a slot's depend only on it and the seed."""
-    uniform = np.empty((len(slots), devices, devices))
-    for slot, out in zip(slots, uniform, strict=True):
-        np.random.Generator(np.random.PCG64([seed, slot])).random(out=out)
+    draw = _recent_fading if devices <= _MOST_DEVICES_KEPT else _slot_fading
+    return np.array([draw(seed, slot, devices) for slot in slots]).reshape(-1, devices, devices)
+
+
+def _slot_fading(seed: int, slot: int, devices: int) -> np.ndarray:
+    uniform = np.random.Generator(np.random.PCG64([seed, slot])).random((devices, devices))
     return -np.log1p(-uniform)
+
+
+_recent_fading = lru_cache(_SLOTS_KEPT)(_slot_fading)
 
 
 def capacity_bps(sinr: Any, bandwidth_hz: float) -> Any:

@@ -15,6 +15,16 @@ def test_a_fading_seed_means_what_it_meant():
     assert channel.fading(7, [0, 3], 2)[:, 0].ravel() == pytest.approx(expected, rel=1e-13)
 
 
+@pytest.mark.parametrize("devices", [1, 3, 50, 51])
+def test_fading_is_the_same_whatever_was_drawn_or_done_to_it_before(devices):
+    for seed, slot in [(7, 2), (7, 3), (8, 2), (7, 2)]:
+        uniform = np.random.default_rng([seed, slot]).random((1, devices, devices))
+        drawn = channel.fading(seed, [slot], devices)
+        assert np.array_equal(drawn, -np.log1p(-uniform))
+        drawn[:] = 0
+    assert channel.fading(7, [], devices).shape == (0, devices, devices)
+
+
 def test_a_cells_seed_means_what_it_meant():
     problem = clnc.generate(seed=1_000_000, devices=3, files=6)
     assert problem.positions_m[2] == pytest.approx([-404.19085398361517, 118.44150284489254], 1e-12)
