@@ -34,12 +34,13 @@ class Caches:
         return other
 
     def deliver(self, slot: Slot) -> list[int]:
-        """Apply a slot and return the devices that decoded a file in it."""
-        served = []
+        """Apply a slot, and return a device for every file that is decoded in it."""
+        freed = []
         for packet in slot.transmissions:
             if packet.coefficients is not None:
                 self.coded, vector = True, np.array(packet.coefficients, dtype=np.uint8)
-                served += [i for i in packet.receivers if self._learn(i, vector)]
+                for receiver in packet.receivers:
+                    freed += [receiver] * self._learn(receiver, vector)
                 continue
             for receiver in packet.receivers:
                 new = [file for file in packet.files if not self.has[receiver, file]]
@@ -50,14 +51,14 @@ class Caches:
                 if self._spans:
                     self._learn(receiver, np.eye(1, self.has.shape[1], new[0], np.uint8)[0])
                 self.has[receiver, new[0]] = True
-                served.append(receiver)
-        return served
+                freed.append(receiver)
+        return sorted(freed) if self.coded else freed
 
-    def _learn(self, device: int, vector: np.ndarray) -> bool:
-        """Take in a packet; returns whether it frees a file."""
+    def _learn(self, device: int, vector: np.ndarray) -> int:
+        """Take in a packet; returns how many files it frees."""
         if not self.spans[device].learn(vector):
-            return False
+            return 0
         decoded = self.spans[device].decoded()
-        freed = bool((decoded != self.has[device]).any())
+        freed = int(np.count_nonzero(decoded != self.has[device]))
         self.has[device] = decoded
         return freed

@@ -27,6 +27,7 @@ class Delivery:
             object.__setattr__(self.problem, secret, None)
         self.caches, self.delay_s = Caches(self.problem.has), np.zeros(self.problem.devices)
         self.slots: list[Slot] = []
+        self.freed: list[list[int]] = []  # for each slot, a device for every file that it decoded
         self.done = not self.problem.waiting().any()
         self.rng, self.effort, self.memory = scheme_rng(seed), effort, dict[str, Any]()
 
@@ -47,7 +48,7 @@ class Delivery:
         slot = self.link.outcome(index, slot)
         self.link.advance(self.view, slot)
         try:
-            served = self.caches.deliver(slot)
+            freed = self.caches.deliver(slot)
         except InvalidSchedule as error:
             raise InvalidSchedule(error.rule, index) from None
         except IndexError:
@@ -55,9 +56,10 @@ class Delivery:
         length_s = self.problem.file_bits / slot.rate_bps
         left_out = self.problem.waiting(self.caches.has)
         self.done = not left_out.any()
-        left_out[served] = False
+        left_out[freed] = False
         self.delay_s = self.delay_s + left_out * length_s  # eq. 1
         self.slots.append(slot)
+        self.freed.append(freed)
         del self.view
         return slot
 
@@ -102,7 +104,8 @@ class Delivery:
 
     def copy(self) -> "Delivery":
         other = copy.copy(self)
-        other.link, other.caches, other.slots = self.link.copy(), self.caches.copy(), [*self.slots]
+        other.link, other.caches = self.link.copy(), self.caches.copy()
+        other.slots, other.freed = [*self.slots], [*self.freed]
         other.rng, other.memory = copy.deepcopy((self.rng, self.memory))
         vars(other).pop("view", None)
         return other

@@ -36,14 +36,18 @@ def solve(
         backoff_db: a fixed SINR margin by which each rate is lowered. By default, the margin
             follows the acknowledgements if packets can be lost, and is 0 otherwise.
     """
+    return solved(problem, find_scheme(scheme, engine), seed, effort, backoff_db)[0]
+
+
+def solved(
+    problem: Problem, plan: Scheme, seed: int, effort: float, backoff_db: float | None = None
+) -> tuple[Schedule, list[list[int]] | None]:
+    """`solve`, and `Delivery.freed` if there is one. It spares the measures a second decoding."""
     _checked(problem, seed, effort, backoff_db)
-    plan = find_scheme(scheme, engine)
     if isinstance(plan, BuiltIn) and plan.whole_run and problem.ideal and not backoff_db:
-        slots = plan.whole_run(problem)
-    else:
-        played = steps(problem, plan, seed, effort=effort, backoff_db=backoff_db)
-        slots = (slot for _, slot in played)
-    return _schedule(problem, scheme_name(plan), slots)
+        return _schedule(problem, plan.name, plan.whole_run(problem)), None
+    delivery, played = _begin(problem, plan, seed, effort, backoff_db)
+    return _schedule(problem, scheme_name(plan), (slot for _, slot in played)), delivery.freed
 
 
 def steps(
@@ -56,12 +60,18 @@ def steps(
     backoff_db: float | None = None,
 ) -> Iterator[tuple[View, Slot]]:
     """Like `solve`, but yield each slot, as it went, with the view from which it was planned."""
+    return _begin(problem, find_scheme(scheme, engine), seed, effort, backoff_db)[1]
+
+
+def _begin(
+    problem: Problem, plan: Scheme, seed: int, effort: float, backoff_db: float | None
+) -> tuple[Delivery, Iterator[tuple[View, Slot]]]:
     seed, effort, backoff_db = _checked(problem, seed, effort, backoff_db)
-    plan = find_scheme(scheme, engine)
     keeps_threshold = plan.keeps_threshold if isinstance(plan, BuiltIn) else True
     if problem.ideal and not keeps_threshold:
         backoff_db = None  # the paper leaves these no choice of rate
-    return Delivery(_link_for(problem, backoff_db), seed, effort).follow(plan, keeps_threshold)
+    delivery = Delivery(_link_for(problem, backoff_db), seed, effort)
+    return delivery, delivery.follow(plan, keeps_threshold)
 
 
 class Run:

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from clnc.errors import InputError, InvalidSchedule
-from clnc.loop import solve
+from clnc.loop import solved
 from clnc.problem import Problem
-from clnc.schemes import PAPER_SCHEMES
+from clnc.schemes import PAPER_SCHEMES, find_scheme
 from clnc.sweeps.measures import every_measure
 from clnc.sweeps.plan import Measure, Plan, Point, Results, problem_seed
 from clnc.sweeps.problem_source import function_name
@@ -107,10 +107,10 @@ def perform(job: Job) -> Outcome:
             if drawn != (run, varied):
                 problem, drawn = _checked(job.make(seed, **keywords)), (run, varied)
             part = ""
-            schedule = solve(problem, scheme, seed, engine=job.engine, effort=effort)
+            schedule, freed = solved(problem, find_scheme(scheme, job.engine), seed, effort)
             if callable(scheme):
                 verify(problem, schedule)
-            row = every_measure(problem, schedule)
+            row = every_measure(problem, schedule, freed)
             for name, measure in job.measures.items():
                 part = f"measure {name} of "
                 row[name] = _as_number(measure(problem, schedule))

@@ -33,21 +33,24 @@ COUNTS = ("slots", "missed_thresholds")
 Measures = namedtuple("Measures", list(COSTS))  # type: ignore[misc]
 
 
-def every_measure(problem: Problem, schedule: Schedule) -> dict[str, float]:
+def every_measure(
+    problem: Problem, schedule: Schedule, freed: list[list[int]] | None = None
+) -> dict[str, float]:
     """All of DESCRIPTIONS for a valid schedule, and RADIO_DESCRIPTIONS on a real radio.
 
     A mean over nothing counts as 0, and a device that wants nothing has no finishing time.
+    `freed` is what `_freed` would find, for a caller that has it already.
     """
     max_power_w, slots = 10 ** (problem.max_power_dbm / 10) / 1000, schedule.slots
     wanted = waiting = int(problem.wanted().sum())
     now_s = energy_j = total_delay_s = 0.0
     finish_s, full_power_s = dict[int, float](), [0.0] * problem.devices
-    for slot, freed in zip(slots, _freed(problem, schedule), strict=True):
+    for slot, devices in zip(slots, freed or _freed(problem, schedule), strict=True):
         length_s = problem.file_bits / slot.rate_bps
         now_s += length_s
         total_delay_s += waiting * length_s
-        waiting -= len(freed)
-        finish_s |= dict.fromkeys(freed, now_s)
+        waiting -= len(devices)
+        finish_s |= dict.fromkeys(devices, now_s)
         for packet in slot.transmissions:
             energy_j += packet.power * max_power_w * length_s
             full_power_s[packet.sender] += packet.power * length_s
@@ -93,6 +96,4 @@ def _freed(problem: Problem, schedule: Schedule) -> Iterator[list[int]]:
         if all(packet.coefficients is None for packet in slot.transmissions):
             yield [device for packet in slot.transmissions for device in packet.receivers]
         else:  # such a packet frees no file or many
-            before = caches.has.copy()
-            caches.deliver(slot)
-            yield np.nonzero(caches.has & ~before)[0].tolist()
+            yield caches.deliver(slot)

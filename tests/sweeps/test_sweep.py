@@ -39,6 +39,16 @@ def test_each_value_is_one_solve_of_a_named_problem():
     assert run.completion_time == clnc.solve(problem, "rlnc", 3_000_002).completion_time
 
 
+@pytest.mark.parametrize("radio", [{}, {"erasure": 0.3}, {"rates": "lte", "radius_m": 800}])
+def test_a_sweeps_measures_are_those_of_the_bare_schedule(radio):
+    schemes = [name for name in clnc.SCHEMES if name != "optimal"]
+    data = sweep(vary=None, schemes=schemes, devices=7, effort=0.1, **radio)
+    for scheme, run in product(schemes, range(4)):
+        problem = clnc.generate(seed=run, devices=7, files=5, **radio)
+        found = every_measure(problem, clnc.solve(problem, scheme, run, effort=0.1))
+        assert found == {k: each.item() for k, each in data.sel(scheme=scheme, run=run).items()}
+
+
 def test_measures_by_hand():
     problem = toy([[0], [], [0], [], []], [[0] * 5] * 5, max_power_dbm=30, min_rate_bps=0.3)
     first = clnc.Slot(
