@@ -1,12 +1,22 @@
 """The devices' caches as they fill up."""
 
-import copy
+from typing import NamedTuple
 
 import numpy as np
 
-from clnc.arithmetic.gf256 import Span
+from clnc.arithmetic.gf256 import Echelons, Span
 from clnc.errors import InvalidSchedule
 from clnc.schedule import Slot
+
+_BLOCK_BYTES = 2**17  # devices decode together, as many as have rows of this size at the end
+
+
+class _Block(NamedTuple):
+    """The coded packets that some devices hold. It never changes, so copies can share it."""
+
+    cached: np.ndarray  # (devices, F) what they held before their first coded packet
+    columns: np.ndarray  # (devices, columns) their other files, padded with cached ones
+    forms: Echelons
 
 
 class Caches:
@@ -14,51 +24,90 @@ class Caches:
 
     def __init__(self, has: np.ndarray) -> None:
         self.has = has.copy()
-        self.coded = False  # whether a device may know more than its files
-        self._spans: list[Span] = []
+        self._blocks: list[_Block] = []
+
+    @property
+    def coded(self) -> bool:
+        """Whether a device may know more than its files."""
+        return bool(self._blocks)
+
+    def span(self, device: int) -> Span:
+        """A device's span over GF(256); only coded schemes need it."""
+        if not self.coded:
+            return Span(self.has[device])
+        block, place = divmod(device, len(self._blocks[0].cached))
+        cached, _, (rows, pivots, counts) = self._blocks[block]
+        span, count = Span(cached[place]), counts[place]
+        span.rows, span.pivots = rows[place, :count, : len(span.columns)], pivots[place, :count]
+        return span
 
     @property
     def spans(self) -> list[Span]:
-        """Each device's span over GF(256); only coded schemes need them."""
-        self._spans = self._spans or [Span(row) for row in self.has]
-        return self._spans
+        return list(map(self.span, range(len(self.has))))
 
     def ranks(self) -> np.ndarray:
         """(N,) the number of independent packets that each device holds."""
-        return np.array([span.rank for span in self.spans]) if self.coded else self.has.sum(axis=1)
+        if not self.coded:
+            return self.has.sum(axis=1)
+        return np.concatenate(
+            [each.cached.sum(axis=1) + each.forms.counts for each in self._blocks]
+        )
 
     def copy(self) -> "Caches":
         other = Caches(self.has)
-        if self.coded:
-            other.coded, other._spans = True, list(map(copy.copy, self._spans))
+        other._blocks = [*self._blocks]
         return other
 
     def deliver(self, slot: Slot) -> list[int]:
         """Apply a slot, and return a device for every file that is decoded in it."""
-        freed = []
+        if self.coded or any(packet.coefficients is not None for packet in slot.transmissions):
+            return self._learn(self._vectors(slot))
+        freed: list[int] = []
         for packet in slot.transmissions:
-            if packet.coefficients is not None:
-                self.coded, vector = True, np.array(packet.coefficients, dtype=np.uint8)
-                for receiver in packet.receivers:
-                    freed += [receiver] * self._learn(receiver, vector)
-                continue
             for receiver in packet.receivers:
-                new = [file for file in packet.files if not self.has[receiver, file]]
-                if len(new) != 1:
-                    raise InvalidSchedule(
-                        f"receiver {receiver} misses {len(new)} files of the XOR, not 1"
-                    )
-                if self._spans:
-                    self._learn(receiver, np.eye(1, self.has.shape[1], new[0], np.uint8)[0])
-                self.has[receiver, new[0]] = True
-                freed.append(receiver)
-        return sorted(freed) if self.coded else freed
-
-    def _learn(self, device: int, vector: np.ndarray) -> int:
-        """Take in a packet; returns how many files it frees."""
-        if not self.spans[device].learn(vector):
-            return 0
-        decoded = self.spans[device].decoded()
-        freed = int(np.count_nonzero(decoded != self.has[device]))
-        self.has[device] = decoded
+                self.has[receiver, self._missing(receiver, packet.files)] = True
+            freed += packet.receivers
         return freed
+
+    def _missing(self, receiver: int, files: tuple[int, ...]) -> int:
+        new = [file for file in files if not self.has[receiver, file]]
+        if len(new) != 1:
+            raise InvalidSchedule(f"receiver {receiver} misses {len(new)} files of the XOR, not 1")
+        return new[0]
+
+    def _vectors(self, slot: Slot) -> np.ndarray:
+        """(N, F) the coefficients that each device receives, or zeros."""
+        vectors = np.zeros(self.has.shape, dtype=np.uint8)
+        for packet in slot.transmissions:
+            if packet.coefficients is None:
+                for receiver in packet.receivers:
+                    vectors[receiver, self._missing(receiver, packet.files)] = 1
+            elif len(packet.coefficients) != self.has.shape[1]:
+                raise InvalidSchedule("a coded packet needs one coefficient for each file")
+            else:
+                vectors[list(packet.receivers)] = packet.coefficients
+        return vectors
+
+    def _learn(self, vectors: np.ndarray) -> list[int]:
+        self._blocks = self._blocks or _empty_blocks(self.has)
+        before, size = self.has.copy(), len(self._blocks[0].cached)
+        for number, (cached, columns, forms) in enumerate(self._blocks):
+            own = slice(number * size, (number + 1) * size)
+            unknown = (vectors[own] * ~cached)[np.arange(len(cached))[:, None], columns]
+            if unknown.any():
+                forms = forms.extended(unknown)
+                self._blocks[number] = _Block(cached, columns, forms)
+                places, rows = ((forms.rows != 0).sum(axis=2, dtype=np.uint16) == 1).nonzero()
+                self.has[own][places, columns[places, forms.pivots[places, rows]]] = True
+        return (self.has != before).nonzero()[0].tolist()
+
+
+def _empty_blocks(has: np.ndarray) -> list[_Block]:
+    lacks, blocks = (~has).sum(axis=1), []
+    size = _BLOCK_BYTES // (1 + int(lacks.max()) ** 2) or 1
+    for start in range(0, len(has), size):
+        cached, width = has[start : start + size].copy(), lacks[start : start + size].max()
+        rows = np.zeros((len(cached), 0, width), dtype=np.uint8)
+        forms = Echelons(rows, np.zeros((len(cached), 0), int), np.zeros(len(cached), int))
+        blocks.append(_Block(cached, cached.argsort(axis=1, kind="stable")[:, :width], forms))
+    return blocks

@@ -128,7 +128,7 @@ class View:
 
     def draw_packet(self, sender: int) -> tuple[int, ...]:
         """The F coefficients of a random mix, over GF(256), of all that the sender knows."""
-        span = self.caches.spans[whole("sender", sender, 0, len(self.has) - 1)]
+        span = self.caches.span(whole("sender", sender, 0, len(self.has) - 1))
         return tuple(span.mix(self.rng.integers(256, size=span.rank)).tolist())
 
 

@@ -1,5 +1,7 @@
 """Linear algebra over GF(256) with the polynomial 0x11D, for RLNC. Addition is XOR."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 
@@ -15,31 +17,51 @@ def _product_table() -> np.ndarray:
 
 PRODUCT = _product_table()
 INVERSE = np.argmax(PRODUCT == 1, axis=1)
-_ROW_STARTS = 256 * np.arange(256)[:, None]  # in PRODUCT, which `take` reads as one long row
+_ROW_STARTS = 256 * np.arange(256, dtype=np.uint16)[:, None]  # in PRODUCT as one long row
 
 
 def combine(coefficients: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """The sum of the rows, each times its coefficient."""
-    return np.bitwise_xor.reduce(PRODUCT.take(_ROW_STARTS.take(coefficients, axis=0) + rows))
+    """The sum of the rows, each times its coefficient; or such a sum for each of several stacks."""
+    products = PRODUCT.take(_ROW_STARTS.take(coefficients, axis=0) + rows)
+    return np.bitwise_xor.reduce(products, axis=-2)
+
+
+class Echelons(NamedTuple):
+    """Several devices' rows in reduced echelon form, padded with zeros so that all learn at once."""
+
+    rows: np.ndarray  # (devices, rows, columns)
+    pivots: np.ndarray  # (devices, rows)
+    counts: np.ndarray  # (devices,) the rows in use
+
+    def extended(self, vectors: np.ndarray) -> "Echelons":
+        """The forms after each has taken in its own vector. One of zeros changes nothing."""
+        rows, pivots, counts = self
+        each = np.arange(len(rows))
+        rest = vectors ^ combine(vectors[each[:, None], pivots], rows)
+        first = (rest != 0).argmax(axis=1)
+        lead = rest[each, first]
+        new = PRODUCT[INVERSE[lead, None], rest]
+        multiples = PRODUCT.take(new, axis=0)  # (devices, columns, 256)
+        rows = rows ^ multiples[each[:, None], :, rows[each, :, first]]
+        rows = np.concatenate((rows, np.zeros_like(new)[:, None]), axis=1)
+        pivots = np.concatenate((pivots, first[:, None]), axis=1)
+        rows[each, counts], pivots[each, counts] = new, first
+        counts = counts + (lead != 0)
+        used = counts.max()
+        return Echelons(rows[:, :used], pivots[:, :used], counts)
 
 
 class Span:
     """All that one device can form: its cached files, and coded rows in reduced echelon form.
 
     Cached files are subtracted from every packet, so the rows span only the other columns.
-    Nothing changes in place, so a copy can be shallow.
     """
 
     def __init__(self, cached: np.ndarray) -> None:
         self.cached = cached.copy()
-        self.columns = np.flatnonzero(~cached)
+        (self.columns,) = (~cached).nonzero()
         self.rows = np.zeros((0, len(self.columns)), dtype=np.uint8)
         self.pivots = np.zeros(0, dtype=int)
-
-    def __copy__(self) -> "Span":
-        other = object.__new__(Span)
-        other.__dict__.update(self.__dict__)
-        return other
 
     @property
     def rank(self) -> int:
@@ -57,18 +79,11 @@ class Span:
         return rest ^ combine(rest.take(self.pivots), self.rows)
 
     def learn(self, vector: np.ndarray) -> bool:
-        """Take in a packet's coefficients. Returns False if that surely frees no file."""
-        rest = self.residue(vector)
-        (places,) = rest.nonzero()
-        if not len(places):
-            return False
-        row = PRODUCT[INVERSE[rest[places[0]]]].take(rest)
-        others = self.rows ^ PRODUCT.take(self.rows[:, places[0]], axis=0).take(row, axis=1)
-        self.rows = np.concatenate((others, row[None]))
-        self.pivots = np.concatenate((self.pivots, places[:1]))
-        # A row is solved only if it is zero in all the columns that have no pivot.
-        free = len(self.columns) - len(self.pivots)
-        return int(np.count_nonzero(self.rows)) <= len(self.pivots) * (1 + free) - free
+        """Take in a packet's coefficients, and return whether it was new."""
+        if new := bool(self.residue(vector).any()):
+            own = Echelons(self.rows[None], self.pivots[None], np.array([len(self.pivots)]))
+            (self.rows,), (self.pivots,), _ = own.extended(vector[None, self.columns])
+        return new
 
     def mix(self, coefficients: np.ndarray) -> np.ndarray:
         """The packet that `rank` coefficients make of the coded rows and the cached files."""

@@ -17,15 +17,18 @@ def uncoded(view: View) -> Slot:
 
 def rlnc(view: View) -> Slot:
     """The device of highest rank with something useful sends a random mix of all it knows."""
-    spans = view.caches.spans
     listens = (view.capacity_bps > 0) & view.waiting
-    sender = next(
-        device
-        for device in sorted(range(len(spans)), key=lambda device: -spans[device].rank)
-        if any(spans[device].can_teach(spans[other]) for other in np.flatnonzero(listens[device]))
-    )
+    by_rank = np.argsort(-view.ranks, kind="stable").tolist()
+    sender = next(k for k in by_rank if _teaches(view, k, listens[k]))
     receivers = tuple(np.flatnonzero(listens[sender]).tolist())
     return _broadcast(view, Transmission(sender, receivers, coefficients=view.draw_packet(sender)))
+
+
+def _teaches(view: View, sender: int, listens: np.ndarray) -> bool:
+    if (view.ranks[listens] < view.ranks[sender]).any():
+        return True
+    own, others = view.caches.span(sender), np.flatnonzero(listens).tolist()
+    return any(own.can_teach(view.caches.span(other)) for other in others)
 
 
 def _broadcast(view: View, transmission: Transmission) -> Slot:

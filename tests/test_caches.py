@@ -1,0 +1,50 @@
+"""Devices that decode together must end up as each would alone."""
+
+import numpy as np
+import pytest
+
+import clnc
+from clnc import caches
+from clnc.arithmetic.gf256 import PRODUCT
+
+
+def rank_of(vectors):
+    """Gaussian elimination without division, one row at a time."""
+    rows, rank = list(vectors), 0
+    while rows:
+        if (row := rows.pop()).any():
+            pivot, rank = row.argmax(), rank + 1
+            rows = [PRODUCT[row[pivot], each] ^ PRODUCT[each[pivot], row] for each in rows]
+    return rank
+
+
+@pytest.mark.parametrize("block_bytes", [1, 80, 2**17])
+@pytest.mark.parametrize("seed", range(8))
+def test_ranks_and_decoded_files_follow_from_all_that_was_heard(seed, block_bytes, monkeypatch):
+    monkeypatch.setattr(caches, "_BLOCK_BYTES", block_bytes)
+    rng, units = np.random.default_rng(seed), np.eye(5, dtype=np.uint8)
+    has = rng.random((7, 5)) < np.linspace(0, 1, 7)[rng.permutation(7), None]
+    state, heard = caches.Caches(has), [list(units[row]) for row in has]
+    for _ in range(9):
+        packets = []
+        for receivers in np.split(rng.permutation(7)[:5], [3]):
+            vector = (rng.integers(256, size=5) * (rng.random(5) < 0.5)).astype(np.uint8)
+            packets.append(clnc.Transmission(0, tuple(receivers), coefficients=tuple(vector)))
+            for receiver in receivers:
+                heard[receiver].append(vector)
+        before, ranks_before = state.copy(), state.ranks()
+        freed = state.deliver(clnc.Slot(1, tuple(packets)))
+
+        ranks = [rank_of(each) for each in heard]
+        readable = [[rank_of([*each, unit]) == rank_of(each) for unit in units] for each in heard]
+        assert state.ranks().tolist() == [span.rank for span in state.spans] == ranks
+        assert state.has.tolist() == [span.decoded().tolist() for span in state.spans] == readable
+        assert np.array_equal(np.bincount(freed, minlength=7), (state.has ^ before.has).sum(axis=1))
+        assert np.array_equal(before.ranks(), ranks_before)
+
+
+@pytest.mark.parametrize("coefficients", [(1,), (1, 2, 3, 4)])
+def test_a_packet_of_the_wrong_length_is_refused(coefficients):
+    slot = clnc.Slot(1, (clnc.Transmission(0, (1,), coefficients=coefficients),))
+    with pytest.raises(clnc.InvalidSchedule, match="one coefficient for each file"):
+        clnc.solve(clnc.generate(devices=3, files=3), lambda view: slot)
