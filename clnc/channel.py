@@ -6,16 +6,13 @@ that a scheme needs to know about the link from k to i. 0 means no link.
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from clnc.arithmetic.streams import exponentials
 from clnc.problem import Problem
 from clnc.radio import rate_tables
-
-# The schemes of a sweep meet the same fading in turn, so up to 20 MB of it is kept.
-_SLOTS_KEPT, _MOST_DEVICES_KEPT = 1_000, 50
 
 
 def mean_snr(problem: Problem) -> np.ndarray:
@@ -30,16 +27,8 @@ def snr_of(problem: Problem, gain_db: np.ndarray) -> np.ndarray:
 
 def fading(seed: int, slots: Sequence[int], devices: int) -> np.ndarray:
     """(slots, N, N) Rayleigh power gains of mean 1; a slot's depend only on it and the seed."""
-    draw = _recent_fading if devices <= _MOST_DEVICES_KEPT else _slot_fading
-    return np.array([draw(seed, slot, devices) for slot in slots]).reshape(-1, devices, devices)
-
-
-def _slot_fading(seed: int, slot: int, devices: int) -> np.ndarray:
-    uniform = np.random.Generator(np.random.PCG64([seed, slot])).random((devices, devices))
-    return -np.log1p(-uniform)
-
-
-_recent_fading = lru_cache(_SLOTS_KEPT)(_slot_fading)
+    gains = [exponentials(seed, slot, devices**2) for slot in slots]
+    return np.array(gains).reshape(-1, devices, devices)
 
 
 def capacity_bps(sinr: Any, bandwidth_hz: float) -> Any:

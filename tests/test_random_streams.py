@@ -15,7 +15,7 @@ def test_a_fading_seed_means_what_it_meant():
     assert channel.fading(7, [0, 3], 2)[:, 0].ravel() == pytest.approx(expected, rel=1e-13)
 
 
-@pytest.mark.parametrize("devices", [1, 3, 50, 51])
+@pytest.mark.parametrize("devices", [3, 1, 50, 7, 51])
 def test_fading_is_the_same_whatever_was_drawn_or_done_to_it_before(devices):
     for seed, slot in [(7, 2), (7, 3), (8, 2), (7, 2)]:
         uniform = np.random.default_rng([seed, slot]).random((1, devices, devices))

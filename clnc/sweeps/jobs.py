@@ -32,6 +32,7 @@ class Cell(NamedTuple):
     varied: str  # those of them that are varied; the others may be of any type, even arrays
     scheme: str | Scheme
     effort: float
+    work: float
 
 
 class Job(NamedTuple):
@@ -64,11 +65,10 @@ def make_jobs(
 ) -> Iterator[Job]:
     """Jobs for the rising runs of each key, leaving out the keys that have `failed` by then.
 
-    They go run by run and point by point. So all schemes meet a problem and its fading in turn, and
-    the time left is estimated fairly.
+    They go run by run, so that the time left is estimated fairly. A point's schemes come together,
+    to share its problem, and the largest point first, since its fading serves the smaller ones.
     """
-    cells = sorted((_cell(plan, key) for key in runs), key=lambda cell: cell.varied)
-    costs = [_cost(plan, cell) for cell in cells]
+    cells = sorted((_cell(plan, key) for key in runs), key=lambda cell: (-cell.work, cell.varied))
     turns = heapq.merge(*(zip(runs[cell.key], repeat(n)) for n, cell in enumerate(cells)))
     job = Job([], plan.seed, plan.source.make, plan.measures, plan.engine)
     spent, full = 0.0, _FIRST_JOB
@@ -76,7 +76,7 @@ def make_jobs(
         if cells[n].key in failed:
             continue
         job.runs.append((cells[n], run))
-        spent += costs[n]
+        spent += _cost(plan, cells[n])
         if spent >= full:
             yield job
             job, spent, full = job._replace(runs=[]), 0.0, min(full + 1, _FULL_JOB)
@@ -88,18 +88,20 @@ def _cell(plan: Plan, key: str) -> Cell:
     name, point = plan.cells[key]
     keywords, effort = plan.for_problem(point), point.get("effort", plan.effort)
     varied = repr([point[each] for each in point if each in keywords])
-    return Cell(key, keywords, varied, plan.scheme_at(name, point), effort)
+    return Cell(
+        key, keywords, varied, plan.scheme_at(name, point), effort, plan.source.work(keywords)
+    )
 
 
 def _cost(plan: Plan, cell: Cell) -> float:
     quick = cell.scheme in PAPER_SCHEMES and plan.engine == "compiled"
-    return plan.source.work(cell.keywords) * (1 if quick else _SLOW_SCHEME)
+    return max(cell.work, 1) * (1 if quick else _SLOW_SCHEME)
 
 
 def perform(job: Job) -> Outcome:
     """Solve a job's runs. A scheme that is not clnc's own has each schedule verified."""
     outcome, drawn = Outcome({}, {}), None
-    for (key, keywords, varied, scheme, effort), run in job.runs:
+    for (key, keywords, varied, scheme, effort, _), run in job.runs:
         if key in outcome.failures:
             continue
         seed, part = problem_seed(job.seed, run), "making the problem for "

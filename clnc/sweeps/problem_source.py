@@ -53,11 +53,11 @@ class ProblemSource:
         return {name: _summary(value) for name, value in self.given.items()}
 
     def work(self, values: Mapping[str, Any]) -> float:
-        """Roughly how long a run takes, where that on a default cell or a smaller one takes 1."""
+        """Roughly how long a run takes, where that on a default cell takes 1."""
         if self.kind == "a function":
             return _UNKNOWN_WORK
         devices, files = self.size
-        return max(values.get("devices", devices) ** 2 * values.get("files", files) / 20**3, 1)
+        return values.get("devices", devices) ** 2 * values.get("files", files) / 20**3
 
     def python(self, seed: int, values: Mapping[str, Any]) -> str:
         """The Python that makes one run's problem."""
