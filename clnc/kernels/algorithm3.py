@@ -59,6 +59,11 @@ def _first_sender(
     """Step 1 of Algorithm 3; returns the rate, or 0 if no useful link reaches `least` bit/s."""
     best, best_rate = 0.0, 0.0
     for sender in range(len(search.has)):
+        ceiling = 0.0  # the weight if it could serve every device, each at its own rate
+        for device in order:
+            ceiling += search.priority[device] * capacity_bps[sender, device]
+        if ceiling * (1 + MARGIN) < best * best_rate:
+            continue
         listening = list_listeners(search, sender, order, capacity_bps, least)
         size, priority, rate_bps = best_set(search, sender, listening, best, best_rate)
         if size:
@@ -141,16 +146,21 @@ def _occupy(links: Links, growth: Growth, groups: int, waiting: int, snr: Array)
 @inner
 def _rank(search: Search, growth: Growth, state: State, capacity_bps: Array, rules: Rules) -> int:
     """Order the waiting devices by eq. 3 and give them their priorities; returns their number."""
-    estimates_s, waiting = search.bounds, 0
+    estimates_s, bit_s, linked, waiting = search.bounds, search.rates_bps, search.shared, 0
+    devices = np.uint64(len(search.has))
+    for device in range(devices):
+        bit_s[device], linked[device] = 0.0, 0
+    for sender in range(devices):  # row by row, so that several divisions go at once
+        for device in range(devices):
+            rate_bps = capacity_bps[sender, device]
+            bit_s[device] += 1 / rate_bps if rate_bps > 0 else 0.0
+            linked[device] += rate_bps > 0
     for device in range(len(search.has)):
         growth.idle[device] = True
         if not state.wants[device]:
             continue
-        total, linked = 0.0, 0
-        for sender in range(len(search.has)):
-            if capacity_bps[sender, device] > 0:
-                total, linked = total + 1 / capacity_bps[sender, device], linked + 1
-        estimate_s = state.wanted_bits[device] * (total / max(linked, 1)) + state.delay_s[device]
+        mean_bit_s = bit_s[device] / max(linked[device], 1)
+        estimate_s = state.wanted_bits[device] * mean_bit_s + state.delay_s[device]
         spot = waiting
         while spot and exceeds(estimate_s, estimates_s[spot - 1]):
             growth.order[spot], estimates_s[spot] = growth.order[spot - 1], estimates_s[spot - 1]
