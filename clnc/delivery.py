@@ -55,7 +55,7 @@ class Delivery:
             raise InvalidSchedule("a receiver or a file does not exist", index) from None
         length_s = self.problem.file_bits / slot.rate_bps
         left_out = self.problem.waiting(self.caches.has)
-        self.done = not left_out.any()
+        self.done = not np.count_nonzero(left_out)
         left_out[freed] = False
         self.delay_s = self.delay_s + left_out * length_s  # eq. 1
         self.slots.append(slot)

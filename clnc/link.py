@@ -26,8 +26,8 @@ class Link:
         """(N, N) the SNRs on which the present slot is planned."""
         if self.fading_seed is None:
             return self.mean_snr
-        (fading,) = channel.fading(self.fading_seed, [index], self.problem.devices)
-        return read_only(self.mean_snr * fading)
+        fading = channel.fading(self.fading_seed, [index], self.problem.devices)
+        return read_only(self.mean_snr * fading[0])
 
     def feedback(self) -> Feedback | None:
         """What a scheme may know of the radio's earlier slots."""

@@ -76,20 +76,21 @@ class Setting:
         return replace(self, **changes)
 
 
+_DEFAULT = Setting()
 UNITS: dict[str, str] = {each.name: each.metadata["units"] for each in fields(Setting)}
 IDEAL_RADIO = {name: getattr(Setting, name) for name in ("correlation", "erasure", "rates")}
 
 
 def checked_value(name: str, value: Any) -> Any:
     """A value for one of a cell's parameters, in its own type."""
-    return getattr(Setting().replace(**{name: value}), name)
+    return getattr(_DEFAULT.replace(**{name: value}), name)
 
 
 def resolve(setting: Setting | None, changes: dict[str, Any]) -> Setting:
     """A caller's setting, or the default one, after the changes given as keywords."""
     if not isinstance(setting, Setting | None):
         raise InputError(f"setting must be a clnc.Setting, not {setting!r}")
-    return (setting or Setting()).replace(**changes)
+    return (setting or _DEFAULT).replace(**changes)
 
 
 def generate(setting: Setting | None = None, seed: int = 0, **changes: Any) -> Problem:

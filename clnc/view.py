@@ -141,5 +141,5 @@ def scheme_rng(seed: int) -> np.random.Generator:
 
 
 def read_only(array: np.ndarray) -> np.ndarray:
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array

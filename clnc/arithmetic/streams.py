@@ -15,7 +15,9 @@ def exponentials(seed: int, slot: int, count: int) -> np.ndarray:
     """The first numbers, of mean 1, in a seed's stream for a slot. Do not write to them."""
     shelf = _shelf(seed, slot)
     if len(numbers := shelf[0]) < count:
-        numbers = -np.log1p(-np.random.Generator(np.random.PCG64([seed, slot])).random(count))
+        # NumPy reads a list as words of 32 bits, and is sooner done if it is given those.
+        key = np.array([seed, slot], np.uint32) if 0 <= seed | slot < 2**32 else [seed, slot]
+        numbers = -np.log1p(-np.random.Generator(np.random.PCG64(key)).random(count))
         if count <= _LONGEST_KEPT:
             shelf[0] = numbers
     return numbers[:count]

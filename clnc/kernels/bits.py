@@ -12,9 +12,10 @@ ONE = np.uint64(1)
 
 def pack(table: np.ndarray) -> np.ndarray:
     """(rows, words) uint64 in which bit c % 64 of word c // 64 is column c of a bool table."""
-    packed = np.zeros((table.shape[0], -(-table.shape[1] // 64) * 8), dtype=np.uint8)
-    packed[:, : -(-table.shape[1] // 8)] = np.packbits(table, axis=1, bitorder="little")
-    return packed.view("<u8")
+    rows, columns = table.shape
+    padded = np.zeros((rows, -(-columns // 64) * 64), dtype=bool)
+    padded[:, :columns] = table
+    return np.packbits(padded, axis=1, bitorder="little").view("<u8")
 
 
 def count_bits(word: Any) -> int:

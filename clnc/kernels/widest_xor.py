@@ -162,10 +162,10 @@ def _by_pairs_of_files(graph: Graph, members: Array, gains: Array, best_gains: A
 
 
 @kernel
-def _by_pairs_of_devices(search: Search, order: Array, snr: Array, best_gains: Array) -> int:
+def _by_pairs_of_devices(search: Search, order: Array, rates_bps: Array, best_gains: Array) -> int:
     most, best_sender = 0, IDLE
     for sender in range(len(order)):
-        listening = list_listeners(search, sender, order, snr, 0.0)
+        listening = list_listeners(search, sender, order, rates_bps, 0.0)
         if listening > most:
             for device in order:
                 search.found[device] = IDLE
@@ -180,19 +180,19 @@ def _by_pairs_of_devices(search: Search, order: Array, snr: Array, best_gains: A
     return best_sender
 
 
-def widest_xor(has: Array, wanted: Array, snr: Array) -> tuple[int, Array]:
+def widest_xor(has: Array, wanted: Array, rates_bps: Array) -> tuple[int, Array]:
     """The sender that serves most devices, and the file that each device gains, or IDLE."""
     devices, files = has.shape
     gains, best_gains = np.empty((2, devices), np.int64)
     if files > MOST_FILES_A_DEVICE * devices:
         search = search_for(bits.pack(has), bits.pack(wanted))
-        return _by_pairs_of_devices(search, np.arange(devices), snr.copy(), best_gains), best_gains
+        return _by_pairs_of_devices(search, np.arange(devices), rates_bps, best_gains), best_gains
     packed, holders, room = bits.pack(has), bits.pack(has.T), files + LANES
     graph = Graph(
         has=packed,
         holders=holders,
         wanters=bits.pack(wanted.T),
-        linked=bits.pack(snr > 0),
+        linked=bits.pack(rates_bps > 0),
         wanting=np.empty_like(holders),
         offered=np.empty_like(packed[0]),
         pairs=np.zeros((files, room), np.int32),

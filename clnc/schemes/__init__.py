@@ -6,6 +6,8 @@ from functools import cache, partial
 from pkgutil import resolve_name
 from typing import Any
 
+import numpy as np
+
 from clnc.errors import InputError, NotApplicable, one_of
 from clnc.problem import Problem
 from clnc.schedule import Slot
@@ -54,7 +56,7 @@ class BuiltIn:
 
 
 def refuse_if_done(view: View) -> None:
-    if not view.wanted.any():
+    if not np.count_nonzero(view.wanted):
         raise InputError("every device already has every file, so there is no slot to plan")
 
 

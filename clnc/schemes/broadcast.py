@@ -1,5 +1,7 @@
 """The two broadcast baselines of section VI (stated in outline; the details are assumed)."""
 
+from typing import Any
+
 import numpy as np
 
 from clnc.schedule import Slot, Transmission
@@ -8,29 +10,33 @@ from clnc.view import View
 
 def uncoded(view: View) -> Slot:
     """A random device with something useful sends the file that most of its neighbours miss."""
-    sender = int(view.rng.choice(np.flatnonzero(view.useful.any(axis=1))))
+    able = _members(view.useful.any(axis=1))
+    sender = able[view.rng.integers(len(able))]
     missed = view.wanted & view.has[sender] & (view.capacity_bps[sender] > 0)[:, None]
     file = int(missed.sum(axis=0).argmax())
-    receivers = tuple(np.flatnonzero(missed[:, file]).tolist())
-    return _broadcast(view, Transmission(sender, receivers, (file,)))
+    return _broadcast(view, Transmission(sender, _members(missed[:, file]), (file,)))
 
 
 def rlnc(view: View) -> Slot:
     """The device of highest rank with something useful sends a random mix of all it knows."""
     listens = (view.capacity_bps > 0) & view.waiting
-    by_rank = np.argsort(-view.ranks, kind="stable").tolist()
+    by_rank = (-view.ranks).argsort(kind="stable").tolist()
     sender = next(k for k in by_rank if _teaches(view, k, listens[k]))
-    receivers = tuple(np.flatnonzero(listens[sender]).tolist())
+    receivers = _members(listens[sender])
     return _broadcast(view, Transmission(sender, receivers, coefficients=view.draw_packet(sender)))
 
 
 def _teaches(view: View, sender: int, listens: np.ndarray) -> bool:
     if (view.ranks[listens] < view.ranks[sender]).any():
         return True
-    own, others = view.caches.span(sender), np.flatnonzero(listens).tolist()
-    return any(own.can_teach(view.caches.span(other)) for other in others)
+    span = view.caches.span
+    return any(span(sender).can_teach(span(other)) for other in _members(listens))
 
 
 def _broadcast(view: View, transmission: Transmission) -> Slot:
-    links = view.capacity_bps[transmission.sender] > 0
-    return Slot(float(view.capacity_bps[transmission.sender, links].min()), (transmission,))
+    capacities_bps = view.capacity_bps[transmission.sender].tolist()
+    return Slot(min(each for each in capacities_bps if each > 0), (transmission,))
+
+
+def _members(devices: Any) -> tuple[int, ...]:
+    return tuple(devices.nonzero()[0].tolist())

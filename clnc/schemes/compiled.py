@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count, groupby
+from itertools import count
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from clnc.graph import TOP_EXPONENT
 from clnc.kernels import algorithm3, bits
 from clnc.kernels.widest_xor import widest_xor
 from clnc.problem import MAX_DEVICES, Problem
-from clnc.schedule import Slot, slot_from
+from clnc.schedule import Slot, Transmission
 from clnc.view import View
 
 _BLOCK_SLOTS = 8  # fading is drawn this many slots at a time; the kernel reads one at a time
@@ -33,7 +33,7 @@ class _Compiled:
         mean_snr = channel.mean_snr(problem)
         block = max(1, min(_BLOCK_SLOTS, _BLOCK_GAINS // mean_snr.size))
         for start in count(step=block):
-            if not run.state.wants.any():
+            if not np.count_nonzero(run.state.wants):
                 return
             if problem.fading_seed is None:
                 yield from run.play(mean_snr[None], _BLOCK_SLOTS)
@@ -75,9 +75,16 @@ class _Run:
         )
         indices, senders, receivers, files = self.table[:rows].T.tolist()
         rates_bps, powers = self.values[:rows].T.tolist()
-        deliveries = zip(senders, powers, receivers, files, strict=True)
-        for (_, rate_bps), same in groupby(zip(indices, rates_bps, strict=True)):
-            yield slot_from(rate_bps, [next(deliveries) for _ in same])
+        packets, start = [], 0
+        for end in range(1, rows + 1):
+            slot_ends = end == rows or indices[end] != indices[start]
+            if slot_ends or senders[end] != senders[start]:
+                own = tuple(receivers[start:end]), tuple(sorted(set(files[start:end])))
+                packets.append(Transmission(senders[start], *own, powers[start]))
+                if slot_ends:
+                    yield Slot(rates_bps[start], tuple(packets))
+                    packets = []
+                start = end
 
 
 clnc = _Compiled(max_senders=MAX_DEVICES)
@@ -85,7 +92,8 @@ ra_idnc = _Compiled(max_senders=1)
 
 
 def idnc(view: View) -> Slot:
-    sender, files = widest_xor(view.has, view.wanted, view.snr * (view.capacity_bps > 0))
-    receivers = np.flatnonzero(files >= 0).tolist()
-    rate_bps = float(view.capacity_bps[sender, receivers].min())
-    return slot_from(rate_bps, [(sender, 1.0, i, int(files[i])) for i in receivers])
+    sender, gains = widest_xor(view.has, view.wanted, view.capacity_bps)
+    (receivers,) = (gains >= 0).nonzero()
+    files = tuple(sorted(set(gains[receivers].tolist())))
+    rate_bps = min(view.capacity_bps[sender][receivers].tolist())
+    return Slot(rate_bps, (Transmission(sender, tuple(receivers.tolist()), files),))
