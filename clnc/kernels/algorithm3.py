@@ -73,6 +73,32 @@ def _first_sender(
 
 
 @inner
+def _hopeless(
+    search: Search, links: Links, groups: int, sender: int, listening: int, snr: Array, nats: float
+) -> bool:
+    """True only if no set of the sender's listeners, at any powers, can bring a sum rate of `nats`.
+
+    To keep an SINR, each chosen sender must answer the new one's power, and a listener hears that.
+    """
+    echo = search.bounds  # for each listener and unit of that power and SINR
+    for place in range(listening):
+        echo[place] = 0.0
+    for group in range(groups):
+        answer = 0.0
+        for link in range(links.starts[group], links.starts[group + 1]):
+            answer = max(answer, snr[sender, links.receivers[link]] / links.signal[link])
+        for place in range(listening):
+            echo[place] += answer * snr[links.senders[group], search.listeners[place]]
+    able, assumed = listening, listening + 1
+    while 0 < able < assumed:  # fewer receivers need a higher SINR, which fewer can have
+        sinr = np.expm1(nats / (links.starts[groups] + able)) * (1 - MARGIN)
+        able, assumed = 0, able
+        for place in range(listening):
+            able += snr[sender, search.listeners[place]] >= sinr * (1 + sinr * echo[place])
+    return not able
+
+
+@inner
 def _add_sender(
     search: Search,
     links: Links,
@@ -100,6 +126,8 @@ def _add_sender(
                 search.listeners[listening] = device
                 search.rates_bps[listening] = bandwidth_hz * math.log1p(sinr) / LN2
                 listening += at_least(search.rates_bps[listening], min_rate_bps)
+        if _hopeless(search, links, groups, sender, listening, snr, value / bandwidth_hz * LN2):
+            continue
         size, _, _ = best_set(search, sender, listening, 0.0, 0.0)
         if not size:
             continue
