@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-_STREAMS_KEPT, _LONGEST_KEPT = 500, 2_500  # 10 MB at most
+_STREAMS_KEPT, _LONGEST_KEPT = 1_000, 2_500  # 20 MB at most
 
 
 def exponentials(seed: int, slot: int, count: int) -> np.ndarray:

@@ -20,14 +20,15 @@ from clnc.verification import verify
 from clnc.view import Scheme
 
 # In runs of a paper's scheme on the default cell. Jobs start small, so that a short sweep is spread.
-_FIRST_JOB, _FULL_JOB = 10, 100
-_SLOW_SCHEME = 50  # ours, a user's, or any on the readable engine
+_FIRST_JOB, _FULL_JOB = 10, 50
+_SLOW_SCHEME = 25  # ours, a user's, or any on the readable engine
 
 
 class Cell(NamedTuple):
     """One scheme at one point."""
 
     key: str
+    name: str  # of the scheme
     keywords: dict[str, Any]  # of its problems
     varied: str  # those of them that are varied; the others may be of any type, even arrays
     scheme: str | Scheme
@@ -88,9 +89,8 @@ def _cell(plan: Plan, key: str) -> Cell:
     name, point = plan.cells[key]
     keywords, effort = plan.for_problem(point), point.get("effort", plan.effort)
     varied = repr([point[each] for each in point if each in keywords])
-    return Cell(
-        key, keywords, varied, plan.scheme_at(name, point), effort, plan.source.work(keywords)
-    )
+    scheme, work = plan.scheme_at(name, point), plan.source.work(keywords)
+    return Cell(key, name, keywords, varied, scheme, effort, work)
 
 
 def _cost(plan: Plan, cell: Cell) -> float:
@@ -99,33 +99,45 @@ def _cost(plan: Plan, cell: Cell) -> float:
 
 
 def perform(job: Job) -> Outcome:
-    """Solve a job's runs. A scheme that is not clnc's own has each schedule verified."""
-    outcome, drawn = Outcome({}, {}), None
-    for (key, keywords, varied, scheme, effort, _), run in job.runs:
-        if key in outcome.failures:
+    """Solve a job's runs. A scheme that is not clnc's own has each schedule verified.
+
+    All problems are drawn first, and then the schemes take turns, since code is quickest when it
+    has just run.
+    """
+    outcome, problems = Outcome({}, {}), _drawn(job)
+    for cell, run in sorted(job.runs, key=lambda each: each[0].name):
+        if cell.key in outcome.failures:
             continue
         seed, part = problem_seed(job.seed, run), "making the problem for "
         try:
-            if drawn != (run, varied):
-                problem, drawn = _checked(job.make(seed, **keywords)), (run, varied)
-            part = ""
-            schedule, freed = solved(problem, find_scheme(scheme, job.engine), seed, effort)
-            if callable(scheme):
+            if isinstance(problem := problems[cell.varied, run], Exception):
+                raise problem
+            if not isinstance(problem, Problem):
+                raise InputError(f"problems returned {type(problem).__name__}, not a clnc.Problem")
+            plan, part = find_scheme(cell.scheme, job.engine), ""
+            schedule, freed = solved(problem, plan, seed, cell.effort)
+            if callable(cell.scheme):
                 verify(problem, schedule)
             row = every_measure(problem, schedule, freed)
             for name, measure in job.measures.items():
                 part = f"measure {name} of "
                 row[name] = _as_number(measure(problem, schedule))
-            outcome.results[key, run] = row
+            outcome.results[cell.key, run] = row
         except Exception as error:
-            outcome.failures[key] = Failure(run, error, part)
+            outcome.failures[cell.key] = Failure(run, error, part)
     return outcome
 
 
-def _checked(problem: Any) -> Problem:
-    if not isinstance(problem, Problem):
-        raise InputError(f"problems returned {type(problem).__name__}, not a clnc.Problem")
-    return problem
+def _drawn(job: Job) -> dict[tuple[str, int], Any]:
+    """Each different problem of a job, or the error that came in its place."""
+    problems = {}
+    for cell, run in job.runs:
+        if (cell.varied, run) not in problems:
+            try:
+                problems[cell.varied, run] = job.make(problem_seed(job.seed, run), **cell.keywords)
+            except Exception as error:
+                problems[cell.varied, run] = error
+    return problems
 
 
 def _as_number(value: Any) -> float:
