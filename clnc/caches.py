@@ -66,7 +66,7 @@ class Caches:
         for packet in slot.transmissions:
             for receiver in packet.receivers:
                 self.has[receiver, self._missing(receiver, packet.files)] = True
-            freed += packet.receivers
+            freed.extend(packet.receivers)
         return freed
 
     def _missing(self, receiver: int, files: tuple[int, ...]) -> int:

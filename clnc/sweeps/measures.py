@@ -50,7 +50,8 @@ def every_measure(
         now_s += length_s
         total_delay_s += waiting * length_s
         waiting -= len(devices)
-        finish_s |= dict.fromkeys(devices, now_s)
+        for device in devices:
+            finish_s[device] = now_s
         for packet in slot.transmissions:
             energy_j += packet.power * max_power_w * length_s
             full_power_s[packet.sender] += packet.power * length_s
@@ -93,7 +94,10 @@ def _freed(problem: Problem, schedule: Schedule) -> Iterator[list[int]]:
     """For each slot, a device for every file that is decoded in it."""
     caches = Caches(problem.has)
     for slot in schedule.slots:
-        if all(packet.coefficients is None for packet in slot.transmissions):
-            yield [device for packet in slot.transmissions for device in packet.receivers]
-        else:  # such a packet frees no file or many
-            yield caches.deliver(slot)
+        freed: list[int] = []
+        for packet in slot.transmissions:
+            if packet.coefficients is not None:  # such a packet frees no file or many
+                freed = caches.deliver(slot)
+                break
+            freed.extend(packet.receivers)
+        yield freed
