@@ -21,6 +21,7 @@ from clnc.view import Scheme
 
 # In runs of a paper's scheme on the default cell. Jobs start small, so that a short sweep is spread.
 _FIRST_JOB, _FULL_JOB = 10, 50
+_TO_KEEP_A_RUN_WHOLE = 3  # times that, since two jobs share nothing if they go to two workers
 _SLOW_SCHEME = 25  # ours, a user's, or any on the readable engine
 
 
@@ -72,15 +73,14 @@ def make_jobs(
     cells = sorted((_cell(plan, key) for key in runs), key=lambda cell: (-cell.work, cell.varied))
     turns = heapq.merge(*(zip(runs[cell.key], repeat(n)) for n, cell in enumerate(cells)))
     job = Job([], plan.seed, plan.source.make, plan.measures, plan.engine)
-    spent, full = 0.0, _FIRST_JOB
+    spent, full, last_run = 0.0, _FIRST_JOB, 0
     for run, n in turns:
-        if cells[n].key in failed:
-            continue
-        job.runs.append((cells[n], run))
-        spent += _cost(plan, cells[n])
-        if spent >= full:
+        if spent >= full * (_TO_KEEP_A_RUN_WHOLE if run == last_run else 1):
             yield job
             job, spent, full = job._replace(runs=[]), 0.0, min(full + 1, _FULL_JOB)
+        if cells[n].key not in failed:
+            job.runs.append((cells[n], run))
+            spent, last_run = spent + _cost(plan, cells[n]), run
     if job.runs:
         yield job
 
