@@ -17,3 +17,9 @@ def test_the_papers_schemes_load_nothing_of_ours():
     loaded = subprocess.check_output([sys.executable, "-c", RUN], text=True).split()
     assert "clnc.schemes.paper" in loaded and "clnc.kernels.algorithm3" in loaded
     assert not {"clnc.beyond", "clnc.sweeps", "matplotlib", "xarray"} & set(loaded)
+
+
+def test_a_sweeps_worker_and_the_command_line_start_without_the_slow_libraries():
+    code = "import sys, clnc.cli, clnc.sweeps.workers; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"numba", "pandas", "scipy", "xarray"} & set(loaded)

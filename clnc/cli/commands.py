@@ -16,6 +16,7 @@ from clnc.files import blaming, refuse_oversize
 from clnc.problem import LIMITS
 from clnc.schemes import TABLE, built_in
 from clnc.setting import UNITS
+from clnc.sweeps.measures import COSTS, RADIO_DESCRIPTIONS, every_measure
 
 
 def generate(options: Namespace) -> None:
@@ -60,9 +61,6 @@ def verify(options: Namespace) -> None:
 
 def compare(options: Namespace) -> None:
     """Run and verify every scheme that applies."""
-    # The sweeps load xarray, which is slow.
-    from clnc.sweeps.measures import COSTS, RADIO_DESCRIPTIONS, every_measure
-
     problem = clnc.read_problem(options.problem)
     results, remarks = {}, ["Every schedule was verified."]
     for scheme in clnc.SCHEMES:
