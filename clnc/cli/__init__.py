@@ -1,5 +1,7 @@
 """The `clnc` command. docs/cli.md lists its exit statuses; 1 is for a broken rule and nothing else."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -19,6 +21,9 @@ _UNEXPECTED = 70  # the usual status of a fault in the software
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    atexit.register(
+        gc.freeze
+    )  # or Python spends half a second on the libraries' objects as it ends
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names that the terminal cannot show
     try:
