@@ -62,6 +62,11 @@ def test_a_moved_module_is_still_an_attribute():
     assert ended.returncode == 0 and "has moved" in ended.stderr
 
 
+def test_the_parts_of_the_sweeps_are_still_attributes():
+    code = "import clnc.sweeps as s; s.dataset.load, s.sweep; assert not hasattr(s, 'nothing')"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
 @pytest.mark.filterwarnings("error::DeprecationWarning:clnc", "ignore:study.ratios has moved")
 @pytest.mark.parametrize("name", IN_NOTEBOOKS.split())
 def test_what_released_notebooks_import_is_there(name):

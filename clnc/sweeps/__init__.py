@@ -1,5 +1,7 @@
 """Monte Carlo sweeps that give the same data however they are run or interrupted."""
 
+from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 __all__ = ["sweep"]
@@ -9,9 +11,9 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        """The driver loads xarray, which is slow, and a worker has no use for either."""
-        if name != "sweep":
-            raise AttributeError(f"module 'clnc.sweeps' has no attribute {name!r}")
-        from clnc.sweeps.driver import sweep
-
-        return sweep
+        """Each part loads on first use. The driver needs xarray, which is slow, and a worker does not."""
+        if name == "sweep":
+            return import_module("clnc.sweeps.driver").sweep
+        if name.isidentifier() and find_spec(f"clnc.sweeps.{name}"):
+            return import_module(f"clnc.sweeps.{name}")
+        raise AttributeError(f"module 'clnc.sweeps' has no attribute {name!r}")
