@@ -1,5 +1,6 @@
 """Stored results: a notebook either recomputes and writes them, or loads and spot-checks them."""
 
+import hashlib
 import os
 import warnings
 from collections.abc import Callable, Iterator
@@ -8,6 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+import locket
 import loky
 import matplotlib.pyplot as plt
 import numpy as np
@@ -102,6 +104,16 @@ class Study:
         if self.output and not (self.output / "data" / f"{name}.nc").exists():
             return _load(FIGURES / "data" / f"{name}.nc")
         return self.data(name, compute)
+
+    def shared(self, inputs: str, compute: Callable[[], xr.Dataset]) -> xr.Dataset:
+        """What several notebooks need. In a run of ./reproduce.sh, only the first computes it."""
+        if WORK not in os.environ:
+            return compute()
+        path = Path(os.environ[WORK]).with_name(f"{hashlib.sha256(inputs.encode()).hexdigest()}.nc")
+        with locket.lock_file(path.with_suffix(".lock")):
+            if not path.exists():
+                dataset.write(compute(), path)
+        return _load(path)
 
     def show(self, figure: Figure, name: str) -> None:
         """Show a figure, and when recomputing keep it as `name`.pdf and `name`.png."""

@@ -51,15 +51,28 @@ def against(study: Study, parameter: str, grid: Sequence[float]) -> Callable[[in
     """A function of the number of runs that sweeps one parameter, for every curve in both cells."""
 
     def compute(runs: int) -> xr.Dataset:
-        vary = {"radius_m": values.RADII_M, parameter: grid}
-        main = study.sweep(runs, PAPER_SCHEMES, vary)
-        high = study.sweep(runs, "clnc", vary, min_rate_bps=values.HIGH_THRESHOLD_BPS)
-        data = xr.concat([main, high.assign_coords(scheme=[HIGH])], "scheme")
-        thresholds = [values.SETTING.min_rate_bps] * main.sizes["scheme"]
-        thresholds.append(values.HIGH_THRESHOLD_BPS)
-        return data.assign_coords(min_rate_bps=("scheme", thresholds, {"units": "bit/s"}))
+        default = getattr(values.SETTING, parameter)
+        others = [value for value in grid if value != default]
+        if not 0 < len(others) < len(grid):
+            return _every_curve(study, runs, {parameter: grid})
+        data = _every_curve(study, runs, {parameter: others})
+        # Every figure passes through the default setting.
+        inputs = (runs, values.SEED, values.SETTING, values.RADII_M, values.HIGH_THRESHOLD_BPS)
+        middle = study.shared(repr(inputs), lambda: _every_curve(study, runs, {}))
+        middle = middle.assign_coords({parameter: default})
+        return xr.concat([data, middle], parameter).sel({parameter: list(grid)})
 
     return compute
+
+
+def _every_curve(study: Study, runs: int, vary: dict[str, Sequence[float]]) -> xr.Dataset:
+    vary = {"radius_m": values.RADII_M} | vary
+    main = study.sweep(runs, PAPER_SCHEMES, vary)
+    high = study.sweep(runs, "clnc", vary, min_rate_bps=values.HIGH_THRESHOLD_BPS)
+    data = xr.concat([main, high.assign_coords(scheme=[HIGH])], "scheme")
+    thresholds = [values.SETTING.min_rate_bps] * main.sizes["scheme"]
+    thresholds.append(values.HIGH_THRESHOLD_BPS)
+    return data.assign_coords(min_rate_bps=("scheme", thresholds, {"units": "bit/s"}))
 
 
 def distinct_points(figures: Mapping[str, xr.Dataset]) -> xr.DataArray:

@@ -5,12 +5,13 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import clnc
 from clnc.arithmetic.intervals import ratio_of_means, typical_ratio
 from clnc.schedule import slot_from
-from clnc.schemes import paper
-from study import counterexamples, record, slots, trials
+from clnc.schemes import PAPER_SCHEMES, paper
+from study import counterexamples, record, results, slots, trials
 from study.examples import toy
 from study.record import Study, staleness
 from study.variants import idnc_with_several_senders, time_with_waiting_s
@@ -125,6 +126,18 @@ def test_paired_ratios():
     baseline = np.random.default_rng(0).exponential(size=50)
     for ratio in (ratio_of_means, typical_ratio):
         assert ratio(baseline / 2, baseline) == pytest.approx((0.5, 0.5, 0.5))
+
+
+def test_the_figures_compute_their_common_point_once(tmp_path, monkeypatch):
+    monkeypatch.setenv(record.WORK, str(tmp_path / "notebook"))
+    study, swept = Study(), []
+    sweep = study.sweep
+    study.sweep = lambda *given, **changes: swept.append(given[2]) or sweep(*given, **changes)
+    for parameter, grid in {"devices": [4, 20, 5], "demand_ratio": [0.5, 0.2]}.items():
+        data = results.against(study, parameter, grid)(2).drop_vars("min_rate_bps")
+        whole = sweep(2, PAPER_SCHEMES, {"radius_m": results.values.RADII_M, parameter: grid})
+        xr.testing.assert_identical(data.drop_sel(scheme=results.HIGH), whole)
+    assert swept.count({"radius_m": results.values.RADII_M}) == 2  # once for each threshold
 
 
 def test_stale_data_is_noticed():
