@@ -24,9 +24,10 @@ PAPER = ["01", "07", "08", "09", "10"]  # Figs. 1 to 5
 AT_ONCE = 2
 _INPUTS = ("clnc/**/*.py", "notebooks/study/**/*.py", "notebooks/data/*", "requirements.lock")
 # papermill, in a process that ends with this one even if this one is killed outright.
+# It skips the package that __init__.py skips.
 _PAPERMILL = (
     "import sys; from clnc.sweeps.workers import follow; follow(int(sys.argv.pop(1))); "
-    "from papermill.cli import papermill; papermill()"
+    "sys.modules['rfc3987_syntax'] = None; from papermill.cli import papermill; papermill()"
 )
 
 
