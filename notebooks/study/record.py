@@ -112,7 +112,10 @@ class Study:
         path = Path(os.environ[WORK]).with_name(f"{hashlib.sha256(inputs.encode()).hexdigest()}.nc")
         with locket.lock_file(path.with_suffix(".lock")):
             if not path.exists():
+                # The later checkpoints must have the same names if a rerun finds this done.
+                later, self._checkpoints = self._checkpoints, None
                 dataset.write(compute(), path)
+                self._checkpoints = later
         return _load(path)
 
     def show(self, figure: Figure, name: str) -> None:

@@ -55,11 +55,11 @@ def against(study: Study, parameter: str, grid: Sequence[float]) -> Callable[[in
         others = [value for value in grid if value != default]
         if not 0 < len(others) < len(grid):
             return _every_curve(study, runs, {parameter: grid})
-        data = _every_curve(study, runs, {parameter: others})
         # Every figure passes through the default setting.
         inputs = (runs, values.SEED, values.SETTING, values.RADII_M, values.HIGH_THRESHOLD_BPS)
         middle = study.shared(repr(inputs), lambda: _every_curve(study, runs, {}))
         middle = middle.assign_coords({parameter: default})
+        data = _every_curve(study, runs, {parameter: others})
         return xr.concat([data, middle], parameter).sel({parameter: list(grid)})
 
     return compute

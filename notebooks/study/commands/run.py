@@ -3,6 +3,7 @@
 import argparse
 import fcntl
 import hashlib
+import math
 import os
 import shutil
 import signal
@@ -12,6 +13,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
+import loky
 import nbformat
 
 from study.commands.publish import publish
@@ -20,7 +22,7 @@ from study.record import STRICT, WORK
 ROOT = Path(__file__).parents[3]
 PARAMETERS = ("output_dir", "quick")
 READS_EARLIER_DATA = ("14",)
-PAPER = ["01", "07", "08", "09", "10"]  # Figs. 1 to 5
+PAPER = ["01", "07", "08", "10", "09"]  # Figs. 1 to 5, in the order that keeps two cores busy
 AT_ONCE = 2
 _INPUTS = ("clnc/**/*.py", "notebooks/study/**/*.py", "notebooks/data/*", "requirements.lock")
 # papermill, in a process that ends with this one even if this one is killed outright.
@@ -34,8 +36,9 @@ _PAPERMILL = (
 class Runner:
     """Executes notebooks as child processes, so that all of them can be stopped together."""
 
-    def __init__(self, stage: Path, quick: bool, total: int) -> None:
+    def __init__(self, stage: Path, quick: bool, total: int, cores: int) -> None:
         self.stage, self.quick, self.total = stage, quick, total
+        self.cores = cores  # for each notebook
         self.children: list[subprocess.Popen[str]] = []
         self.stopped = False
         self.done = 0
@@ -57,6 +60,7 @@ class Runner:
             command += ["-r", "output_dir", str(self.stage / "figures")]
             command += ["-p", "quick", str(self.quick)]
         env = {k: value for k, value in os.environ.items() if k != STRICT} | {WORK: str(work)}
+        env["LOKY_MAX_CPU_COUNT"] = str(self.cores)
         if self.quick:
             env.pop("PYTHONPATH", None)  # an editor sets none
         start = time.monotonic()
@@ -123,7 +127,7 @@ def main(arguments: list[str] | None = None, root: Path = ROOT) -> None:
     parser.add_argument("--only", nargs="+", choices=paths, default=list(paths))
     parser.add_argument("--paper", dest="only", action="store_const", const=PAPER)
     options = parser.parse_args(arguments)
-    chosen = {number: path for number, path in paths.items() if number in options.only}
+    chosen = {number: paths[number] for number in options.only}
     stage = root / "build" if options.quick else root / "build" / "stage"
     stage.mkdir(parents=True, exist_ok=True)
     with open(stage / "lock", "w") as lock:
@@ -132,7 +136,9 @@ def main(arguments: list[str] | None = None, root: Path = ROOT) -> None:
         except BlockingIOError:
             raise RuntimeError("Another ./reproduce.sh is at work in this folder") from None
         prepare(stage, inputs_digest(root, list(chosen.values())))
-        runner = Runner(stage, options.quick, len(chosen))
+        # The paper's notebooks end together, so they can split the cores and start fewer workers.
+        cores = math.ceil(loky.cpu_count() / (AT_ONCE if options.only == PAPER else 1))
+        runner = Runner(stage, options.quick, len(chosen), cores)
         for late in (False, True):
             runner.execute_all([p for n, p in chosen.items() if (n in READS_EARLIER_DATA) == late])
         verdicts = [] if options.quick else publish(stage, root)
