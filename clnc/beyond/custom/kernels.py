@@ -15,6 +15,7 @@ from clnc.kernels.algorithm2 import (
     outweighs,
     take_found,
 )
+from clnc.kernels.bits import ONE, count_bits
 from clnc.kernels.signals import check_signals
 
 
@@ -39,9 +40,19 @@ def _single_file(
 
 
 @inner
-def _top_score(
-    search: Search, has: Array, wanted: Array, sender: int, listening: int, rate_bps: float
-) -> float:
+def _available(search: Search, sender: int, device: int, file: int, other: int) -> int:
+    """How many of the sender's vertices for `other` go with the vertex (device, file)."""
+    has, file_word, bit = search.has, file >> 6, ONE << np.uint64(file & 63)
+    if not has[other, file_word] & bit:
+        return count_bits(search.wanted[other, file_word] & bit)
+    count = 0
+    for word in range(has.shape[1]):
+        count += count_bits(has[sender, word] & search.wanted[other, word] & has[device, word])
+    return count
+
+
+@inner
+def _top_score(search: Search, sender: int, listening: int, rate_bps: float) -> float:
     """The square root of the largest score of eq. 12 at this rate, over the rate."""
     best = 0.0
     for place in range(listening):
@@ -49,11 +60,9 @@ def _top_score(
         degree = 0.0  # the greedy set holds the top vertex, so only its vertices need a look
         for spot in range(listening if file != IDLE else 0):
             other = search.listeners[spot]
-            for its in range(has.shape[1] if at_least(search.rates_bps[spot], rate_bps) else 0):
-                fits = its == file or (has[device, its] and has[other, file])
-                degree += search.priority[other] * (
-                    has[sender, its] and wanted[other, its] and fits
-                )
+            if at_least(search.rates_bps[spot], rate_bps):
+                for _ in range(_available(search, sender, device, file, other)):
+                    degree += search.priority[other]
         best = max(best, math.sqrt(search.priority[device]) * math.sqrt(degree))
     return best
 
@@ -81,7 +90,7 @@ def _every_rate(
             device = search.listeners[place]
             priority += search.priority[device] * (search.found[device] != IDLE)
         if whole_graph:
-            priority = _top_score(search, has, wanted, sender, listening, rate_bps)
+            priority = _top_score(search, sender, listening, rate_bps)
         if outweighs(search, priority, rate_bps, best, best_bps):
             size, best, best_bps = take_found(search, listening), priority, rate_bps
     return size, best, best_bps
