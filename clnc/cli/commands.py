@@ -61,18 +61,21 @@ def verify(options: Namespace) -> None:
 
 def compare(options: Namespace) -> None:
     """Run and verify every scheme that applies."""
+    from clnc.cli.head_start import head_start  # it loads numba, which is slow
+
     problem = clnc.read_problem(options.problem)
     results, remarks = {}, ["Every schedule was verified."]
-    for scheme in clnc.SCHEMES:
-        try:
-            schedule = _solved(problem, scheme, options)
-        except NotApplicable as error:
-            remarks.append(f"Left out: {error}.")
-            continue
-        with progress(f"verifying {scheme}"):
-            clnc.verify(problem, schedule)
-            row = every_measure(problem, schedule)
-            results[scheme] = [row[name] for name in COSTS | RADIO_DESCRIPTIONS if name in row]
+    with head_start():
+        for scheme in clnc.SCHEMES:
+            try:
+                schedule = _solved(problem, scheme, options)
+            except NotApplicable as error:
+                remarks.append(f"Left out: {error}.")
+                continue
+            with progress(f"verifying {scheme}"):
+                clnc.verify(problem, schedule)
+                row = every_measure(problem, schedule)
+                results[scheme] = [row[name] for name in COSTS | RADIO_DESCRIPTIONS if name in row]
     bounds_s = {}
     if problem.fading_seed is None and problem.ideal:
         with progress("lower bounds"):
