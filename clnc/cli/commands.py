@@ -64,22 +64,13 @@ def compare(options: Namespace) -> None:
     from clnc.cli.head_start import head_start  # it loads numba, which is slow
 
     problem = clnc.read_problem(options.problem)
-    results, remarks = {}, ["Every schedule was verified."]
-    with head_start():
-        for scheme in clnc.SCHEMES:
-            try:
-                schedule = _solved(problem, scheme, options)
-            except NotApplicable as error:
-                remarks.append(f"Left out: {error}.")
-                continue
-            with progress(f"verifying {scheme}"):
-                clnc.verify(problem, schedule)
-                row = every_measure(problem, schedule)
-                results[scheme] = [row[name] for name in COSTS | RADIO_DESCRIPTIONS if name in row]
-    bounds_s = {}
-    if problem.fading_seed is None and problem.ideal:
-        with progress("lower bounds"):
-            bounds_s = _bounds_s(problem)
+    how = {name: getattr(options, name) for name in ("seed", "engine", "effort", "backoff_db")}
+    clnc.steps(problem, **how)  # plays nothing, but refuses a bad option at once
+    with head_start():  # the bounds come first, so that they are compiled while the helper works
+        bounds_s = _bounds_s(problem) if problem.fading_seed is None and problem.ideal else {}
+        results, left_out = _every_schemes_costs(problem, options)
+    remarks = ["Every schedule was verified.", *left_out]
+    if bounds_s:
         remarks.append(
             f"No XOR schedule that keeps the threshold takes under {bounds_s['clnc']:.6g} s."
         )
@@ -96,6 +87,25 @@ def compare(options: Namespace) -> None:
     print(*remarks, sep="\n")
 
 
+def _every_schemes_costs(
+    problem: clnc.Problem, options: Namespace
+) -> tuple[dict[str, list[float]], list[str]]:
+    """The costs of the schemes that apply, and a remark for each of the others."""
+    results, left_out = {}, []
+    for scheme in clnc.SCHEMES:
+        try:
+            schedule = _solved(problem, scheme, options)
+        except NotApplicable as error:
+            left_out.append(f"Left out: {error}.")
+            continue
+        with progress(f"verifying {scheme}"):
+            clnc.verify(problem, schedule)
+            row = every_measure(problem, schedule)
+            results[scheme] = [row[name] for name in COSTS | RADIO_DESCRIPTIONS if name in row]
+    return results, left_out
+
+
+@progress("lower bounds")
 def _bounds_s(problem: clnc.Problem) -> dict[str, float]:
     """For each scheme, the time that no schedule under its rules can beat."""
     bounds_s, bound_s = {}, cache(clnc.lower_bound)
