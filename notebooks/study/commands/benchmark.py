@@ -1,5 +1,6 @@
 """Measure speed, memory and the price of effort in one run, and rewrite docs/benchmark.md."""
 
+import inspect
 import math
 import os
 import platform
@@ -22,6 +23,7 @@ import pandas as pd
 import clnc
 from clnc.arithmetic.intervals import ratio_of_means
 from clnc.files import replacing
+from study.commands import release
 from study.examples import figure_1
 
 ROOT = Path(__file__).parents[3]
@@ -42,7 +44,7 @@ def timed(action: Callable[[], Any]) -> tuple[float, Any]:
 
 
 def engines() -> pd.DataFrame:
-    """One `clnc` run on each engine. The schedules are compared, and are the same."""
+    """One `clnc` run on each engine, with its fading already drawn. The schedules are compared, and are the same."""
     rows = []
     for size in (5, 10, 20):
         problem = clnc.generate(seed=FIRST_SEED, devices=size, files=size)
@@ -154,8 +156,7 @@ def optimum() -> pd.DataFrame:
 
 def commands() -> pd.DataFrame:
     """Whole processes, with the kernels already compiled."""
-    sweep = "sweep --vary devices=10,20,30 --schemes clnc,ra-idnc --runs 1000 --workers"
-    lines = ["--help", "solve example.json", f"{sweep} 1 --out 1.nc", f"{sweep} 2 --out 2.nc"]
+    lines = ["--help", "solve example.json", "compare example.json"]
     with tempfile.TemporaryDirectory() as folder:
         figure_1().write(Path(folder, "example.json"))
         run = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
@@ -209,16 +210,17 @@ def main() -> None:
         "Times are wall-clock, and vary from run to run.\n"
     )
     sections = {
+        f"Beside release {release.RELEASE}": release.waiting,
         "Compiled beside readable": engines,
         "Growth with devices and files": growth,
         "Greedy beside exact": searches,
         "Effort": efforts,
         "The optimum": optimum,
         "Packet logs": logs,
-        "Commands and sweeps": commands,
+        "Commands": commands,
     }
     for title, measure in sections.items():
-        section = f"\n## {title}\n\n{measure.__doc__}\n\n{markdown(measure())}\n"
+        section = f"\n## {title}\n\n{inspect.getdoc(measure)}\n\n{markdown(measure())}\n"
         print(section, flush=True)
         text += section
     with replacing(ROOT / "docs/benchmark.md") as scratch:

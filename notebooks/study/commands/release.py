@@ -1,0 +1,112 @@
+"""The waiting of this version beside that of a release, for the benchmark."""
+
+import io
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tarfile
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+ROOT = Path(__file__).parents[3]
+RELEASE = "9861e12"
+_SWEEP = "sweep --vary devices=10,20,30 --seed 2 --overwrite --out sweep.nc"
+_IMPORT = "import --out problem.json --gains notebooks/data/synthetic_gains.csv"
+_IMPORT += " --caches notebooks/data/synthetic_caches.csv"
+_FIRST_USES = (
+    "solve problem.json --engine readable",
+    "solve problem.json",
+    "solve problem.json --scheme clnc-plus",
+    "compare problem.json",
+    f"{_SWEEP} --runs 20 --workers 2",
+)
+# Cells on which a scheme spends nearly all its time in compiled code.
+_KERNELS = {
+    "clnc": "devices=100, files=40",
+    "idnc": "devices=100, files=40",
+    "clnc-plus": "devices=40",
+    "rlnc-plus": "devices=40",
+    "optimal": "devices=8, files=7, fading=False",
+}
+_BEST_TIME = """
+import timeit, clnc
+problem = clnc.generate(seed=2_000_000, {cell})
+print(min(timeit.repeat(lambda: clnc.solve(problem, "{scheme}"), number=1, repeat=10)))
+"""
+
+
+def _python(tree: Path, *words: str, **variables: str) -> str:
+    """Run Python on one version's code, with the libraries of this environment."""
+    env = os.environ | {"PYTHONPATH": f"{tree}{os.pathsep}{tree / 'notebooks'}"} | variables
+    return subprocess.check_output([sys.executable, *words], cwd=tree, env=env, text=True)
+
+
+def _command_s(line: str, tree: Path, **variables: str) -> float:
+    (tree / "sweep.nc").unlink(missing_ok=True)
+    start = time.perf_counter()
+    _python(tree, "-m", *line.split(), **variables)
+    return time.perf_counter() - start
+
+
+def _first_use_s(line: str, tree: Path) -> float:
+    with tempfile.TemporaryDirectory() as empty:
+        return _command_s(line, tree, NUMBA_CACHE_DIR=empty)
+
+
+def _paper_s(tree: Path) -> float:
+    """All that `./reproduce.sh --paper` does once the environment is made."""
+    return sum(_command_s(f"study.commands.{each}", tree) for each in ("warm_up", "run --paper"))
+
+
+def _kernel_s(scheme: str, tree: Path) -> float:
+    return float(_python(tree, "-c", _BEST_TIME.format(scheme=scheme, cell=_KERNELS[scheme])))
+
+
+def _cases() -> dict[str, Callable[[Path], float]]:
+    long_sweeps = [f"clnc {_SWEEP} --runs 1400 --workers {workers}" for workers in (1, 2)]
+    return {
+        **{f"`{line}`": partial(_command_s, line) for line in long_sweeps},
+        "`./reproduce.sh --paper`": _paper_s,
+        **{f"first `clnc {each}`": partial(_first_use_s, f"clnc {each}") for each in _FIRST_USES},
+        **{f"`{name}` on {cell}": partial(_kernel_s, name) for name, cell in _KERNELS.items()},
+    }
+
+
+def _lay_out(old: Path, new: Path) -> None:
+    """Copies of both versions, so that neither touches the repository."""
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(old, filter="data")
+    for name in ("clnc", "notebooks", "figures"):
+        shutil.copytree(ROOT / name, new / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for tree in (old, new):
+        _python(tree, "-m", "study.commands.warm_up")
+        _python(tree, "-m", "clnc", *_IMPORT.split())
+
+
+def waiting() -> pd.DataFrame:
+    """Seconds for the last release and for this version, with the same libraries.
+
+    Each is run twice, in the order old, new, new, old, and the ratio is that of their means. A *first*
+    command has an empty cache of kernels, and `problem.json` is the README's. The last five rows check
+    that a quicker compiler has not made slower code; each value there is the best of ten runs.
+    """
+    if subprocess.run(["git", "cat-file", "-e", RELEASE], cwd=ROOT, capture_output=True).returncode:
+        return pd.DataFrame({"not measured": [f"this copy's git history lacks {RELEASE}"]})
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        old, new = Path(folder, "old"), Path(folder, "new")
+        _lay_out(old, new)
+        for name, measure in _cases().items():
+            first_s, *new_s, last_s = map(measure, (old, new, new, old))
+            both = [" and ".join(f"{s:.3g}" for s in each) for each in ((first_s, last_s), new_s)]
+            rows.append((name, *both, statistics.mean(new_s) / statistics.mean((first_s, last_s))))
+            print(*rows[-1], sep=" | ", flush=True)
+    return pd.DataFrame(rows, columns=["what", RELEASE, "this version", "ratio"])
