@@ -17,7 +17,7 @@ def test_a_fading_seed_means_what_it_meant():
 
 @pytest.mark.parametrize("devices", [3, 1, 50, 7, 51])
 def test_fading_is_the_same_whatever_was_drawn_or_done_to_it_before(devices):
-    for seed, slot in [(7, 2), (7, 3), (8, 2), (7, 2)]:
+    for seed, slot in [(7, 2), (7, 3), (8, 2), (7, 2), (0, 0), (2**32, 1), (2**70, np.int64(1))]:
         uniform = np.random.default_rng([seed, slot]).random((1, devices, devices))
         drawn = channel.fading(seed, [slot], devices)
         assert np.array_equal(drawn, -np.log1p(-uniform))

@@ -16,7 +16,8 @@ def exponentials(seed: int, slot: int, count: int) -> np.ndarray:
     shelf = _shelf(seed, slot)
     if len(numbers := shelf[0]) < count:
         # NumPy reads a list as words of 32 bits, and is sooner done if it is given those.
-        key = np.array([seed, slot], np.uint32) if 0 <= seed | slot < 2**32 else [seed, slot]
+        one_word_each = type(seed) is type(slot) is int and 0 <= seed | slot < 2**32
+        key = np.array([seed, slot], np.uint32) if one_word_each else [seed, slot]
         numbers = -np.log1p(-np.random.Generator(np.random.PCG64(key)).random(count))
         if count <= _LONGEST_KEPT:
             shelf[0] = numbers
