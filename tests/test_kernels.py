@@ -98,6 +98,24 @@ def test_whole_numbers_in_a_recipe_compile_nothing_more():
     assert gc.isenabled()
 
 
+def test_a_helper_is_optimised_only_inside_its_kernel():
+    """If numba drops the method that we override, the first use takes a third longer."""
+    code = """
+import numba
+from numba.core import codegen
+from clnc.kernels import inner
+optimise = codegen.CPUCodeLibrary._optimize_final_module
+codegen.CPUCodeLibrary._optimize_final_module = lambda own: print(own.name) or optimise(own)
+@inner
+def helper(x): return x + 1
+@numba.njit
+def caller(x): return helper(x)
+assert caller(1) == 2
+"""
+    optimised = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "caller" in optimised and "helper" not in optimised
+
+
 def test_a_helper_can_be_called_from_python():
     """Two devices each lack the file that the other holds, so one XOR serves both."""
     has = np.array([[1, 1], [1, 0], [0, 1]], dtype=bool)
