@@ -3,7 +3,7 @@
 import heapq
 import shlex
 from collections.abc import Container, Iterable, Iterator, Mapping
-from itertools import repeat
+from itertools import groupby, repeat
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -22,7 +22,8 @@ from clnc.view import Scheme
 # In runs of a paper's scheme on the default cell. Jobs start small, so that a short sweep is spread.
 _FIRST_JOB, _FULL_JOB = 10, 50
 _TO_KEEP_A_RUN_WHOLE = 3  # times that, since two jobs share nothing if they go to two workers
-_SLOW_SCHEME = 25  # ours, a user's, or any on the readable engine
+_SLOW_SCHEME = 50  # ours, a user's, or any on the readable engine
+_HELD_BYTES = 1_000_000  # of problems that wait for their schemes; one with a trace can be far more
 
 
 class Cell(NamedTuple):
@@ -99,21 +100,15 @@ def _cost(plan: Plan, cell: Cell) -> float:
 
 
 def perform(job: Job) -> Outcome:
-    """Solve a job's runs. A scheme that is not clnc's own has each schedule verified.
-
-    All problems are drawn first, and then the schemes take turns, since code is quickest when it
-    has just run.
-    """
-    outcome, problems = Outcome({}, {}), _drawn(job)
-    for cell, run in sorted(job.runs, key=lambda each: each[0].name):
+    """Solve a job's runs. A scheme that is not clnc's own has each schedule verified."""
+    outcome = Outcome({}, {})
+    for cell, run, problem in _with_problems(job):
         if cell.key in outcome.failures:
             continue
         seed, part = problem_seed(job.seed, run), "making the problem for "
         try:
-            if isinstance(problem := problems[cell.varied, run], Exception):
+            if isinstance(problem, Exception):
                 raise problem
-            if not isinstance(problem, Problem):
-                raise InputError(f"problems returned {type(problem).__name__}, not a clnc.Problem")
             plan, part = find_scheme(cell.scheme, job.engine), ""
             schedule, freed = solved(problem, plan, seed, cell.effort)
             if callable(cell.scheme):
@@ -128,16 +123,31 @@ def perform(job: Job) -> Outcome:
     return outcome
 
 
-def _drawn(job: Job) -> dict[tuple[str, int], Any]:
-    """Each different problem of a job, or the error that came in its place."""
-    problems = {}
-    for cell, run in job.runs:
-        if (cell.varied, run) not in problems:
-            try:
-                problems[cell.varied, run] = job.make(problem_seed(job.seed, run), **cell.keywords)
-            except Exception as error:
-                problems[cell.varied, run] = error
-    return problems
+def _with_problems(job: Job) -> Iterator[tuple[Cell, int, Problem | Exception]]:
+    """Each run of a job with its problem, or with the error that came in its place.
+
+    Several problems are drawn and then the schemes take turns, since code is quickest when it has
+    just run.
+    """
+    groups = [list(same) for _, same in groupby(job.runs, lambda each: (each[0].varied, each[1]))]
+    while groups:
+        batch, held_bytes = list[tuple[Cell, int, Problem | Exception]](), 0
+        while groups and held_bytes < _HELD_BYTES:
+            same = groups.pop(0)
+            problem = _drawn(job, *same[0])
+            held_bytes += sum(getattr(part, "nbytes", 0) for part in vars(problem).values())
+            batch += [(cell, run, problem) for cell, run in same]
+        yield from sorted(batch, key=lambda each: each[0].name)
+
+
+def _drawn(job: Job, cell: Cell, run: int) -> Problem | Exception:
+    try:
+        problem = job.make(problem_seed(job.seed, run), **cell.keywords)
+    except Exception as error:
+        return error
+    if not isinstance(problem, Problem):
+        return InputError(f"problems returned {type(problem).__name__}, not a clnc.Problem")
+    return problem
 
 
 def _as_number(value: Any) -> float:

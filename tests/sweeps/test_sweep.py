@@ -1,4 +1,6 @@
 import sys
+import weakref
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -86,6 +88,19 @@ def test_the_schemes_of_a_run_share_its_problem():
     data = sweep(problems=cell, spare=np.zeros(2))  # an array cannot be compared with ==
     assert set(drawn) == set(product(range(4), [4, 6])) and len(drawn) < 2 * len(set(drawn))
     xr.testing.assert_equal(data, sweep())
+
+
+def test_large_problems_are_not_held_together():
+    alive, counts = weakref.WeakSet(), []
+
+    def traced(seed):
+        problem = clnc.generate(seed=seed, devices=4, files=2, fading=False)
+        alive.add(problem := replace(problem, trace_db=np.tile(problem.gain_db, (10_000, 1, 1))))
+        counts.append(len(alive))
+        return problem
+
+    clnc.sweep(schemes="uncoded", runs=40, problems=traced, workers=1)
+    assert max(counts) == 2
 
 
 def test_a_users_scheme_runs_in_parallel_and_is_verified():
