@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 
@@ -14,8 +13,9 @@ from clnc.problem import MAX_DEVICES, Problem
 from clnc.schedule import Slot, Transmission
 from clnc.view import View
 
-_BLOCK_SLOTS = 8  # fading is drawn this many slots at a time; the kernel reads one at a time
-_BLOCK_GAINS = 10_000
+# Fading is drawn for a block of slots at a time; the kernel reads one at a time.
+_MOST_SLOTS, _MOST_GAINS = 24, 15_000
+_FILES_A_SLOT = 8  # few slots deliver more
 
 
 @dataclass(frozen=True)
@@ -31,16 +31,17 @@ class _Compiled:
         """Several slots in each call, since a small one takes less time than a turn of the loop."""
         run = _Run(problem, problem.has, np.zeros(problem.devices), self.max_senders)
         mean_snr = channel.mean_snr(problem)
-        block = max(1, min(_BLOCK_SLOTS, _BLOCK_GAINS // mean_snr.size))
-        for start in count(step=block):
-            if not np.count_nonzero(run.state.wants):
-                return
+        drawn = 0
+        while wanted := sum(run.state.wants.tolist()):
             if problem.fading_seed is None:
-                yield from run.play(mean_snr[None], _BLOCK_SLOTS)
-            else:
-                slots = range(start, start + block)
-                fading = channel.fading(problem.fading_seed, slots, problem.devices)
-                yield from run.play(mean_snr * fading, block)
+                yield from run.play(mean_snr[None], _MOST_SLOTS)
+                continue
+            likely = wanted // _FILES_A_SLOT + 3  # so that little fading is drawn in vain
+            block = max(1, min(likely, _MOST_SLOTS, _MOST_GAINS // mean_snr.size))
+            snr = channel.fading(problem.fading_seed, range(drawn, drawn + block), problem.devices)
+            snr *= mean_snr
+            yield from run.play(snr, block)
+            drawn += block
 
 
 class _Run:
@@ -61,8 +62,8 @@ class _Run:
         wanted, wanted_bits = problem.wanted(has), problem.file_bits * problem.wanted().sum(axis=1)
         self.state = algorithm3.State(wanted.sum(axis=1), wanted_bits, delay_s.copy())
         self.workspace = algorithm3.workspace(bits.pack(has), bits.pack(wanted))
-        self.table = np.empty((_BLOCK_SLOTS * len(has), 4), dtype=np.int64)
-        self.values = np.empty((_BLOCK_SLOTS * len(has), 2))
+        self.table = np.empty((_MOST_SLOTS * len(has), 4), dtype=np.int64)
+        self.values = np.empty((_MOST_SLOTS * len(has), 2))
 
     def play(
         self, snr: np.ndarray, slots: int, capacity_bps: np.ndarray | None = None
