@@ -94,7 +94,7 @@ class Caches:
         for number, (cached, columns, forms) in enumerate(self._blocks):
             own = slice(number * size, (number + 1) * size)
             unknown = (vectors[own] * ~cached)[np.arange(len(cached))[:, None], columns]
-            if unknown.any():
+            if np.count_nonzero(unknown):
                 forms = forms.extended(unknown)
                 self._blocks[number] = _Block(cached, columns, forms)
                 places, rows = ((forms.rows != 0).sum(axis=2, dtype=np.uint16) == 1).nonzero()

@@ -43,11 +43,11 @@ class Echelons(NamedTuple):
         new = PRODUCT[INVERSE[lead, None], rest]
         multiples = PRODUCT.take(new, axis=0)  # (devices, columns, 256)
         rows = rows ^ multiples[each[:, None], :, rows[each, :, first]]
-        rows = np.concatenate((rows, np.zeros_like(new)[:, None]), axis=1)
+        rows = np.concatenate((rows, 0 * new[:, None]), axis=1)
         pivots = np.concatenate((pivots, first[:, None]), axis=1)
         rows[each, counts], pivots[each, counts] = new, first
         counts = counts + (lead != 0)
-        used = counts.max()
+        used = max(counts.tolist())
         return Echelons(rows[:, :used], pivots[:, :used], counts)
 
 

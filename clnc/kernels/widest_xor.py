@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clnc.kernels import Array, bits, inner, kernel
-from clnc.kernels.algorithm2 import IDLE, Search, greedy, list_listeners, search_for
+from clnc.kernels.algorithm2 import IDLE, LONG_WORK, Search, greedy, list_listeners, search_for
 from clnc.kernels.bits import NOTHING, ONE, count_bits, lowest_bit
 from clnc.kernels.signals import check_signals
 
@@ -142,7 +142,8 @@ def _greedy(graph: Graph, sender: int, rival: int, members: Array, gains: Array)
             count += count_bits(members[word])
         if served + count <= rival:
             return 0
-        check_signals()
+        if places > LONG_WORK or count > LONG_WORK:
+            check_signals()
         taken, receiver, file = _take_best(graph, places, members, gains)
         served += taken
         places = 0 if file == IDLE else _drop_conflicts(graph, places, members, receiver, file)
