@@ -3,7 +3,6 @@
 import io
 import os
 import shutil
-import statistics
 import subprocess
 import sys
 import tarfile
@@ -94,9 +93,9 @@ def _lay_out(old: Path, new: Path) -> None:
 def waiting() -> pd.DataFrame:
     """Seconds for the last release and for this version, with the same libraries.
 
-    Each is run twice, in the order old, new, new, old, and the ratio is that of their means. A *first*
-    command has an empty cache of kernels, and `problem.json` is the README's. The last five rows check
-    that a quicker compiler has not made slower code; each value there is the best of ten runs.
+    The two take turns, twice. A shared machine can only add time, so the ratio is that of their better
+    runs. A *first* command has an empty cache of kernels, and `problem.json` is the README's. The last
+    five rows check that a quicker compiler has not made slower code; each value is the best of ten.
     """
     if subprocess.run(["git", "cat-file", "-e", RELEASE], cwd=ROOT, capture_output=True).returncode:
         return pd.DataFrame({"not measured": [f"this copy's git history lacks {RELEASE}"]})
@@ -105,8 +104,8 @@ def waiting() -> pd.DataFrame:
         old, new = Path(folder, "old"), Path(folder, "new")
         _lay_out(old, new)
         for name, measure in _cases().items():
-            first_s, *new_s, last_s = map(measure, (old, new, new, old))
-            both = [" and ".join(f"{s:.3g}" for s in each) for each in ((first_s, last_s), new_s)]
-            rows.append((name, *both, statistics.mean(new_s) / statistics.mean((first_s, last_s))))
+            old_s, new_s = zip(*((measure(old), measure(new)) for _ in range(2)), strict=True)
+            both = [" and ".join(f"{s:.3g}" for s in each) for each in (old_s, new_s)]
+            rows.append((name, *both, min(new_s) / min(old_s)))
             print(*rows[-1], sep=" | ", flush=True)
     return pd.DataFrame(rows, columns=["what", RELEASE, "this version", "ratio"])
