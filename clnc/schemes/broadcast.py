@@ -29,8 +29,8 @@ def rlnc(view: View) -> Slot:
 def _teaches(view: View, sender: int, listens: np.ndarray) -> bool:
     if (view.ranks[listens] < view.ranks[sender]).any():
         return True
-    span = view.caches.span
-    return any(span(sender).can_teach(span(other)) for other in _members(listens))
+    own = view.caches.span(sender)
+    return any(own.can_teach(view.caches.span(other)) for other in _members(listens))
 
 
 def _broadcast(view: View, transmission: Transmission) -> Slot:
