@@ -21,9 +21,8 @@ _UNEXPECTED = 70  # the usual status of a fault in the software
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
-    atexit.register(
-        gc.freeze
-    )  # or Python spends half a second on the libraries' objects as it ends
+    # Python would spend half a second on the libraries' objects as it ends.
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names that the terminal cannot show
     try:

@@ -15,7 +15,7 @@ from clnc.view import View
 
 # Fading is drawn for a block of slots at a time; the kernel reads one at a time.
 _MOST_SLOTS, _MOST_GAINS = 24, 15_000
-_FILES_A_SLOT = 8  # few slots deliver more
+_FILES_A_SLOT = 8  # a guess, which changes only the speed
 
 
 @dataclass(frozen=True)
