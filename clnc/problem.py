@@ -6,6 +6,7 @@ import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ from clnc.radio import rate_tables, traces
 
 FORMAT = "clnc-problem/1"
 RADIO_FORMAT = "clnc-problem/2"  # for a problem with any of RADIO_KEYS
+REQUESTS_FORMAT = "clnc-problem/3"  # for a problem with requests
 RADIO_KEYS = ("trace_db", "known_db", "rates")
 MAX_DEVICES = 2_000
 MAX_FILES = 10_000
@@ -41,17 +43,19 @@ LIMITS = {
 _REQUIRED = ("format", "files", "file_bits", "bandwidth_hz", "max_power_dbm", "noise_dbm")
 _REQUIRED_TABLES = ("has", "gain_db")
 _OPTIONAL = ("min_rate_bps", "fading_seed", "positions_m", "device_names", "file_names")
+_ADDED_IN = dict.fromkeys(RADIO_KEYS, RADIO_FORMAT) | {"wants": REQUESTS_FORMAT}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Problem:
-    """N devices that each want the whole frame of F files (section II-A).
+    """N devices that each want some or all of a frame of F files (section II-A).
 
     A Problem that exists can be finished: the constructor refuses any other.
 
     Attributes:
-        has: (N, F) bool, the caches at the start. A device wants every file that it lacks. Do not
-            mark an unwanted file as held: the device would be asked to send it, and to decode with it.
+        has: (N, F) bool, the caches at the start.
+        wants: (N, F) bool, the files that each device must hold at the end; None for all of them.
+            A device may still receive another file, decode with it and pass it on (assumed).
         gain_db: (N, N) mean power gains, row = sender. NaN, None or -inf means no link and is
             stored as -inf, as is the diagonal.
         max_power_dbm, noise_dbm: totals over the band.
@@ -81,6 +85,7 @@ class Problem:
     trace_db: np.ndarray | None = None
     known_db: np.ndarray | None = None
     rates: np.ndarray | None = None
+    wants: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         def keep(name: str, value: object) -> None:
@@ -90,7 +95,9 @@ class Problem:
 
         for name, limits in LIMITS.items():
             keep(name, number(name, getattr(self, name), *limits))
-        keep("has", _checked_caches(self.has))
+        keep("has", _checked_marks("has", self.has))
+        if self.wants is not None:
+            keep("wants", _checked_marks("wants", self.wants, (self.devices, self.files)))
         keep("device_names", _checked_names("device_names", self.device_names, self.devices))
         keep("file_names", _checked_names("file_names", self.file_names, self.files))
         keep("gain_db", _checked_gains(self))
@@ -114,6 +121,11 @@ class Problem:
         """Whether the radio is the paper's, with no trace, told gains or rate table."""
         return self.trace_db is None and self.known_db is None and self.rates is None
 
+    @cached_property
+    def has_requests(self) -> bool:
+        """Whether some device lacks a file that it does not want."""
+        return self.wants is not None and not (self.wants | self.has).all()
+
     @property
     def devices(self) -> int:
         """N, the number of devices."""
@@ -126,7 +138,8 @@ class Problem:
 
     def wanted(self, has: np.ndarray | None = None) -> np.ndarray:
         """(N, F) bool: the files that each device still wants, at the start or given later caches."""
-        return ~(self.has if has is None else has)
+        lacks = ~(self.has if has is None else has)
+        return lacks if self.wants is None else lacks & self.wants
 
     def waiting(self, has: np.ndarray | None = None) -> np.ndarray:
         """(N,) bool: the devices that still want a file. The others are done."""
@@ -141,11 +154,13 @@ class Problem:
         return self.file_names[file] if self.file_names else str(file)
 
     def write(self, path: PathLike) -> None:
-        """Save as a clnc-problem/1 file, or as version 2 if the radio is not ideal."""
+        """Save as a clnc-problem file, in the earliest version that can hold it."""
         refuse_oversize(path, _least_bytes(self))
         data = {"format": FORMAT if self.ideal else RADIO_FORMAT, "files": self.files}
         data |= {name: getattr(self, name) for name in (*LIMITS, "fading_seed")}
-        data["has"] = [np.flatnonzero(row).tolist() for row in self.has]
+        data["has"] = _as_lists(self.has)
+        if self.has_requests:
+            data |= {"format": REQUESTS_FORMAT, "wants": _as_lists(self.wants)}
         data["gain_db"] = _with_nulls(self.gain_db)
         if self.positions_m is not None:
             data["positions_m"] = self.positions_m.tolist()
@@ -172,9 +187,10 @@ def read_problem(path: PathLike) -> Problem:
     """Read a problem file; an InputError names the file, the place and the cause."""
     with blaming(path):
         data = read_json(path)
-        check_format(data, RADIO_FORMAT)
+        check_format(data, REQUESTS_FORMAT)
         _check_keys(data)
-        has = _caches_from_lists(data.pop("has"), whole("files", data.pop("files"), 1, MAX_FILES))
+        files = whole("files", data.pop("files"), 1, MAX_FILES)
+        has = _from_lists("has", data.pop("has"), files)
         for name, width in (("gain_db", len(has)), ("positions_m", 2)):
             if data.get(name) is not None:
                 _check_rows(name, data[name], width)
@@ -185,10 +201,12 @@ def read_problem(path: PathLike) -> Problem:
             ):
                 _check_rows(f"{name}[{index}]", frame, len(has))
         known = {key: data.pop(key) for key in keys if key in data}
+        if known.get("wants") is not None:
+            known["wants"] = _from_lists("wants", known["wants"], files, len(has))
         del data["format"]
-        for name in (name for name in RADIO_KEYS if name in data):
+        for name in (name for name in _ADDED_IN if name in data):
             warnings.warn(
-                f"{os.fspath(path)}: {name} has no effect before {RADIO_FORMAT}", stacklevel=2
+                f"{os.fspath(path)}: {name} has no effect before {_ADDED_IN[name]}", stacklevel=2
             )
         return Problem(has=has, extra=data, **known)
 
@@ -206,7 +224,7 @@ def usable_links(problem: Problem) -> np.ndarray:
 
 
 def _optional(data: Mapping[str, Any]) -> tuple[str, ...]:
-    return _OPTIONAL + RADIO_KEYS * (data["format"] == RADIO_FORMAT)
+    return (*_OPTIONAL, *(key for key, since in _ADDED_IN.items() if since <= data["format"]))
 
 
 def _check_keys(data: Mapping[str, Any]) -> None:
@@ -226,16 +244,23 @@ def _least_bytes(problem: Problem) -> float:
     gain_bytes = 0.99 * len(gains_db) * len(str(sample)) / max(len(sample), 1)
     gap_bytes = (entries.size - len(gains_db)) * len("null, ")
     file_bytes = [len(f"{file}, ") for file in range(problem.files)]
-    return float(gain_bytes + gap_bytes + problem.has.sum(axis=0) @ file_bytes)
+    tables: Any = [problem.has, problem.wants] if problem.has_requests else [problem.has]
+    return float(gain_bytes + gap_bytes + np.sum(tables, axis=(0, 1)) @ file_bytes)
 
 
-def _caches_from_lists(lists: object, files: int) -> np.ndarray:
-    rows = as_list("has", lists)
-    has = np.zeros((whole("the number of devices", len(rows), 1, MAX_DEVICES), files), dtype=bool)
+def _as_lists(table: Any) -> list[list[int]]:
+    return [np.flatnonzero(row).tolist() for row in table]
+
+
+def _from_lists(name: str, lists: object, files: int, devices: int | None = None) -> np.ndarray:
+    rows = as_list(name, lists)
+    if devices not in (None, len(rows)):
+        raise InputError(f"{name} must have a list for each of {devices} devices, not {len(rows)}")
+    table = np.zeros((whole("the number of devices", len(rows), 1, MAX_DEVICES), files), dtype=bool)
     for device, row in enumerate(rows):
-        for file in as_list(f"has[{device}]", row):
-            has[device, whole(f"a file in has[{device}]", file, 0, files - 1)] = True
-    return has
+        for file in as_list(f"{name}[{device}]", row):
+            table[device, whole(f"a file in {name}[{device}]", file, 0, files - 1)] = True
+    return table
 
 
 def _check_rows(name: str, rows: object, width: int) -> None:
@@ -258,12 +283,12 @@ def _array(name: str, value: object, shape: tuple[int, int] | None = None) -> np
     return array
 
 
-def _checked_caches(value: object) -> np.ndarray:
-    table = _array("has", value)
+def _checked_marks(name: str, value: object, shape: tuple[int, int] | None = None) -> np.ndarray:
+    table = _array(name, value, shape)
     whole("the number of devices", table.shape[0], 1, MAX_DEVICES)
     whole("the number of files", table.shape[1], 1, MAX_FILES)
     if ((table != 0) & (table != 1)).any():
-        raise InputError("has must hold only 0 and 1, one row a device and one column a file")
+        raise InputError(f"{name} must hold only 0 and 1, one row a device and one column a file")
     return table == 1
 
 

@@ -27,6 +27,12 @@ def test_format_2_problem_and_schedule_open_whole(root):
     assert clnc.solve(problem, backoff_db=0).slots == schedule.slots
 
 
+def test_format_3_problem_opens_whole(root):
+    problem = clnc.read_problem(root / "tests/stored/problem-3.json")
+    assert problem.wants.tolist() == [[0, 1, 0], [0, 0, 0], [1, 0, 0]]
+    assert problem.device_names[1] == "helper" and problem.extra == {"site": "bench"}
+
+
 def test_format_1_sweep_opens_whole_and_is_never_replaced_unasked(root, tmp_path):
     path = shutil.copy(root / "tests/stored/sweep-1.nc", tmp_path)
     assert xr.load_dataset(path).completion_time.dims == ("scheme", "devices", "run")
