@@ -30,7 +30,7 @@ def verify(
     The error names the first slot and rule broken. A schedule whose packets have coefficients is
     judged as coded. One filed under a built-in scheme's name must also keep that scheme's limits.
     With `payload_bytes`, files of that many random bytes are encoded, sent and decoded, and every
-    device must end with the originals.
+    device must end with the originals of those that it wants.
     """
     if isinstance(problem, str | os.PathLike):
         problem = read_problem(problem)

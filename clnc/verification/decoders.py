@@ -1,5 +1,6 @@
 """The devices as `verify` models them: each computes only with the bytes that it has received."""
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,8 +9,9 @@ import numpy as np
 class XorDecoder:
     """A device that keeps whole files. `files` maps each to its bytes."""
 
-    def __init__(self, frame: np.ndarray, cached: np.ndarray) -> None:
+    def __init__(self, frame: np.ndarray, cached: np.ndarray, wanted: np.ndarray) -> None:
         self.files = {file: frame[file] for file in cached.tolist()}
+        self.wanted = wanted.tolist()
         self.zero = np.zeros_like(frame[0])
 
     def missing(self, files: Sequence[int]) -> list[int]:
@@ -24,7 +26,7 @@ class XorDecoder:
         self.files = self.files | {new: payload ^ self.xor(files)}
 
     def can_teach(self, other: "XorDecoder") -> bool:
-        return not self.files.keys() <= other.files.keys()
+        return any(file in self.files for file in other.missing(other.wanted))
 
 
 def _multiples() -> np.ndarray:
@@ -42,11 +44,11 @@ _TIMES = _multiples()
 class CodedDecoder:
     """A device that solves linear equations. A row is F coefficients and then their bytes."""
 
-    def __init__(self, frame: np.ndarray, cached: np.ndarray) -> None:
-        self.count = len(frame)
+    def __init__(self, frame: np.ndarray, cached: np.ndarray, wanted: np.ndarray) -> None:
+        self.count, self.wanted = len(frame), wanted
+        self.wants_all = len(cached) + len(wanted) == self.count
         self.pivots = cached.tolist()
-        units = (cached[:, None] == np.arange(self.count)).astype(np.uint8)
-        self.rows = np.hstack([units, frame[cached]])
+        self.rows = np.hstack([self._units(cached), frame[cached]])
 
     @property
     def files(self) -> dict[int, np.ndarray]:
@@ -68,7 +70,24 @@ class CodedDecoder:
             self.pivots = [*self.pivots, pivot]
 
     def can_teach(self, other: "CodedDecoder") -> bool:
-        return any(other.encode(row[: self.count]) is None for row in self.rows)
+        """Whether all that we know would lower the number of packets that `other` needs."""
+        if other.wants_all:
+            return any(other.encode(row[: self.count]) is None for row in self.rows)
+        return other.needs(self.rows) < other.needs(self.rows[:0])
+
+    def needs(self, given: np.ndarray) -> int:
+        """How far the wanted files would raise the rank, after some rows were given."""
+        trial = copy.copy(self)
+        trial.rows = self.rows[:, : self.count]
+        for row in given[:, : self.count]:
+            trial.receive(row)
+        rank = len(trial.rows)
+        for row in self._units(self.wanted):
+            trial.receive(row)
+        return len(trial.rows) - rank
+
+    def _units(self, files: np.ndarray) -> np.ndarray:
+        return (files[:, None] == np.arange(self.count)).astype(np.uint8)
 
     def _known_part(self, row: np.ndarray) -> np.ndarray:
         return np.bitwise_xor.reduce(_TIMES[row[self.pivots][:, None], self.rows], axis=0)

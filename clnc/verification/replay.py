@@ -66,7 +66,10 @@ class Replay:
             256, size=(problem.files, payload_bytes), dtype=np.uint8
         )
         decoder = CodedDecoder if self.coded else XorDecoder
-        self.devices: list[Any] = [decoder(self.frame, np.flatnonzero(row)) for row in problem.has]
+        self.devices: list[Any] = [
+            decoder(self.frame, cached.nonzero()[0], wanted.nonzero()[0])
+            for cached, wanted in zip(problem.has, problem.wanted(), strict=True)
+        ]
 
     def play(self, index: int, slot: Slot, fading_seed: int | None) -> None:
         """Deliver a slot, or raise InvalidSchedule before anything has changed."""
@@ -199,9 +202,13 @@ class Replay:
         for device, decoder in enumerate(self.devices):
             files = decoder.files
             for file, original in enumerate(self.frame):
-                if file not in files or (original.size and (files[file] != original).any()):
-                    fault = "has the wrong bytes of" if file in files else "still misses"
-                    raise InvalidSchedule(
-                        f"at the end, device {self.name(device)} {fault} file "
-                        f"{self.problem.file_name(file)}"
-                    )
+                if file not in files and file in decoder.wanted:
+                    fault = "still misses"
+                elif original.size and (files.get(file, original) != original).any():
+                    fault = "has the wrong bytes of"
+                else:
+                    continue
+                raise InvalidSchedule(
+                    f"at the end, device {self.name(device)} {fault} file "
+                    f"{self.problem.file_name(file)}"
+                )
