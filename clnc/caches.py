@@ -1,11 +1,13 @@
 """The devices' caches as they fill up."""
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from clnc.arithmetic.gf256 import Echelons, Span
 from clnc.errors import InvalidSchedule
+from clnc.problem import Problem
 from clnc.schedule import Slot
 
 _BLOCK_BYTES = 2**17  # devices decode together, as many as have rows of this size at the end
@@ -20,11 +22,20 @@ class _Block(NamedTuple):
 
 
 class Caches:
-    """What each device knows. `has` is (N, F) bool, the files that it has decoded."""
+    """What each device knows.
 
-    def __init__(self, has: np.ndarray) -> None:
-        self.has = has.copy()
+    Attributes:
+        has: (N, F) bool, the files that it has decoded.
+        requests: (N, F) bool, those that it wanted at the start; None if that was all it lacked.
+    """
+
+    def __init__(self, has: np.ndarray, requests: np.ndarray | None = None) -> None:
+        self.has, self.requests = has.copy(), requests
         self._blocks: list[_Block] = []
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Caches":
+        return cls(problem.has, problem.wanted() if problem.has_requests else None)
 
     @property
     def coded(self) -> bool:
@@ -53,20 +64,51 @@ class Caches:
             [each.cached.sum(axis=1) + each.forms.counts for each in self._blocks]
         )
 
+    def undecoded(self) -> np.ndarray:
+        """(N,) bool: the devices that hold a packet which they cannot yet decode."""
+        return self.ranks() > self.has.sum(axis=1)
+
+    def needs(self) -> np.ndarray:
+        """(N,) the least number of packets with which each device can be done."""
+        if self.requests is None:
+            return self.has.shape[1] - self.ranks()
+        needs = (self.requests & ~self.has).sum(axis=1)
+        for device in np.flatnonzero(self.undecoded() & (needs > 0)).tolist():
+            needs[device] = self.span(device).needs(self.requests[device])
+        return needs
+
+    def can_teach(self, sender: int, receivers: Iterable[int]) -> Iterator[bool]:
+        """For each receiver, whether the sender can lower its needs."""
+        own = self.span(sender)
+        for receiver in receivers:
+            wanted = None if self.requests is None else self.requests[receiver]
+            yield own.can_teach(self.span(receiver), wanted)
+
+    def worth_mixing(self) -> np.ndarray:
+        """(F,) bool: all files, but for those that nobody requested and that no packet has mixed in."""
+        if self.requests is None:
+            return np.ones(self.has.shape[1], dtype=bool)
+        files = np.asarray(self.requests.any(axis=0))
+        for block in self._blocks:
+            files[block.columns[block.forms.rows.any(axis=1)]] = True
+        return files
+
     def copy(self) -> "Caches":
-        other = Caches(self.has)
+        other = Caches(self.has, self.requests)
         other._blocks = [*self._blocks]
         return other
 
     def deliver(self, slot: Slot) -> list[int]:
-        """Apply a slot, and return a device for every file that is decoded in it."""
+        """Apply a slot, and return a device for every wanted file that is decoded in it."""
         if self.coded or any(packet.coefficients is not None for packet in slot.transmissions):
             return self._learn(self._vectors(slot))
         freed: list[int] = []
         for packet in slot.transmissions:
             for receiver in packet.receivers:
-                self.has[receiver, self._missing(receiver, packet.files)] = True
-            freed.extend(packet.receivers)
+                file = self._missing(receiver, packet.files)
+                self.has[receiver, file] = True
+                if self.requests is None or self.requests[receiver, file]:
+                    freed.append(receiver)
         return freed
 
     def _missing(self, receiver: int, files: tuple[int, ...]) -> int:
@@ -99,7 +141,8 @@ class Caches:
                 self._blocks[number] = _Block(cached, columns, forms)
                 places, rows = ((forms.rows != 0).sum(axis=2, dtype=np.uint16) == 1).nonzero()
                 self.has[own][places, columns[places, forms.pivots[places, rows]]] = True
-        return (self.has != before).nonzero()[0].tolist()
+        new = self.has != before
+        return (new if self.requests is None else new & self.requests).nonzero()[0].tolist()
 
 
 def _empty_blocks(has: np.ndarray) -> list[_Block]:

@@ -25,15 +25,15 @@ class Delivery:
         self.link, self.problem = link, copy.copy(link.problem)
         for secret in ("fading_seed", "trace_db", "known_db"):  # a scheme must not learn them
             object.__setattr__(self.problem, secret, None)
-        self.caches, self.delay_s = Caches(self.problem.has), np.zeros(self.problem.devices)
+        self.caches, self.delay_s = Caches.of(self.problem), np.zeros(self.problem.devices)
         self.slots: list[Slot] = []
-        self.freed: list[list[int]] = []  # for each slot, a device for every file that it decoded
+        self.freed: list[list[int]] = []  # for each slot, a device for every wanted file decoded
         self.done = not self.problem.waiting().any()
         self.rng, self.effort, self.memory = scheme_rng(seed), effort, dict[str, Any]()
 
     def follow(self, scheme: Scheme, keeps_threshold: bool) -> Iterator[tuple[View, Slot]]:
         """Play a scheme's slots until all are done, and yield each with the view that it came from."""
-        most_slots = 2 * np.count_nonzero(self.problem.wanted()) + _MAX_FRUITLESS_SLOTS
+        most_slots = 2 * np.count_nonzero(~self.problem.has) + _MAX_FRUITLESS_SLOTS
         while not self.done:
             view = self.view
             if view.index == most_slots and self.link.problem.ideal:  # a radio has its own limit

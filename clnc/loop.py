@@ -26,7 +26,7 @@ def solve(
     effort: float = 1,
     backoff_db: float | None = None,
 ) -> Schedule:
-    """Run a scheme until every device has every file.
+    """Run a scheme until every device has the files that it wants.
 
     Args:
         scheme: a name in `clnc.SCHEMES`, or your own function from a View to a Slot.
@@ -93,7 +93,7 @@ class Run:
 
     @property
     def done(self) -> bool:
-        """Whether every device has every file."""
+        """Whether every device has the files that it wants."""
         return self._delivery.done
 
     @property

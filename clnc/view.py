@@ -69,7 +69,7 @@ class View:
 
     def __post_init__(self) -> None:
         if self.has is not self.caches.has and not self.caches.coded:  # as `replace` may leave it
-            self.caches = Caches(self.has)
+            self.caches = Caches(self.has, self.caches.requests)
 
     @cached_property
     def wanted(self) -> np.ndarray:
@@ -88,12 +88,15 @@ class View:
 
     @cached_property
     def useful(self) -> np.ndarray:
-        """(N, N) bool: the link has a rate, and its sender knows something that its receiver does not."""
+        """(N, N) bool: the link has a rate, and its sender can lower what its receiver needs."""
+        linked = self.capacity_bps > 0
+        useful = overlap(self.has, self.wanted) & linked
         if self.caches.coded:
-            spans, teaches = self.caches.spans, self.capacity_bps > 0
-            teaches[teaches] = [spans[k].can_teach(spans[i]) for k, i in np.argwhere(teaches)]
-            return teaches
-        return overlap(self.has, self.wanted) & (self.capacity_bps > 0)
+            undecoded = self.caches.undecoded()
+            unsure = linked & ~useful & self.waiting & (undecoded[:, None] | undecoded)
+            for sender, row in enumerate(unsure):
+                useful[sender, row] = list(self.caches.can_teach(sender, np.flatnonzero(row)))
+        return useful
 
     @cached_property
     def min_rate_bps(self) -> float:
@@ -107,7 +110,7 @@ class View:
 
     @cached_property
     def ranks(self) -> np.ndarray:
-        """(N,) how many independent packets each device holds; it is done at F."""
+        """(N,) how many independent packets each device holds."""
         return read_only(self.caches.ranks())
 
     @cached_property
@@ -119,17 +122,24 @@ class View:
         return Slot(self.problem.bandwidth_hz if table is None else float(table[0, 0]), ())
 
     def _any_useful(self, among: Any = True) -> bool:
-        """Whether any of some links is useful. For coded caches the ranks often tell, at less cost."""
+        """Whether any of some links is useful. For coded caches a cheaper test often tells."""
         if self.caches.coded:
-            ahead = self.ranks[:, None] > self.ranks
+            requests = self.problem.has_requests
+            ahead = overlap(self.has, self.wanted) if requests else self.ranks[:, None] > self.ranks
             if (among & ahead & (self.capacity_bps > 0)).any():
                 return True
         return bool((among & self.useful).any())
 
     def draw_packet(self, sender: int) -> tuple[int, ...]:
-        """The F coefficients of a random mix, over GF(256), of all that the sender knows."""
+        """The F coefficients of a random mix, over GF(256), of all that the sender knows.
+
+        It leaves out the files that nobody has requested.
+        """
         span = self.caches.span(whole("sender", sender, 0, len(self.has) - 1))
-        return tuple(span.mix(self.rng.integers(256, size=span.rank)).tolist())
+        packet = span.mix(self.rng.integers(256, size=span.rank))
+        if self.problem.has_requests:
+            packet *= self.caches.worth_mixing()
+        return tuple(packet.tolist())
 
 
 Scheme = Callable[[View], Slot]

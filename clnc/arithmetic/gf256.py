@@ -26,6 +26,16 @@ def combine(coefficients: np.ndarray, rows: np.ndarray) -> np.ndarray:
     return np.bitwise_xor.reduce(products, axis=-2)
 
 
+def rank(rows: np.ndarray) -> int:
+    """The number of independent rows."""
+    count = 0
+    while rows.any():
+        row, column = np.argwhere(rows)[0]
+        factors = PRODUCT[INVERSE[rows[row, column]], rows[:, column]]
+        rows, count = rows ^ PRODUCT[factors[:, None], rows[row]], count + 1
+    return count
+
+
 class Echelons(NamedTuple):
     """Several devices' rows in reduced echelon form, padded with zeros so that all learn at once."""
 
@@ -92,8 +102,18 @@ class Span:
         vector[self.cached] = coefficients[len(self.pivots) :]
         return vector
 
-    def can_teach(self, other: "Span") -> bool:
-        """Whether this span holds anything that `other` does not."""
+    def needs(self, wanted: np.ndarray, *packets: np.ndarray) -> int:
+        """How many more packets it takes to decode the (F,) wanted files, after the given ones."""
+        rows = np.vstack([self.rows, *(packet[self.columns] for packet in packets)])
+        others = ~wanted[self.columns]
+        return int(np.count_nonzero(~others)) + rank(rows[:, others]) - rank(rows)
+
+    def can_teach(self, other: "Span", wanted: np.ndarray | None = None) -> bool:
+        """Whether this span can lower what `other` needs for the wanted files, or else for all."""
+        basis = (self.mix(np.eye(1, self.rank, row, int)[0]) for row in range(self.rank))
+        if wanted is not None:
+            decodable = (self.decoded() & wanted & ~other.decoded()).any()
+            return bool(decodable) or other.needs(wanted, *basis) < other.needs(wanted)
         if self.rank > other.rank or other.rank == len(other.cached):
             return self.rank > other.rank
-        return any(other.residue(self.mix(unit)).any() for unit in np.eye(self.rank, dtype=int))
+        return any(other.residue(packet).any() for packet in basis)

@@ -1,5 +1,6 @@
 """Progress bars for long work in a terminal."""
 
+import math
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -19,7 +20,7 @@ class Watched:
     def __init__(self, name: str, scheme: Scheme) -> None:
         self.__name__, self.scheme = name, scheme
         self.view: View | None = None
-        self.planned_files = 0
+        self.planned_wants = math.inf
 
     def __call__(self, view: View) -> Slot:
         self.view, view.on_look_ahead = view, self._note_planned
@@ -29,11 +30,11 @@ class Watched:
         """The share of the wanted files that are delivered, or planned if the scheme plans ahead."""
         if (view := self.view) is None:
             return 0.0
-        known = max(self.planned_files, view.ranks.sum())
-        return float((known - view.problem.has.sum()) / view.problem.wanted().sum())
+        left = min(self.planned_wants, view.caches.needs().sum())
+        return float(1 - left / view.problem.wanted().sum())
 
     def _note_planned(self, view: View) -> None:
-        self.planned_files = int(view.has.sum())
+        self.planned_wants = int(view.wanted.sum())
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from clnc.view import View
 
 
 def uncoded(view: View) -> Slot:
-    """A random device with something useful sends the file that most of its neighbours miss."""
+    """A random device with something useful sends the file that most of its neighbours want."""
     able = _members(view.useful.any(axis=1))
     sender = able[view.rng.integers(len(able))]
     missed = view.wanted & view.has[sender] & (view.capacity_bps[sender] > 0)[:, None]
@@ -20,17 +20,19 @@ def uncoded(view: View) -> Slot:
 def rlnc(view: View) -> Slot:
     """The device of highest rank with something useful sends a random mix of all it knows."""
     listens = (view.capacity_bps > 0) & view.waiting
-    by_rank = (-view.ranks).argsort(kind="stable").tolist()
+    ranks = view.ranks
+    if view.problem.has_requests:  # it mixes no file that nobody wanted
+        ranks = ranks - (view.has & ~view.caches.worth_mixing()).sum(axis=1)
+    by_rank = (-ranks).argsort(kind="stable").tolist()
     sender = next(k for k in by_rank if _teaches(view, k, listens[k]))
     receivers = _members(listens[sender])
     return _broadcast(view, Transmission(sender, receivers, coefficients=view.draw_packet(sender)))
 
 
 def _teaches(view: View, sender: int, listens: np.ndarray) -> bool:
-    if (view.ranks[listens] < view.ranks[sender]).any():
+    if not view.problem.has_requests and (view.ranks[listens] < view.ranks[sender]).any():
         return True
-    own = view.caches.span(sender)
-    return any(own.can_teach(view.caches.span(other)) for other in _members(listens))
+    return any(view.caches.can_teach(sender, _members(listens)))
 
 
 def _broadcast(view: View, transmission: Transmission) -> Slot:

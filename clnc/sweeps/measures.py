@@ -91,12 +91,13 @@ def _jain_index(values: np.ndarray) -> float:
 
 
 def _freed(problem: Problem, schedule: Schedule) -> Iterator[list[int]]:
-    """For each slot, a device for every file that is decoded in it."""
-    caches = Caches(problem.has)
+    """For each slot, a device for every wanted file that is decoded in it."""
+    caches = Caches.of(problem)
     for slot in schedule.slots:
         freed: list[int] = []
         for packet in slot.transmissions:
-            if packet.coefficients is not None:  # such a packet frees no file or many
+            # Otherwise each receiver gains exactly one wanted file.
+            if packet.coefficients is not None or problem.has_requests:
                 freed = caches.deliver(slot)
                 break
             freed.extend(packet.receivers)
