@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from clnc.arithmetic.chains import needs_relay
 from clnc.caches import Caches
 from clnc.errors import InvalidSchedule
 from clnc.link import Link
+from clnc.problem import Problem, usable_links
 from clnc.schedule import Slot
 from clnc.view import Scheme, View, read_only, scheme_rng
 
@@ -29,9 +31,12 @@ class Delivery:
         self.slots: list[Slot] = []
         self.freed: list[list[int]] = []  # for each slot, a device for every wanted file decoded
         self.done = not self.problem.waiting().any()
+        self.stranded = stranded(link.problem, self.caches.has)
         self.rng, self.effort, self.memory = scheme_rng(seed), effort, dict[str, Any]()
 
-    def follow(self, scheme: Scheme, keeps_threshold: bool) -> Iterator[tuple[View, Slot]]:
+    def follow(
+        self, scheme: Scheme, keeps_threshold: bool, relays: bool
+    ) -> Iterator[tuple[View, Slot]]:
         """Play a scheme's slots until all are done, and yield each with the view that it came from."""
         most_slots = 2 * np.count_nonzero(~self.problem.has) + _MAX_FRUITLESS_SLOTS
         while not self.done:
@@ -39,7 +44,7 @@ class Delivery:
             if view.index == most_slots and self.link.problem.ideal:  # a radio has its own limit
                 rule = "the scheme keeps sending packets that teach nobody anything"
                 raise InvalidSchedule(rule, view.index - 1)
-            slot = view.silence or self.fitted(scheme(view), keeps_threshold)
+            slot = view.silence(relays) or self.fitted(scheme(view), keeps_threshold)
             yield view, self.play(slot)
 
     def play(self, slot: Slot) -> Slot:
@@ -58,6 +63,7 @@ class Delivery:
         self.done = not np.count_nonzero(left_out)
         left_out[freed] = False
         self.delay_s = self.delay_s + left_out * length_s  # eq. 1
+        self.stranded = self.stranded and stranded(self.link.problem, self.caches.has)
         self.slots.append(slot)
         self.freed.append(freed)
         del self.view
@@ -100,6 +106,7 @@ class Delivery:
             lossy=self.link.problem.known_db is not None,
             caches=caches,
             feedback=self.link.feedback(),
+            stranded=self.stranded,
         )
 
     def copy(self) -> "Delivery":
@@ -109,3 +116,11 @@ class Delivery:
         other.rng, other.memory = copy.deepcopy((self.rng, self.memory))
         vars(other).pop("view", None)
         return other
+
+
+def stranded(problem: Problem, has: np.ndarray) -> tuple[int, int] | None:
+    """The first device, and a wanted file, that can only meet by way of a device that does not want it."""
+    if not problem.has_requests:
+        return None
+    pairs = np.argwhere(needs_relay(usable_links(problem), has, problem.wanted(has)))
+    return tuple(pairs[0].tolist()) if len(pairs) else None

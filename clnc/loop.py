@@ -4,12 +4,12 @@ import copy
 import math
 from collections.abc import Iterable, Iterator
 
-from clnc.delivery import Delivery
+from clnc.delivery import Delivery, stranded
 from clnc.errors import InputError, InvalidSchedule, number, whole
 from clnc.link import Link
 from clnc.problem import Problem
 from clnc.schedule import Schedule, Slot
-from clnc.schemes import BuiltIn, find_scheme, scheme_name
+from clnc.schemes import BuiltIn, find_scheme, refuse_if_stranded, scheme_name
 from clnc.verification.replay import Replay, is_coded, plain_slot
 from clnc.view import Scheme, View
 
@@ -44,7 +44,13 @@ def solved(
 ) -> tuple[Schedule, list[list[int]] | None]:
     """`solve`, and `Delivery.freed` if there is one. It spares the measures a second decoding."""
     _checked(problem, seed, effort, backoff_db)
-    if isinstance(plan, BuiltIn) and plan.whole_run and problem.ideal and not backoff_db:
+    plain = problem.ideal and not backoff_db
+    if (
+        isinstance(plan, BuiltIn)
+        and plan.whole_run
+        and plain
+        and not stranded(problem, problem.has)
+    ):
         return _schedule(problem, plan.name, plan.whole_run(problem)), None
     delivery, played = _begin(problem, plan, seed, effort, backoff_db)
     return _schedule(problem, scheme_name(plan), (slot for _, slot in played)), delivery.freed
@@ -67,11 +73,13 @@ def _begin(
     problem: Problem, plan: Scheme, seed: int, effort: float, backoff_db: float | None
 ) -> tuple[Delivery, Iterator[tuple[View, Slot]]]:
     seed, effort, backoff_db = _checked(problem, seed, effort, backoff_db)
-    keeps_threshold = plan.keeps_threshold if isinstance(plan, BuiltIn) else True
-    if problem.ideal and not keeps_threshold:
+    traits = plan if isinstance(plan, BuiltIn) else BuiltIn  # the class holds the defaults
+    if problem.ideal and not traits.keeps_threshold:
         backoff_db = None  # the paper leaves these no choice of rate
     delivery = Delivery(_link_for(problem, backoff_db), seed, effort)
-    return delivery, delivery.follow(plan, keeps_threshold)
+    if isinstance(plan, BuiltIn) and not plan.relays:
+        refuse_if_stranded(plan.name, problem, delivery.stranded)
+    return delivery, delivery.follow(plan, traits.keeps_threshold, traits.relays)
 
 
 class Run:
@@ -99,7 +107,7 @@ class Run:
     @property
     def view(self) -> View:
         """What may be known when the next slot is chosen. Slots that must be silent pass first."""
-        while silence := self._delivery.view.silence:
+        while silence := self._delivery.view.silence():
             self._delivery.play(silence)
         return self._delivery.view
 

@@ -49,6 +49,7 @@ class View:
         lossy: whether the true gains may differ from the told ones, so that packets get lost.
         caches: all that the devices know, with the packets that they cannot yet decode.
         feedback: None on the paper's ideal link.
+        stranded: a device and a file that only a relay can bring to it, if there are such.
         on_look_ahead: is told of each view that a scheme reaches as it plans a whole run.
     """
 
@@ -65,6 +66,7 @@ class View:
     lossy: bool = field(default=False, kw_only=True)
     caches: Caches = field(kw_only=True)
     feedback: Feedback | None = field(default=None, kw_only=True)
+    stranded: tuple[int, int] | None = field(default=None, kw_only=True)
     on_look_ahead: Callable[["View"], None] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -99,6 +101,11 @@ class View:
         return useful
 
     @cached_property
+    def relayable(self) -> np.ndarray:
+        """(N, N) bool: the link has a rate, and can pass on a file that somebody still wants."""
+        return overlap(self.has, ~self.has & self.wanted.any(axis=0)) & (self.capacity_bps > 0)
+
+    @cached_property
     def min_rate_bps(self) -> float:
         """The threshold in force: R_th, or 0 if no useful link can meet it (assumed)."""
         threshold = self.problem.min_rate_bps
@@ -113,10 +120,14 @@ class View:
         """(N,) how many independent packets each device holds."""
         return read_only(self.caches.ranks())
 
-    @cached_property
-    def silence(self) -> Slot | None:
-        """The silent slot that must pass if, on a real radio, no useful link has any rate."""
+    def silence(self, relays: bool = False) -> Slot | None:
+        """The silent slot that passes if, on a real radio, no useful link has any rate.
+
+        A scheme that relays may use the slot all the same, and so may any if only a relay can finish.
+        """
         if self.feedback is None or not self.waiting.any() or self._any_useful():
+            return None
+        if (relays or self.stranded) and self.relayable.any():
             return None
         table = self.problem.rates
         return Slot(self.problem.bandwidth_hz if table is None else float(table[0, 0]), ())

@@ -20,6 +20,15 @@ def unreachable(links: np.ndarray, has: np.ndarray) -> np.ndarray:
     return ~overlap(reaches.T, held.T)[members.argmax(axis=0)]
 
 
+def needs_relay(links: np.ndarray, has: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """(N, F) bool: the wanted files that cannot arrive if only the devices that want them pass them on."""
+    left, new = wanted.copy(), has
+    while left.any() and new.any():
+        new = left & overlap(links.T, new.T)
+        left &= ~new
+    return left
+
+
 def closed_groups(links: np.ndarray) -> list[np.ndarray]:
     """The smallest sets of devices that hear nobody outside, by their first member."""
     members, feeds = _groups(links)

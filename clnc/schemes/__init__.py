@@ -25,6 +25,7 @@ class BuiltIn:
         readable: the code of the readable engine, if that is other code.
         keeps_threshold: whether rule C4 binds it. The paper fixes the other schemes' rates.
         coded: whether its packets have coefficients in place of an XOR's files.
+        relays: whether it passes files through devices that do not want them.
         whole_run: gives all slots of an ideal problem at once, which is sooner than one by one.
         refusal: gives the reason why a view is beyond the scheme, or None.
     """
@@ -34,6 +35,7 @@ class BuiltIn:
     readable: Scheme | None = None
     keeps_threshold: bool = True
     coded: bool = False
+    relays: bool = False
     whole_run: Callable[[Problem], Iterator[Slot]] | None = None
     refusal: Callable[[View], str | None] | None = None
 
@@ -43,9 +45,11 @@ class BuiltIn:
         refuse_if_done(view)
         if view.caches.coded and not self.coded:
             raise NotApplicable(f"{self.name} sends XORs, and this run has sent coded packets")
+        if not self.relays:
+            refuse_if_stranded(self.name, view.problem, view.stranded)
         if self.refusal and (reason := self.refusal(view)):
             raise NotApplicable(reason)
-        return view.silence or self.plan(view)
+        return view.silence(self.relays) or self.plan(view)
 
     @property
     def __name__(self) -> str:
@@ -58,6 +62,15 @@ class BuiltIn:
 def refuse_if_done(view: View) -> None:
     if not np.count_nonzero(view.wanted):
         raise InputError("every device already has every file, so there is no slot to plan")
+
+
+def refuse_if_stranded(name: str, problem: Problem, stranded: tuple[int, int] | None) -> None:
+    if stranded:
+        device, file = problem.device_name(stranded[0]), problem.file_name(stranded[1])
+        raise NotApplicable(
+            f"{name} delivers only wanted files, and file {file} can reach device {device} only "
+            "through a device that does not want it; clnc-plus relays such files"
+        )
 
 
 _load = cache(resolve_name)

@@ -20,7 +20,7 @@ from clnc.kernels.algorithm2 import Search
 from clnc.power import MAX_ROUNDS, TOLERANCE, Groups, disturbance_at
 from clnc.problem import MAX_DEVICES
 from clnc.schedule import Slot, slot_from
-from clnc.schemes import SCHEMES, refuse_if_done
+from clnc.schemes import SCHEMES, refuse_if_done, refuse_if_stranded
 from clnc.view import Scheme, View
 
 _MOST_ROUNDS = 100_000
@@ -123,6 +123,7 @@ class Variant:
 
     def __call__(self, view: View) -> Slot:
         refuse_if_done(view)
+        refuse_if_stranded(self.name, view.problem, view.stranded)
         search, links, _ = algorithm3.workspace(bits.pack(view.has), bits.pack(view.wanted))
         search = search._replace(halving=self.weights is None)
         order = self._prioritise(view, search.priority)

@@ -88,9 +88,13 @@ class Adaptation:
         """A scheme would try a link for ever if it is told of it and the truth lacks it."""
         if (turns := self._misses(view, slot) // _DEAD) == 0:
             return slot
-        other = _fastest_link(view, slot, self.misses // _DEAD < turns, floor_bps)
+        fresher, as_dead = self.misses // _DEAD < turns, self.misses // _DEAD == turns
+        coded = slot.transmissions[0].coefficients is not None
+        other = fastest_link(view, fresher & view.useful, floor_bps, coded)
+        if other is None and view.stranded:
+            other = fastest_link(view, fresher & view.relayable, floor_bps, coded)
         if other is None and len(slot.transmissions) > 1:  # the fault may be untold interference
-            other = _fastest_link(view, slot, self.misses // _DEAD == turns, floor_bps)
+            other = fastest_link(view, as_dead & view.useful, floor_bps, coded)
         return other or slot
 
 
@@ -145,7 +149,9 @@ def _on_the_table(view: View, slot: Slot, floor_bps: float) -> Slot:
     )
     if best.transmissions:
         return best
-    return _fastest_link(view, slot, view.useful, floor_bps) or slot
+    coded = slot.transmissions[0].coefficients is not None
+    links = view.useful if view.useful.any() else view.relayable
+    return fastest_link(view, links, floor_bps, coded) or slot
 
 
 def _carried_part(view: View, packets: Sequence[Transmission], floor_bps: float) -> Slot:
@@ -164,15 +170,16 @@ def _carried_part(view: View, packets: Sequence[Transmission], floor_bps: float)
     return Slot(float(channel.rate_bps(view.problem, lowest)), tuple(kept))
 
 
-def _fastest_link(view: View, like: Slot, among: np.ndarray, floor_bps: float) -> Slot | None:
-    """One delivery over the strongest useful link that is allowed, coded if `like` is."""
-    allowed = among & view.useful & ties.at_least(view.capacity_bps, floor_bps)
+def fastest_link(view: View, among: np.ndarray, floor_bps: float, coded: bool) -> Slot | None:
+    """One delivery over the strongest of some useful or relayable links, if one is fast enough."""
+    allowed = among & ties.at_least(view.capacity_bps, floor_bps)
     if not allowed.any():
         return None
     sender, receiver = divmod(int(ties.merged(view.snr * allowed).argmax()), len(allowed))
-    if like.transmissions[0].coefficients is None:
-        file = int((view.has[sender] & view.wanted[receiver]).argmax())
-        packet = Transmission(sender, (receiver,), (file,))
-    else:
+    if coded:
         packet = Transmission(sender, (receiver,), coefficients=view.draw_packet(sender))
+    else:
+        wanted = view.wanted[receiver] if view.useful[sender, receiver] else view.wanted.any(axis=0)
+        file = int((view.has[sender] & ~view.has[receiver] & wanted).argmax())
+        packet = Transmission(sender, (receiver,), (file,))
     return Slot(float(view.capacity_bps[sender, receiver]), (packet,))
