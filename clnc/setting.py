@@ -26,7 +26,8 @@ class Setting:
         min_distance_m: shorter distances count as this one.
         path_loss_db: at 1 km; each decade of distance adds 10 * path_loss_exponent dB.
         shadowing_db: standard deviation; the same both ways, and fixed for a run.
-        demand_ratio: the share of the frame that a device wants, give or take demand_spread.
+        demand_ratio: the share of the frame that a device lacks, give or take demand_spread.
+        request_ratio: the share of the frame that a device requests, whatever it caches.
         min_rate_bps: the threshold R_th.
         fading: draw Rayleigh fading for each ordered pair and slot, or keep the channel static.
 
@@ -49,6 +50,7 @@ class Setting:
     max_power_dbm_per_hz: float = _parameter(-42.6, "dBm/Hz", -300, 300)
     demand_ratio: float = _parameter(0.5, "1", 0, 1)
     demand_spread: float = _parameter(0.05, "1", 0, 1)
+    request_ratio: float = _parameter(1.0, "1", 0, 1)
     min_rate_bps: float = _parameter(0.5e6, "bit/s", 0, math.inf)
     fading: bool = field(default=True, metadata={"units": "1"})
     correlation: float = _parameter(1.0, "1", 0, 1)
@@ -79,6 +81,7 @@ class Setting:
 _DEFAULT = Setting()
 UNITS: dict[str, str] = {each.name: each.metadata["units"] for each in fields(Setting)}
 IDEAL_RADIO = {name: getattr(Setting, name) for name in ("correlation", "erasure", "rates")}
+UNFILED = IDEAL_RADIO | {"request_ratio": Setting.request_ratio}  # a sweep leaves these values out
 
 
 def checked_value(name: str, value: Any) -> Any:
@@ -96,8 +99,8 @@ def resolve(setting: Setting | None, changes: dict[str, Any]) -> Setting:
 def generate(setting: Setting | None = None, seed: int = 0, **changes: Any) -> Problem:
     """Draw one problem from `setting` (the default one if None), after any `changes` to it.
 
-    Positions, shadowing and caches have a random stream each, so one seed keeps the same cell
-    when only the caches' parameters change, and the reverse.
+    Positions, shadowing, caches and requests have a random stream each, so one seed keeps the same
+    cell when only the caches' parameters change, and the reverse.
     """
     setting = resolve(setting, changes)
     seed = whole("seed", seed)
@@ -109,6 +112,7 @@ def generate(setting: Setting | None = None, seed: int = 0, **changes: Any) -> P
     band_db = 10 * math.log10(setting.bandwidth_hz)
     problem = Problem(
         has=random_caches(1 - setting.demand_ratio + spread, setting.files, cache),
+        wants=random_requests(np.full(setting.devices, setting.request_ratio), setting.files, seed),
         gain_db=shadowing_db + shadowing_db.T - path_loss_db(distance_m, setting),
         file_bits=setting.file_bits,
         bandwidth_hz=setting.bandwidth_hz,
@@ -161,8 +165,20 @@ def path_loss_db(distance_m: np.ndarray, setting: Setting) -> np.ndarray:
 
 def random_caches(shares: np.ndarray, files: int, rng: np.random.Generator) -> np.ndarray:
     """(N, F) caches of the given shares; a file that nobody drew goes to a random device."""
-    order = rng.permuted(np.tile(np.arange(files), (len(shares), 1)), axis=1)
-    has = order < np.round(shares * files)[:, None]
+    has = _random_sets(shares, files, rng)
     orphans = np.flatnonzero(~has.any(axis=0))
     has[rng.integers(len(shares), size=len(orphans)), orphans] = True
     return has
+
+
+def random_requests(shares: np.ndarray, files: int, seed: int) -> np.ndarray | None:
+    """(N, F) requests of the given shares, or None if all are 1. A larger share only adds files."""
+    if shares.min() == 1:
+        return None
+    *_, rng = np.random.default_rng(seed).spawn(4)  # after the three streams of the cell
+    return _random_sets(shares, files, rng)
+
+
+def _random_sets(shares: np.ndarray, files: int, rng: np.random.Generator) -> np.ndarray:
+    order = rng.permuted(np.tile(np.arange(files), (len(shares), 1)), axis=1)
+    return order < np.round(shares * files)[:, None]

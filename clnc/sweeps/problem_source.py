@@ -14,7 +14,7 @@ import numpy as np
 
 from clnc.errors import InputError, one_of
 from clnc.problem import Problem, read_problem
-from clnc.setting import IDEAL_RADIO, UNITS, Setting, checked_value, generate, resolve
+from clnc.setting import UNFILED, UNITS, Setting, checked_value, generate, resolve
 from clnc.sweeps import sites
 
 _UNKNOWN_WORK = 5
@@ -49,7 +49,7 @@ class ProblemSource:
         """The fixed values, as they are filed with the results."""
         if self.kind == "cells":
             values = asdict(Setting(**self.given))
-            return {k: v for k, v in values.items() if k in self.given or k not in IDEAL_RADIO}
+            return {k: v for k, v in values.items() if k in self.given or k not in UNFILED}
         return {name: _summary(value) for name, value in self.given.items()}
 
     def work(self, values: Mapping[str, Any]) -> float:

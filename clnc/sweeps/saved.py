@@ -10,7 +10,7 @@ import numpy as np
 
 from clnc.errors import InputError
 from clnc.files import blaming
-from clnc.setting import IDEAL_RADIO
+from clnc.setting import UNFILED
 from clnc.sweeps import dataset
 from clnc.sweeps.journal import Journal
 from clnc.sweeps.measures import DESCRIPTIONS, RADIO_DESCRIPTIONS
@@ -45,8 +45,8 @@ def usable(plan: Plan, path: Path, overwrite: bool, journal: Journal | None = No
 
 
 def _check_identity(saved: Mapping[str, Any], now: Mapping[str, Any]) -> None:
-    if now["problems"] != "a function":  # an ideal radio is not filed
-        saved, now = IDEAL_RADIO | dict(saved), IDEAL_RADIO | dict(now)
+    if now["problems"] != "a function":
+        saved, now = UNFILED | dict(saved), UNFILED | dict(now)
     for name, value in ({"problems": "cells"} | dict(saved)).items():
         if name == "code" or name.startswith("scheme "):  # digests, which older files hold
             continue
