@@ -36,6 +36,14 @@ def awkward(seed, devices=6, files=5, fading=None, linked=None):
     )
 
 
+def with_requests(problem, seed, share=None):
+    """The problem with random requests, of which at least one is open."""
+    rng = np.random.default_rng([seed, 1])
+    wants = rng.random(problem.has.shape) < (share or rng.choice([0.2, 0.4, 0.7]))
+    wants[tuple(np.argwhere(~problem.has)[0])] = True
+    return replace(problem, wants=wants)
+
+
 def nudged(problem, seed):
     """Each gain one unit in the last place up or down. A gain near 0 dB moves as one of 130 dB."""
     signs = np.random.default_rng(seed).choice([-1, 1], problem.gain_db.shape)
@@ -81,15 +89,20 @@ def brute_force_optimum(problem):
             groups = {k: [i for m, i in links if m == k] for k, _ in links}
             slots.append((groups, rate(perron_sinr(snr, groups))))
 
+    at_end = np.ones_like(problem.has) if problem.wants is None else problem.wants
+    wants = [frozenset(np.flatnonzero(row)) for row in at_end]
     heap, seen = [(0.0, tuple(frozenset(np.flatnonzero(row)) for row in problem.has))], set()
     while True:
         time_s, state = heapq.heappop(heap)
-        if all(len(cache) == problem.files for cache in state):
+        if all(wants[i] <= state[i] for i in devices):
             return time_s
         if state in seen:
             continue
         seen.add(state)
-        useful = [rate(snr[k, i]) for k in devices for i in devices if state[k] - state[i]]
+        useful = [
+            rate(snr[k, i]) for k in devices for i in devices if state[k] & wants[i] - state[i]
+        ]
+        useful.append(0)
         binds = max(useful) > problem.min_rate_bps * (1 + 1e-9)
         least = problem.min_rate_bps * (1 - 1e-9) if binds else 0
         for groups, rate_bps in slots:

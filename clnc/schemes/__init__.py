@@ -110,6 +110,7 @@ _SCHEMES = (
     BuiltIn(
         "optimal",
         _code("beyond.optimum.exact:optimal"),
+        relays=True,
         refusal=_code("beyond.optimum.exact:refusal"),
     ),
     BuiltIn("rlnc-plus", _code("beyond.better.coded:rlnc_plus"), coded=True),

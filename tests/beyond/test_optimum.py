@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import clnc
-from cases import awkward, brute_force_optimum
+from cases import awkward, brute_force_optimum, with_requests
 from clnc.beyond.optimum import exact
 from clnc.beyond.optimum.bound import arrival_bound, cut_bound
 from study.examples import toy
@@ -16,6 +16,16 @@ def test_optimal_matches_brute_force(seed):
     optimum_s = brute_force_optimum(problem)
     assert clnc.verify(problem, clnc.solve(problem, "optimal")) == pytest.approx(optimum_s, 1e-7)
     assert clnc.lower_bound(problem) == pytest.approx(optimum_s, 1e-7)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_with_requests_optimal_matches_brute_force_and_no_bound_is_above_it(seed):
+    problem = with_requests(awkward(seed, *[(3, 4), (4, 3), (5, 2)][seed % 3], fading=False), seed)
+    optimum_s = brute_force_optimum(problem)
+    assert clnc.verify(problem, clnc.solve(problem, "optimal")) == pytest.approx(optimum_s, 1e-7)
+    assert clnc.lower_bound(problem) == pytest.approx(optimum_s, 1e-7)
+    for bound_s in (arrival_bound(problem), cut_bound(problem), exact.shortest(problem, 10)[0]):
+        assert 0 < bound_s <= optimum_s * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -67,7 +67,7 @@ def cut_bound(problem: Problem) -> float:
     threshold = layouts.threshold_of(problem, snr, _LEEWAY)
     min_sinr = threshold.least_sinr if threshold.always_binds else 0.0
     cuts, openers, entry_s = _candidate_cuts(problem, link_s)
-    absent = layouts.absent_files(cuts, problem.has)
+    absent = layouts.absent_files(cuts, problem.has, problem.wanted())
     at_once = np.minimum(cuts.sum(axis=1), (~cuts).sum(axis=1))
     bound_s = float((np.ceil(absent / at_once) * entry_s).max())
 
@@ -110,7 +110,7 @@ def _candidate_cuts(problem: Problem, link_s: np.ndarray) -> tuple[np.ndarray, .
         cuts = clusters.single_linkage(link_s)[0]
         cuts = np.vstack([cuts, *(nearest <= size for size in range(1, 5))])
         cuts = np.array(list({cut.tobytes(): cut for cut in cuts}.values()))
-    absent = layouts.absent_files(cuts, problem.has)
+    absent = layouts.absent_files(cuts, problem.has, problem.wanted())
     cuts, absent = cuts[absent > 0], absent[absent > 0]
     senders, receivers, entry_s = clusters.fastest_ways_in(link_s, cuts)
     openers = np.full(cuts.shape, -1, dtype=np.int16)

@@ -68,10 +68,12 @@ def shortest(
     """
     snr = mean_snr(problem)
     files = np.flatnonzero(problem.wanted().any(axis=0))
+    at_end = problem.has | problem.wanted()
+    files = files[np.argsort(_as_bits(at_end.T[files]), kind="stable")]  # by their kind
     has = problem.has[:, files]
     threshold = layouts.threshold_of(problem, snr, leeway)
-    rows, lengths_s = _worthwhile_layouts(problem, snr, threshold)
-    space = _space(problem, snr, threshold, has, rows, lengths_s)
+    rows, lengths_s = _worthwhile_layouts(problem, snr, threshold, has)
+    space = _space(problem, snr, threshold, has, at_end[:, files], rows, lengths_s)
     outcomes = best_first.outcomes_for(*has.shape)
     state = sum(int(holders) << f * problem.devices for f, holders in enumerate(_as_bits(has.T)))
     time_s, path = np.inf, []
@@ -108,10 +110,10 @@ def _as_bits(table: np.ndarray) -> np.ndarray:
 
 
 def _worthwhile_layouts(
-    problem: Problem, snr: np.ndarray, threshold: layouts.Threshold
+    problem: Problem, snr: np.ndarray, threshold: layouts.Threshold, has: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The layouts that an optimal schedule may need, shortest first, and their lengths."""
-    rows = layouts.all_layouts(snr, problem.waiting())
+    rows = layouts.all_layouts(snr, np.asarray(~has.all(axis=1)))
     lengths_s = layouts.lengths_s(problem, snr, rows)
     keep = np.isfinite(lengths_s)
     if threshold.always_binds:
@@ -133,6 +135,7 @@ def _space(
     snr: np.ndarray,
     threshold: layouts.Threshold,
     has: np.ndarray,
+    at_end: np.ndarray,
     rows: np.ndarray,
     lengths_s: np.ndarray,
 ) -> best_first.Space:
@@ -145,34 +148,42 @@ def _space(
     strides = np.cumprod(np.append(1, wants[:-1] + 1))
     shortest_s = np.full(len(subsets), np.inf)
     np.minimum.at(shortest_s, _as_bits(rows >= 0), lengths_s)
+    wanters, kinds = np.unique(_as_bits(at_end.T), return_inverse=True)
+    cuts, prices = _cut_prices(subsets[1:], has, at_end, rows, lengths_s)
+    # For each kind of file and each set of holders, who still wants it and which cuts it must enter.
+    wanting = subsets[wanters, None] & ~subsets
+    to_enter = (subsets[wanters, None] @ cuts.T) & ~(subsets @ cuts.T)
     return best_first.Space(
         devices=problem.devices,
         files=has.shape[1],
         lengths=lengths_s,
         packets=packets[:, : problem.devices // 2].copy(),
-        codes=(rows >= 0) @ strides,
+        receivers=_as_bits(rows >= 0),
         slow=lengths_s > threshold.longest_s,
         audience=_as_bits(snr > 0),
         fast_audience=_as_bits(snr > threshold.binding_sinr),
-        file_codes=~subsets @ strides,
-        count_bounds=best_first.count_bounds(wants, strides, shortest_s),
-        file_bounds=_file_bounds(subsets, has, rows, lengths_s),
+        wanters=wanters[kinds],
+        kinds=kinds << problem.devices,
+        file_codes=np.vstack(wanting) @ strides,
+        step_codes=subsets @ strides,
+        count_bounds=best_first.count_bounds(wants, strides, subsets @ strides, shortest_s),
+        file_bounds=np.ascontiguousarray(np.vstack(to_enter) @ prices.T),
     )
 
 
-def _file_bounds(
-    subsets: np.ndarray, has: np.ndarray, rows: np.ndarray, lengths_s: np.ndarray
-) -> np.ndarray:
-    """(holders, price sets): the prices of all the cuts that a file has yet to enter.
+def _cut_prices(
+    cuts: np.ndarray, has: np.ndarray, at_end: np.ndarray, rows: np.ndarray, lengths_s: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The cuts that a file has yet to enter, and some sets of prices for them.
 
     Any dual prices give a bound in every state. These are the best for some likely states.
     """
-    cuts = subsets[1:][layouts.absent_files(subsets[1:], has) > 0]
+    cuts = cuts[layouts.absent_files(cuts, has, at_end) > 0]
     packets = layouts.entries(cuts, rows)
     rng = np.random.default_rng(0)
     prices = []
     for progress in np.linspace(0, 0.6, _PRICE_SETS):
         shares = progress * rng.exponential(size=(len(has), 1))
-        absent = layouts.absent_files(cuts, has | (rng.random(has.shape) < shares))
+        absent = layouts.absent_files(cuts, has | (rng.random(has.shape) < shares), at_end)
         prices.append(layouts.cheapest_cover(packets, lengths_s, absent)[1])
-    return np.ascontiguousarray(~(subsets @ cuts.T) @ np.transpose(prices))
+    return cuts, np.array(prices)

@@ -1,8 +1,8 @@
 """Layouts and cuts, on which `optimal` and the lower bound are built.
 
 A layout is a row that gives each device's sender in one slot, or -1. A cut is a set of devices, as
-a bool row. A file that no member of a cut holds must come in on a packet from outside, and one
-packet brings in at most one such file; docs/optimum.md has the proof.
+a bool row. A file that some member of a cut wants and none holds must come in on a packet from
+outside, and one packet brings in at most one such file; docs/optimum.md has the proof.
 """
 
 import math
@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linprog
 
-from clnc.arithmetic.chains import unreachable
+from clnc.arithmetic.chains import needs_relay
 from clnc.arithmetic.sets import overlap
 from clnc.beyond.shared import max_min
 from clnc.beyond.shared.exact_power import threshold_sinr
@@ -23,13 +23,13 @@ _JITTER = 1e-3  # of a file; among equally good prices it picks one set, which n
 _NO_PRICE = 1e-9  # of the highest
 
 
-def all_layouts(snr: np.ndarray, waiting: np.ndarray) -> np.ndarray:
-    """Every way to give some of the `waiting` devices a linked sender, under half duplex."""
+def all_layouts(snr: np.ndarray, listeners: np.ndarray) -> np.ndarray:
+    """Every way to give some of the `listeners` a linked sender, under half duplex."""
     devices = range(len(snr))
     rows = []
     for size in range(1, len(snr) // 2 + 1):
         for senders in combinations(devices, size):
-            listens = [waiting[i] and i not in senders for i in devices]
+            listens = [listeners[i] and i not in senders for i in devices]
             options = [[-1, *(k for k in senders if listens[i] and snr[k, i])] for i in devices]
             rows += [row for row in product(*options) if len(set(row)) == size + 1]
     return np.array(rows)
@@ -46,7 +46,7 @@ class Threshold(NamedTuple):
     binding_sinr: float  # a useful link above this puts the threshold in force
     least_sinr: float  # a slot below this misses the threshold
     longest_s: float  # and so does a slot longer than this
-    always_binds: bool  # binding links can deliver everything, so no slot may ever miss it
+    always_binds: bool  # some binding link is useful until the end, so no slot may ever miss it
 
 
 def threshold_of(problem: Problem, snr: np.ndarray, leeway: float) -> Threshold:
@@ -56,7 +56,7 @@ def threshold_of(problem: Problem, snr: np.ndarray, leeway: float) -> Threshold:
         binding_sinr=binding_sinr,
         least_sinr=threshold_sinr(problem, -leeway),
         longest_s=problem.file_bits / least_bps if least_bps else math.inf,
-        always_binds=not unreachable(snr > binding_sinr, problem.has).any(),
+        always_binds=not needs_relay(snr > binding_sinr, problem.has, problem.wanted()).any(),
     )
 
 
@@ -68,9 +68,9 @@ def entries(cuts: np.ndarray, layouts: np.ndarray) -> np.ndarray:
     return total
 
 
-def absent_files(cuts: np.ndarray, has: np.ndarray) -> np.ndarray:
-    """For each cut, the number of files that none of its members holds."""
-    return (~overlap(cuts, has.T)).sum(axis=1)
+def absent_files(cuts: np.ndarray, has: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """For each cut, the number of files that some member wants and none holds."""
+    return (overlap(cuts, wanted.T) & ~overlap(cuts, has.T)).sum(axis=1)
 
 
 def irregular(count: int) -> np.ndarray:

@@ -1,7 +1,7 @@
 """A* over cache states, for `optimal`.
 
-A state is one word: N bits for each file, set for its holders. Files are interchangeable, so a
-state is looked up with its files sorted.
+A state is one word: N bits for each file, set for its holders. Files are of one kind if the same
+devices must end with them. Such files are interchangeable, so a state is looked up with them sorted.
 """
 
 import math
@@ -22,13 +22,16 @@ class Space(NamedTuple):
     files: int
     lengths: Array  # for each layout, the slot's length; rising
     packets: Array  # (layouts, N // 2) sender << N | receivers for each sender; then 0
-    codes: Array  # for each layout, what it takes off a state's code
+    receivers: Array  # for each layout
     slow: Array  # for each layout, whether it misses the threshold
     audience: Array  # (N,) the devices that each one has a link to
     fast_audience: Array  # (N,) those to which its link puts the threshold in force
-    file_codes: Array  # for a file's holders; the sum over files encodes each device's want count
+    wanters: Array  # for each file, the devices that must end with it
+    kinds: Array  # for each file, its kind << N; rising. With its holders, that gives its row
+    file_codes: Array  # for a file's row; the sum over files encodes each device's want count
+    step_codes: Array  # for a set of devices, what a wanted file for each takes off a state's code
     count_bounds: Array  # for a state's code, a lower bound on the time left
-    file_bounds: Array  # (holders, bounds) each column's sum over the files is a lower bound too
+    file_bounds: Array  # (rows, bounds) each column's sum over the files is a lower bound too
 
 
 class Outcomes(NamedTuple):
@@ -37,12 +40,17 @@ class Outcomes(NamedTuple):
     first: Array  # for each packet
     following: Array
     gains: Array
-    xors: Array  # rows of an XOR's wanted bits, and who misses none or one of its files
+    xors: Array  # rows of an XOR's lacked bits, and who misses none or one of its files
 
 
 @inner
 def _holders(space: Space, state: int, file: int) -> int:
     return state >> file * space.devices & (1 << space.devices) - 1
+
+
+@inner
+def _row(space: Space, state: int, file: int) -> int:
+    return space.kinds[file] | _holders(space, state, file)
 
 
 @inner
@@ -57,8 +65,16 @@ def _files_in(space: Space, bits: int) -> int:
 def _code(space: Space, state: int) -> int:
     code = 0
     for file in range(space.files):
-        code += space.file_codes[_holders(space, state, file)]
+        code += space.file_codes[_row(space, state, file)]
     return code
+
+
+@inner
+def _waiting(space: Space, state: int) -> int:
+    devices = 0
+    for file in range(space.files):
+        devices |= space.wanters[file] & ~_holders(space, state, file)
+    return devices
 
 
 @inner
@@ -66,7 +82,7 @@ def _time_left(space: Space, state: int, sums: Array) -> float:
     for column in range(np.uint64(len(sums))):
         sums[column] = 0.0
     for file in range(space.files):
-        row = np.uint64(_holders(space, state, file))
+        row = np.uint64(_row(space, state, file))
         for column in range(np.uint64(len(sums))):
             sums[column] += space.file_bounds[row, column]
     best = 0.0
@@ -77,15 +93,17 @@ def _time_left(space: Space, state: int, sums: Array) -> float:
 
 @inner
 def _sorted(space: Space, state: int, scratch: Array) -> int:
+    everyone = (1 << space.devices) - 1
     for file in range(space.files):
-        holders, spot = _holders(space, state, file), file
-        while spot and scratch[spot - 1] > holders:
+        row, spot = _row(space, state, file), file
+        row |= 0 if space.file_codes[row] else everyone  # it is done, whoever else holds it
+        while spot and scratch[spot - 1] > row:
             scratch[spot] = scratch[spot - 1]
             spot -= 1
-        scratch[spot] = holders
+        scratch[spot] = row
     key = 0
     for file in range(space.files):
-        key |= scratch[file] << file * space.devices
+        key |= (scratch[file] & everyone) << file * space.devices
     return key
 
 
@@ -101,18 +119,19 @@ def _list_outcomes(space: Space, state: int, outcomes: Outcomes) -> bool:
         xors[0, 0], xors[0, 1], xors[0, 2], count = 0, space.audience[sender], 0, 1
         for file in range(space.files):
             holders = _holders(space, state, file)
-            wanters = space.audience[sender] & ~holders if holders >> sender & 1 else 0
+            wanters = space.wanters[file] & ~holders if holders >> sender & 1 else 0
             any_fast |= wanters & space.fast_audience[sender] != 0
-            for old in range(count if wanters else 0):
-                wanted = xors[old, 0] | wanters << file * space.devices
-                decoders = xors[old, 2] & ~wanters | xors[old, 1] & wanters
-                size = _files_in(space, wanted)
-                if _files_in(space, wanted & decoders * every_file) < size:
+            lackers = space.audience[sender] & ~holders if wanters else 0
+            for old in range(count if lackers else 0):
+                lacked = xors[old, 0] | lackers << file * space.devices
+                decoders = xors[old, 2] & ~lackers | xors[old, 1] & lackers
+                size = _files_in(space, lacked)
+                if _files_in(space, lacked & decoders * every_file) < size:
                     continue  # one of its files would serve nobody
-                xors[count, 0], xors[count, 1] = wanted, xors[old, 1] & ~wanters
+                xors[count, 0], xors[count, 1] = lacked, xors[old, 1] & ~lackers
                 xors[count, 2], count, receivers = decoders, count + 1, decoders
                 while receivers:
-                    gain = wanted & receivers * every_file
+                    gain = lacked & receivers * every_file
                     if count_bits(receivers) >= size and _files_in(space, gain) == size:
                         packet = sender << space.devices | receivers
                         outcomes.gains[listed] = gain
@@ -174,21 +193,26 @@ def search(
         if soonest[_sorted(space, state, scratch)] < spent:
             continue
         check_signals()
-        any_fast = _list_outcomes(space, state, outcomes)
+        any_fast, waiting = _list_outcomes(space, state, outcomes), _waiting(space, state)
         budget -= len(space.lengths) // 16
         for layout in range(len(space.lengths)):
             packets, time = space.packets[layout], spent + space.lengths[layout]
             if time >= upper or (any_fast and space.slow[layout]):
                 break
             groups = _first_choice(packets, outcomes, choice)
-            least = space.count_bounds[code - space.codes[layout]] if groups else np.inf
+            if not groups:
+                continue
+            # As if every receiver that waits gained a file that it wants.
+            least = space.count_bounds[code - space.step_codes[space.receivers[layout] & waiting]]
             more = time + least < upper
             while more:
                 after = state
                 for group in range(groups):
                     after |= outcomes.gains[choice[group]]
                 more, budget = _next_choice(packets, outcomes, choice, groups), budget - 1
-                left = max(least, _time_left(space, after, sums))
+                left = _time_left(space, after, sums)
+                if time + left < upper:
+                    left = max(left, space.count_bounds[_code(space, after)])
                 if time + left >= upper:
                     continue
                 key = _sorted(space, after, scratch)
@@ -202,15 +226,12 @@ def search(
 
 
 @kernel
-def count_bounds(wants: Array, strides: Array, shortest: Array) -> Array:
+def count_bounds(wants: Array, strides: Array, steps: Array, shortest: Array) -> Array:
     """The least time to clear each vector of want counts, if any sender could send anything.
 
-    `shortest` is the length of the shortest layout that serves each set of devices.
+    For each set of devices, `steps` has its `step_codes`, and `shortest` its shortest layout's length.
     """
-    bounds, steps = np.zeros(strides[-1] * (wants[-1] + 1)), np.zeros(len(shortest), np.int64)
-    for device in range(len(wants)):
-        for served in range(len(shortest)):
-            steps[served] += strides[device] * (served >> device & 1)
+    bounds = np.zeros(strides[-1] * (wants[-1] + 1))
     for code in range(1, len(bounds)):
         check_signals()
         waiting, best = 0, np.inf
