@@ -32,7 +32,7 @@ def generate(options: Namespace) -> None:
 def import_(options: Namespace) -> None:
     """Make a problem from measured gains."""
     names = ("gains", "caches", "linear", "cached_share", "files", "seed", "encoding", *LIMITS)
-    reading = ("columns", "loss", "transpose", "missing", "repeats", "trust_values")
+    reading = ("columns", "loss", "transpose", "missing", "repeats", "trust_values", "wants")
     timing = ("trace", "time", "told_lag")
     report: list[str] = []
     arguments = {name: getattr(options, name) for name in (*names, *reading, *timing)}
@@ -163,7 +163,7 @@ def protect_inputs(options: Namespace) -> None:
     outputs = [out for name in ("out", "csv") if (out := getattr(options, name, None))]
     if len(set(map(os.path.realpath, outputs))) < len(outputs):
         raise InputError(f"{outputs[0]}: is given for two outputs")
-    inputs = ("problem", "schedule", "gains", "caches", "result")
+    inputs = ("problem", "schedule", "gains", "caches", "wants", "result")
     for out, name in product(filter(os.path.exists, outputs), inputs):
         source = getattr(options, name, None) or ""
         for path in (source, source.rpartition(":")[0]):  # as in data.mat:G

@@ -1,4 +1,4 @@
-"""Join gains and caches into a problem, and say what was understood."""
+"""Join gains, caches and wants into a problem, and say what was understood."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -11,7 +11,7 @@ from clnc.files import blaming
 from clnc.importing.cells import as_value, name_key, tidy
 from clnc.importing.matrices import Table
 from clnc.importing.readings import REPEATS, Request
-from clnc.importing.sources import is_path, positions, read_caches, read_gains
+from clnc.importing.sources import is_path, positions, read_gains, read_marks
 from clnc.problem import LIMITS, MAX_FILES, Problem
 from clnc.setting import random_caches
 
@@ -31,6 +31,7 @@ def import_problem(
     gains: Any,
     caches: Any = None,
     *,
+    wants: Any = None,
     linear: bool = False,
     loss: bool = False,
     transpose: bool = False,
@@ -59,6 +60,7 @@ def import_problem(
             or a networkx graph whose edges have `gain_db` (`gain` if linear).
         caches: a path, a 0/1 matrix of devices by files, or a data frame. Without it, each device
             caches a `cached_share` of `files` files, drawn from `seed`.
+        wants: a table like the caches, of the files that each device must end with; by default all.
         linear: the gains are power ratios, not dB.
         loss: the values are path losses.
         transpose: a matrix's rows are the receivers; a list's links are reversed.
@@ -93,32 +95,31 @@ def import_problem(
     )
     request.trace = trace if isinstance(trace, bool) else number("trace", trace, 1e-12)
     request.trace, request.time = request.trace or time is not None, time
-    gains_label, caches_label = _label(gains, "gains"), _label(caches, "caches")
-    held = None
-    if caches is not None:
-        with blaming(caches_label):
-            held = read_caches(caches, encoding, notes)
-    with blaming(gains_label):
-        links = read_gains(gains, request, len(held.values) if held else None)
-    if held is None:
-        held = _drawn_caches(len(links.values), cached_share, files, seed)
-    else:
-        _match_devices(links, held, gains_label, caches_label, notes)
+    sources = {"gains": gains, "caches": caches, "wants": wants}
+    labels = {role: os.fspath(each) if is_path(each) else role for role, each in sources.items()}
+    links, tables = _read_tables(sources, labels, request)
+    asked = tables.get("wants")
+    files = asked.values.shape[1] if asked and files is None else files
+    held = tables.get("caches") or _drawn_caches(len(links.values), cached_share, files, seed)
+    if asked:
+        _match_files(held, asked, labels["caches"], labels["wants"], notes)
     if whole("told_lag", told_lag) and links.trace is None:
         raise InputError("told_lag needs a trace")
-    with blaming(f"{gains_label} with {caches_label}"):
+    with blaming(f"{labels['gains']} with {labels['caches']}"):
         problem = Problem(
             has=held.values,
+            wants=asked.values if asked else None,
             gain_db=links.values,
-            device_names=tuple(links.rows or held.rows or ()) or None,
+            device_names=tuple(links.rows or ()) or None,
             file_names=tuple(held.columns or ()) or None,
             trace_db=links.trace,
             known_db=np.roll(np.asarray(links.trace), told_lag, axis=0) if told_lag else None,
             **radio,
         )
     lines = [
-        f"{gains_label}: {links.layout}; {_describe_links(problem)}",
-        f"{caches_label}: {held.layout}; {problem.files} files, {problem.has.mean():.0%} cached",
+        f"{labels['gains']}: {links.layout}; {_describe_links(problem)}",
+        f"{labels['caches']}: {held.layout}; {problem.files} files, {problem.has.mean():.0%} cached",
+        *([f"{labels['wants']}: {asked.layout}; {_describe_wants(problem)}"] if asked else []),
         *(f"{k} = {radio[k]:.10g}{' (default)' if given[k] is None else ''}" for k in DEFAULTS),
         *dict.fromkeys(notes),
     ]
@@ -127,8 +128,21 @@ def import_problem(
     return problem
 
 
-def _label(source: Any, role: str) -> str:
-    return os.fspath(source) if is_path(source) else role
+def _read_tables(
+    sources: dict[str, Any], labels: dict[str, str], request: Request
+) -> tuple[Table, dict[str, Table]]:
+    """The gains, and whichever of the caches and the wants are given, with one order of devices."""
+    tables, devices = {}, None
+    for role in (role for role in ("caches", "wants") if sources[role] is not None):
+        with blaming(labels[role]):
+            tables[role] = read_marks(sources[role], role, request.encoding, request.notes)
+        devices = devices or len(tables[role].values)
+    with blaming(labels["gains"]):
+        links = read_gains(sources["gains"], request, devices)
+    for role, table in tables.items():
+        _match_devices(links, table, labels["gains"], labels[role], request.notes)
+        links.rows, links.ordered = links.rows or table.rows, True
+    return links, tables
 
 
 def _request(columns: Any, missing: Any, repeats: str | None, **flags: Any) -> Request:
@@ -178,6 +192,23 @@ def _match_devices(links: Table, held: Table, gains: str, caches: str, notes: li
         raise InputError(f"{caches}: needs device names, because {gains} gives devices no order")
     elif links.rows or held.rows:
         notes.append("note: devices are matched by order, as only one table names them")
+
+
+def _match_files(held: Table, asked: Table, caches: str, wants: str, notes: list[str]) -> None:
+    """Put the files of the wants in the order of the caches."""
+    counts = held.values.shape[1], asked.values.shape[1]
+    if held.columns and asked.columns:
+        asked.values = asked.values[:, positions(held.columns, asked.columns, caches, wants)]
+    elif counts[0] != counts[1]:
+        raise InputError(f"{caches} has {counts[0]} files, but {wants} has {counts[1]} columns")
+    elif held.columns or asked.columns:
+        held.columns = held.columns or asked.columns
+        notes.append("note: files are matched by order, as only one table names them")
+
+
+def _describe_wants(problem: Problem) -> str:
+    done = np.count_nonzero(~problem.waiting())
+    return f"{problem.wanted().sum()} wanted and not cached; devices that only help: {done}"
 
 
 def _describe_links(problem: Problem) -> str:

@@ -1,4 +1,4 @@
-"""Caches in a spreadsheet: a row for each device and a column for each file."""
+"""Caches or wants in a spreadsheet: a row for each device and a column for each file."""
 
 import re
 

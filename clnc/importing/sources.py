@@ -1,4 +1,4 @@
-"""Find the gains or the caches in whatever the user gave: a file, an array, a frame or a graph."""
+"""Find the gains, caches or wants in whatever the user gave: a file, an array, a frame or a graph."""
 
 import os
 from typing import Any
@@ -13,21 +13,25 @@ from clnc.importing.matrices import Table
 from clnc.importing.readings import Readings, Request
 from clnc.importing.sheet import Sheet
 
+# The likely names of the right sheet, and of the right array.
+_NAMES = {"caches": ("cache", "cache|^has|^h$"), "wants": ("want|request", "want|request|^w$")}
+
 
 def is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
-def read_caches(source: Any, encoding: str | None, notes: list[str]) -> Table:
-    """A table of 0 and 1, with a row for each device."""
+def read_marks(source: Any, role: str, encoding: str | None, notes: list[str]) -> Table:
+    """The "caches" or the "wants": a table of 0 and 1, with a row for each device."""
+    sheet_name, array_name = _NAMES[role]
     if not is_path(source):
         table = matrices.from_array(source)
     elif isinstance(
-        found := readers.read(source, "cache", Request(encoding=encoding, notes=notes)), Sheet
+        found := readers.read(source, sheet_name, Request(encoding=encoding, notes=notes)), Sheet
     ):
         table = cache_sheet.parse(found.rows(""))
     else:
-        name = next(iter(found)) if len(found) == 1 else matrices.pick_caches(found)
+        name = next(iter(found)) if len(found) == 1 else matrices.pick_marks(found, array_name)
         table = matrices.from_array(found[name], f"the matrix {name}".strip())
     if not (table.values == 0).any():
         table.values[np.isnan(table.values)] = 0
