@@ -18,7 +18,7 @@ def replay(problem: Problem, schedule: Schedule, path: PathLike) -> None:
     """Write an HTML page that shows the network and the filling caches, slot by slot."""
     points = positions(problem)
     points = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1)
-    state = Caches(problem.has)
+    state = Caches.of(problem)
     run = {
         "scheme": schedule.scheme,
         "devices": [problem.device_name(device) for device in range(problem.devices)],
@@ -29,6 +29,8 @@ def replay(problem: Problem, schedule: Schedule, path: PathLike) -> None:
         "colours": sender_colours(max((len(s.transmissions) for s in schedule.slots), default=0)),
         "slots": [_played(problem, slot, state) for slot in schedule.slots],
     }
+    if problem.has_requests:
+        run["unwanted"] = [np.flatnonzero(row).tolist() for row in ~problem.has & ~problem.wanted()]
     text = json.dumps(run, separators=(",", ":"), default=np.generic.item)
     template = (files(__package__) / "replay.html").read_text(encoding="utf-8")
     with replacing(path) as scratch:
@@ -48,5 +50,5 @@ def _played(problem: Problem, slot: Slot, state: Caches) -> dict[str, Any]:
         "length_s": problem.file_bits / slot.rate_bps,
         "packets": packets,
         "decoded": np.argwhere(state.has & ~before).tolist(),
-        "needed": problem.has.size - state.ranks().sum(),
+        "needed": state.needs().sum(),
     }

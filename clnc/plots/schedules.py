@@ -16,7 +16,7 @@ from matplotlib.transforms import offset_copy
 from clnc.caches import Caches
 from clnc.errors import whole
 from clnc.plots.places import distinct_ends, positions, strong_links, write_names
-from clnc.plots.style import RED, SKY, literal, sender_colours
+from clnc.plots.style import RED, SKY, YELLOW, literal, sender_colours
 from clnc.problem import Problem
 from clnc.schedule import Schedule, Slot, Transmission
 
@@ -92,23 +92,25 @@ def _list_senders(
 
 def caches(ax: Axes, problem: Problem, slots: Iterable[Slot] = ()) -> None:
     """Show who holds what after `slots`, with the last one's deliveries picked out."""
-    state, before = Caches(problem.has), problem.has
+    state, before = Caches.of(problem), problem.has
     for slot in slots:
         before = state.has.copy()
         state.deliver(slot)
     shades = {"wanted": "white", "cached": "0.75", "received": SKY, "just received": RED}
+    shades |= {"not wanted": "0.93", "overheard or relayed": YELLOW}
     table = state.has.astype(int) + (state.has & ~problem.has) + (state.has & ~before)
+    table = np.where(problem.has | problem.wanted(), table, 4 + state.has)
     edges = [np.arange(size + 1) - 0.5 for size in (problem.files, problem.devices)]
     lines = "0.9" if max(table.shape) <= _MAX_NAMED else "none"
     colours = ListedColormap(list(shades.values()))
-    ax.pcolormesh(*edges, table, cmap=colours, vmin=0, vmax=3, edgecolors=lines, linewidth=0.5)
+    ax.pcolormesh(*edges, table, cmap=colours, vmin=0, vmax=5, edgecolors=lines, linewidth=0.5)
     ax.set(xlabel="file", ylabel="device", ylim=(problem.devices - 0.5, -0.5))
     long_names = max(map(len, problem.file_names or [""])) > 2
     _name_ticks(ax.xaxis, problem.files, problem.file_name, rotation=90 * long_names)
     _name_ticks(ax.yaxis, problem.devices, problem.device_name)
     keys = [Patch(facecolor=c, edgecolor="0.5", label=name) for name, c in shades.items()]
     shown = [key for level, key in enumerate(keys) if (table == level).any()]
-    ax.legend(handles=shown, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, fontsize=8,
+    ax.legend(handles=shown, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4 if len(shown) < 5 else 3, fontsize=8,
               frameon=False, columnspacing=1, handlelength=1)  # fmt: skip
 
 
@@ -150,11 +152,11 @@ def timeline(ax: Axes, problem: Problem, schedule: Schedule) -> None:
 
 def _progress(ax: Axes, problem: Problem, schedule: Schedule) -> None:
     """How many packets the devices still need, which shows whether a few hold up the rest."""
-    state = Caches(problem.has)
-    needs = [problem.files - state.ranks()]
+    state = Caches.of(problem)
+    needs = [state.needs()]
     for slot in schedule.slots:
         state.deliver(slot)
-        needs.append(problem.files - state.ranks())
+        needs.append(state.needs())
     times_s = np.cumsum([0, *(problem.file_bits / slot.rate_bps for slot in schedule.slots)])
     ax.step(times_s, np.max(needs, axis=1), "--", where="post", color=RED, label="neediest device")
     ax.step(times_s, np.mean(needs, axis=1), where="post", color="0.2", label="mean")

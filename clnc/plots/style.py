@@ -20,6 +20,7 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = (
     "#56B4E9",
     "#D55E00",
 )
+YELLOW = "#F0E442"
 SCHEME_STYLES: dict[str, dict[str, Any]] = {
     "clnc": {"color": RED, "marker": "o", "label": "CLNC"},
     "ra-idnc": {"color": BLUE, "marker": "s", "label": "RA-IDNC"},
