@@ -106,14 +106,14 @@ _SCHEMES = (
     ),
     BuiltIn("rlnc", _code("schemes.broadcast:rlnc"), keeps_threshold=False, coded=True),
     BuiltIn("uncoded", _code("schemes.broadcast:uncoded"), keeps_threshold=False),
-    BuiltIn("clnc-plus", _code("beyond.better.plus:clnc_plus")),
+    BuiltIn("clnc-plus", _code("beyond.better.plus:clnc_plus"), relays=True),
     BuiltIn(
         "optimal",
         _code("beyond.optimum.exact:optimal"),
         relays=True,
         refusal=_code("beyond.optimum.exact:refusal"),
     ),
-    BuiltIn("rlnc-plus", _code("beyond.better.coded:rlnc_plus"), coded=True),
+    BuiltIn("rlnc-plus", _code("beyond.better.coded:rlnc_plus"), coded=True, relays=True),
 )
 TABLE = {scheme.name: scheme for scheme in _SCHEMES}
 SCHEMES = tuple(TABLE)

@@ -53,6 +53,8 @@ class BasePlanner(ABC):
         self.ladder = ladder.ladder_of(view.problem)
         with np.errstate(divide="ignore"):
             self.link_s = 1 / np.log1p(view.mean_snr * 10 ** (boost_db / 10))
+        if view.problem.has_requests and not view.fading:  # or a relay might wait for ever
+            self.link_s[view.capacity_bps == 0] = np.inf
         self.min_sinr = threshold_sinr(view.problem, -ties.TIE)  # a link at R_th passes
         if view.problem.rates is not None:
             allowed = ties.at_least(view.problem.rates[:, 0], view.problem.min_rate_bps)
@@ -125,7 +127,8 @@ class Planner(BasePlanner):
         )
 
     def served(self, played: Played) -> np.ndarray:
-        return np.bincount(played.table[:, 2], minlength=len(self.needs))
+        _, _, receivers, files = played.table.T
+        return np.bincount(receivers[self.view.wanted[receivers, files]], minlength=len(self.needs))
 
     def worth(self, slot: Slot) -> np.ndarray:
         rows = []
@@ -145,7 +148,8 @@ class Planner(BasePlanner):
         advance: bool,
     ) -> Played:
         self.pack.has[:] = bits.pack(has[:, self.files])[:, 0]
-        most_slots = np.count_nonzero(self.view.problem.wanted(has)) if advance else len(snr)
+        self.pack.wanted[:] = bits.pack(self.view.problem.wanted(has)[:, self.files])[:, 0]
+        most_slots = np.count_nonzero(~has) if advance else len(snr)
         table = np.empty((most_slots * (1 if advance else len(has)), 4), np.int64)
         totals = np.empty((most_slots, 2))
         limits = (self.min_sinr, float(time_price), repacks)

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -18,12 +19,13 @@ from clnc.beyond.better.kernels.coded_rollout import Exponents
 from clnc.beyond.better.kernels.prices import Weights
 from clnc.beyond.better.planner import BasePlanner, Planner, Played
 from clnc.beyond.optimum import exact
+from clnc.beyond.radios.adaptation import fastest_link
 from clnc.beyond.shared.plans import planned_slot, played_ahead, remaining
 from clnc.schedule import Slot
 from clnc.schemes import compiled
 from clnc.view import View, scheme_rng
 
-_QUICK_REPACKS = 25  # for slots that are only rehearsed
+QUICK_REPACKS = 25  # for slots that are only rehearsed
 _LOOK_AHEAD_EFFORT = 8  # below this, too few futures are tried to tell good slots apart
 _CANDIDATES = 8
 _FULL_SEARCH_DEVICES = 40
@@ -67,12 +69,27 @@ FADING = Recipe()
 # A search over a table's rungs meets more plateaus, and its rates need 3 dB more than Shannon's.
 ON_A_TABLE = Recipe(_FITTED._replace(neck=1.8, load=1.7), boost_db=9.0, repacks=2200)
 STATIC = Recipe(boost_db=6.0, repacks=300)
+_RELAYING = _FITTED._replace(relay=0.28, detour=0.56)
+FADING_REQUESTS = Recipe(
+    _RELAYING._replace(neck=1.6, last=0.67, load=0.64, wants=0.23, duty=0.38),
+    boost_db=9.8,
+    repacks=1200,
+    rehearsals=16,
+    correction=0.18,
+)
+STATIC_REQUESTS = Recipe(
+    _RELAYING._replace(neck=1.3, last=0.4, load=0.62, wants=0.32, duty=0.35, relay=0.27),
+    boost_db=1.7,
+    repacks=220,
+    plans=2,
+)
 
 
 def clnc_plus(view: View) -> Slot:
     """The scheme at the view's effort."""
     if view.fading:
         recipe = FADING if view.problem.rates is None else ON_A_TABLE
+        recipe = FADING_REQUESTS if view.problem.has_requests else recipe
         return fading_slot(view, recipe.scaled(view.effort, len(view.has)))
     return planned_slot(view, "clnc-plus", static_plan)
 
@@ -83,12 +100,14 @@ def fading_slot(view: View, recipe: Recipe) -> Slot:
     key = f"clnc: bias of {type(planner).__name__}"
     bias = view.memory.setdefault(key, np.zeros(len(planner.needs)))
     if recipe.rehearsals >= 4:  # fewer would say more about luck than about the network
-        rehearsed = planner.tries(planner.draw_channels(recipe.rehearsals), bias, _QUICK_REPACKS)
+        rehearsed = planner.tries(planner.draw_channels(recipe.rehearsals), bias, QUICK_REPACKS)
         if len(rehearsed.lengths):
             time_price = recipe.time_price * rehearsed.values.sum() / rehearsed.lengths.sum()
             bias[:] = recipe.recall * bias + recipe.correction * _behind(planner, rehearsed)
     channel = view.snr[None].copy()
     best = planner.tries(channel, bias, recipe.repacks, time_price)
+    if not len(best.lengths):  # on a real radio, the priced relays may have no rate in this slot
+        return cast(Slot, fastest_link(view, view.relayable, 0, coded=False))
     if view.feedback and view.feedback.chance:
         slot = planner.slot(best)
         return hedged(view, view.feedback.chance, slot, planner.worth(slot))
@@ -105,7 +124,7 @@ def fading_slot(view: View, recipe: Recipe) -> Slot:
 def _behind(planner: BasePlanner, rehearsed: Played) -> np.ndarray:
     """By how much each need's share exceeds its share of the rehearsed packets."""
     needs, served, devices = planner.needs, planner.served(rehearsed), len(planner.view.has)
-    shares = needs / needs[:devices].sum() - served / served[:devices].sum()
+    shares = needs / needs[:devices].sum() - served / max(served[:devices].sum(), 1)
     return np.clip(shares * np.count_nonzero(needs[:devices]), -3, 3)
 
 
@@ -122,7 +141,7 @@ def _look_ahead(planner: Planner, slots: list[Played], bias: np.ndarray, futures
         for _ in range(futures):
             channels = planner.draw_channels(min(3 * int(view.wanted.sum(axis=1).max()) + 3, 64))
             for each in alive:
-                rest = planner.finish(channels, bias, _QUICK_REPACKS, afters[each])
+                rest = planner.finish(channels, bias, QUICK_REPACKS, afters[each])
                 totals[each] += slots[each].lengths[0] + rest.lengths.sum()
         alive, futures = alive[ties.order(totals[alive])[: -(-len(alive) // 2)]], futures * 3 // 2
     return slots[alive[0]]
@@ -147,12 +166,13 @@ def static_slot(view: View, recipe: Recipe) -> Slot:
 
 def static_plan(view: View) -> list[Slot]:
     """The optimum if it is within reach; else the best of our search and the paper's schemes."""
-    problem, recipe = remaining(view), STATIC.scaled(view.effort, len(view.has))
+    problem, recipe = remaining(view), STATIC_REQUESTS if view.problem.has_requests else STATIC
+    recipe = recipe.scaled(view.effort, len(view.has))
     if problem.ideal and (slots := exact.brief_search(problem, view.effort)[1]):
         return slots
     rng = scheme_rng(int(view.rng.integers(2**32)))
     plan = [slot for _, slot in played_ahead(view, partial(static_slot, recipe=recipe), rng)]
-    for rival in (compiled.clnc, compiled.ra_idnc) if problem.ideal else ():
+    for rival in (compiled.clnc, compiled.ra_idnc) if problem.ideal and not view.stranded else ():
         plan = shorter(plan, rival.whole_run(problem))
     return plan
 

@@ -31,6 +31,8 @@ class Pack(NamedTuple):
 
     coded: bool  # the packets are linear combinations, and not XORs
     has: Array  # (N,) words
+    wanted: Array  # (N,) words
+    sought: Array  # (N,) words: the files that have a price, as wanted or as worth relaying
     prices: Array  # (N, files)
     link_s: Array  # (N, N) each link's time at mean gain
     per_neck: Array  # (N, files) 1 / the time of the slowest link on a file's way to a device
@@ -45,10 +47,9 @@ class Pack(NamedTuple):
     responses: Responses
     keys: Array  # (N,) for sorting
     random: Array  # the generator's one word of state
-    files: Array  # one word with a bit for each file
     nearest: Array  # (N, NEAREST + 1) each device's strongest useful senders
     reachable: Array  # (N,) how many of those there are
-    dearest: Array  # (N,) the highest price among a device's wants
+    dearest: Array  # (N,) the highest price among a device's files
     orders: Array  # (ORDERS, N)
     present: Array  # (N, 3) the slot that repacking starts from, as rows (sender, receiver, file)
     best: Array  # (N, 3)
@@ -62,7 +63,6 @@ def pack_for(link_s: Array, files: int, seed: int) -> Pack:
     room = devices + 1  # for a bundle on trial, beside those in use
     return Pack(
         coded=False,
-        has=np.zeros(devices, np.uint64),
         prices=np.zeros((devices, files)),
         link_s=link_s,
         worth=np.zeros((0, 0)),
@@ -72,10 +72,10 @@ def pack_for(link_s: Array, files: int, seed: int) -> Pack:
         totals=np.zeros((room, files)),
         sizes=np.zeros(BUNDLES + 1, np.int64),
         random=np.array([seed], np.uint64),
-        files=np.array([2**files - 1], np.uint64),
         nearest=np.zeros((devices, NEAREST + 1), np.int64),
         orders=np.zeros((ORDERS, devices), np.int64),
         **{name: np.zeros((devices, 3), np.int64) for name in ("present", "best")},
+        **{name: np.zeros(devices, np.uint64) for name in ("has", "wanted", "sought")},
         **{name: np.zeros(room, np.uint64) for name in ("shared", "options")},
         **{name: np.zeros(room) for name in ("values", "keys", "dearest")},
         **{name: np.zeros(room, np.int64) for name in ("role", "bundle", "owner", "reachable")},
@@ -122,17 +122,17 @@ def dearest_total(pack: Pack, bundle: int, files: np.uint64, joiner: int, relay_
 @inner
 def _best_bundle(pack: Pack, links: LinkSystem, group: int, receiver: int) -> int:
     """The bundle, perhaps a new one, through which `receiver` adds most to a packet; else -1."""
-    holds, bundles = pack.has[receiver], pack.sizes[BUNDLES]
+    holds, seeks, bundles = pack.has[receiver], pack.sought[receiver], pack.sizes[BUNDLES]
     loss, forced, slack = 0.0, -1, TIE * pack.dearest[receiver]
     choice = bundles
-    gain = dearest_total(pack, bundles, pack.shared[group] & ~holds, receiver, ALONE)
+    gain = dearest_total(pack, bundles, pack.shared[group] & seeks, receiver, ALONE)
     for bundle in range(bundles):
         if pack.owner[bundle] != group:
             continue
         slack += TIE * pack.values[bundle]  # the noise of a difference is that of its terms
         apart = dearest_total(pack, bundle, pack.options[bundle] & holds, receiver, 0.0)
         relay_s = _relay_s(pack, links, bundle, receiver)
-        joined = dearest_total(pack, bundle, pack.options[bundle] & ~holds, receiver, relay_s)
+        joined = dearest_total(pack, bundle, pack.options[bundle] & seeks, receiver, relay_s)
         if apart == -np.inf:  # the receiver holds none of these files, so it must gain one
             if forced >= 0:
                 return -1
@@ -152,7 +152,7 @@ def _join(pack: Pack, links: LinkSystem, group: int, receiver: int, chosen: int)
         pack.sizes[BUNDLES] += 1
     for bundle in range(pack.sizes[BUNDLES]):
         if pack.owner[bundle] == group:
-            pack.options[bundle] &= ~holds if bundle == chosen else holds
+            pack.options[bundle] &= pack.sought[receiver] if bundle == chosen else holds
             files, pack.values[bundle] = pack.options[bundle], 0.0
             while files:
                 file = lowest_bit(files)
@@ -169,7 +169,7 @@ def _join(pack: Pack, links: LinkSystem, group: int, receiver: int, chosen: int)
 def teaches(pack: Pack, sender: int, receiver: int) -> bool:
     if pack.coded:
         return pack.worth[sender, receiver] > 0
-    return pack.has[sender] & ~pack.has[receiver] != 0
+    return pack.has[sender] & pack.sought[receiver] != 0
 
 
 @inner

@@ -80,6 +80,17 @@ def _fill(pack: Pack, links: LinkSystem, order: Array, sinr: float, skip: float)
 
 
 @inner
+def _any_useful(pack: Pack, snr: Array, min_sinr: float) -> bool:
+    """Whether a link of this SNR can do more than relay. Any coded packet that teaches counts."""
+    for sender in range(len(snr)):
+        for receiver in range(len(snr)):
+            useful = pack.coded or pack.has[sender] & pack.wanted[receiver] != 0
+            if useful and snr[sender, receiver] >= min_sinr and teaches(pack, sender, receiver):
+                return True
+    return False
+
+
+@inner
 def _rank_senders(pack: Pack, snr: Array, min_sinr: float) -> int:
     """Fill `nearest`, and `orders[0]` with the devices that can be served; returns how many."""
     waiting, nearest = 0, pack.nearest
@@ -106,8 +117,8 @@ def _shuffle(pack: Pack, waiting: int, orders: int) -> None:
         for place in range(waiting):
             receiver = pack.orders[0, place]
             if not order and not pack.coded:
-                lacked = pack.files[0] & ~pack.has[receiver]
-                pack.dearest[receiver] = dearest_total(pack, FIRST, lacked, receiver, ALONE)
+                sought = pack.sought[receiver]
+                pack.dearest[receiver] = dearest_total(pack, FIRST, sought, receiver, ALONE)
             jump = LONGEST_JUMP * order / orders * uniform(pack) ** JUMP_BIAS
             key = pack.dearest[receiver] * (1 + jump)
             spot = place
@@ -138,13 +149,12 @@ def search(
 ) -> tuple[int, float, float]:
     """Seek the slot with the best `_score`, and leave it in `best`.
 
-    Returns its number of rows, its SINR and its value; 0 rows if no device wants anything.
+    Returns its number of rows, its SINR and its value; 0 rows if no link can bring anything.
     """
     best, present, nearest, orders = pack.best, pack.present, pack.nearest, pack.orders
-    waiting = _rank_senders(pack, links.snr, max(min_sinr, TINY))
-    if not waiting:  # no useful link meets the threshold
+    if not _any_useful(pack, links.snr, max(min_sinr, TINY)):  # so the threshold is not in force
         min_sinr = least_sinr(ladder, 0.0)
-        waiting = _rank_senders(pack, links.snr, max(min_sinr, TINY))
+    waiting = _rank_senders(pack, links.snr, max(min_sinr, TINY))
     shuffles = min(ORDERS, LEAST_ORDERS + repacks // REPACKS_AN_ORDER)
     clear(pack)
     _shuffle(pack, waiting, shuffles)

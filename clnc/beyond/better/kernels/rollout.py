@@ -49,7 +49,9 @@ def play(
             table[rows, 0], table[rows, 1] = slots, pack.best[row, 0]
             table[rows, 2], table[rows, 3] = pack.best[row, 1], pack.best[row, 2]
             if advance:
-                pack.has[pack.best[row, 1]] |= ONE << np.uint64(pack.best[row, 2])
+                receiver = pack.best[row, 1]
+                pack.has[receiver] |= ONE << np.uint64(pack.best[row, 2])
+                pack.wanted[receiver] &= ~pack.has[receiver]
             rows += 1
         slots += 1
     return rows, slots
