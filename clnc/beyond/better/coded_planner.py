@@ -37,7 +37,8 @@ class CodedPlanner(BasePlanner):
             view.memory[key] = _site(ties.merged(self.link_s), exponents)
         self.site: _Site = view.memory[key]
         self.exponents = as_floats(exponents)
-        self.spaces, self.sees_all = _spaces(view, self.site), view.problem.files <= WINDOW
+        self.mixed, self.sees_all = view.caches.worth_mixing(), view.problem.files <= WINDOW
+        self.spaces = _spaces(view, self.site, self.mixed)
         pack = bundles.pack_for(self.link_s, 1, int(view.rng.integers(2**63)))
         worth = np.zeros(self.site.members.T.shape)
         self.pack = pack._replace(coded=True, worth=worth, meet=self.site.meet)
@@ -93,7 +94,7 @@ class CodedPlanner(BasePlanner):
         state = (self.pack, self.links, self.ladder, spaces, self.site.tree, self.exponents)
         limits = (self.min_sinr, *how)
         rows, slots = coded_rollout.play(*state, bias, snr, limits, advance, table, totals, packets)
-        return Played(table[:rows], totals[:slots, 0], totals[:slots, 1], packets)
+        return Played(table[:rows], totals[:slots, 0], totals[:slots, 1], packets * self.mixed)
 
 
 def _site(link_s: np.ndarray, exponents: Exponents) -> _Site:
@@ -104,16 +105,16 @@ def _site(link_s: np.ndarray, exponents: Exponents) -> _Site:
         parent[[left, right]] = cluster
         meet[np.ix_(members[left], members[right])] = cluster
     feeder, _, entry_s = clusters.fastest_ways_in(link_s, members)
-    finite_s = np.where(np.isfinite(entry_s), entry_s, 1)  # a cluster with no way in lacks nothing
+    finite_s = np.where(np.isfinite(entry_s), entry_s, 1)  # a cluster with no way in wants nothing
     base = exponents.entry * np.log(finite_s) + exponents.size * np.log(members.sum(axis=1))
     tree = Tree(finite_s, feeder, base, *np.zeros((3, count)))
     return _Site(members, parent, halves, np.maximum(meet, meet.T), tree)
 
 
-def _spaces(view: View, site: _Site) -> ranks.Spaces:
-    """The single devices' checks, with room for the larger clusters'."""
+def _spaces(view: View, site: _Site, mixed: np.ndarray) -> ranks.Spaces:
+    """The single devices' checks, with room for the larger clusters'. Only `mixed` files are lacked."""
     devices, files = view.has.shape
-    lacks = files - view.ranks
+    lacks = files - view.ranks - (~view.has & ~mixed).sum(axis=1)
     room = np.where(site.members, lacks, files).min(axis=1)
     if room.sum() * files > MAX_CHECK_BYTES:
         raise NotApplicable(
@@ -122,7 +123,7 @@ def _spaces(view: View, site: _Site) -> ranks.Spaces:
     start = np.cumsum(room) - room
     checks, pivots = np.zeros((room.sum(), files), np.uint8), np.zeros(room.sum(), np.int64)
     for first, span in zip(start, view.caches.spans, strict=False):
-        free = np.ones(len(span.columns), dtype=bool)
+        free = mixed[span.columns]
         free[span.pivots] = False
         rows = first + np.arange(np.count_nonzero(free))
         pivots[rows] = span.columns[free]
