@@ -116,6 +116,8 @@ def import_problem(
             known_db=np.roll(np.asarray(links.trace), told_lag, axis=0) if told_lag else None,
             **radio,
         )
+    if asked and caches is not None and not problem.waiting().any():
+        raise InputError(f"{labels['wants']}: has no file that a device lacks; is it the caches?")
     lines = [
         f"{labels['gains']}: {links.layout}; {_describe_links(problem)}",
         f"{labels['caches']}: {held.layout}; {problem.files} files, {problem.has.mean():.0%} cached",
