@@ -27,6 +27,7 @@ dependencies:
       - charset-normalizer==3.5.3
       - click==8.5.1
       - cloudpickle==3.1.3
+      - cmaes==0.13.1
       - colorama==0.4.6 ; os_name == 'nt' or sys_platform == 'win32'
       - comm==0.2.3
       - contourpy==1.3.3
