@@ -44,6 +44,14 @@ def with_requests(problem, seed, share=None):
     return replace(problem, wants=wants)
 
 
+def chain(devices):
+    """A row of devices, of which the first has a file and only the last wants it. A hop takes 1 s."""
+    links = np.eye(devices, k=1) + np.eye(devices, k=-1)
+    has, wants = np.eye(devices, 1), np.eye(devices, 1)[::-1]
+    units = {"file_bits": 1, "bandwidth_hz": 1, "max_power_dbm": 0, "noise_dbm": 0}
+    return clnc.Problem(has=has, wants=wants, gain_db=np.where(links, 0, np.nan), **units)
+
+
 def nudged(problem, seed):
     """Each gain one unit in the last place up or down. A gain near 0 dB moves as one of 130 dB."""
     signs = np.random.default_rng(seed).choice([-1, 1], problem.gain_db.shape)

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import clnc
+from cases import awkward, with_requests
 from clnc import caches
 from clnc.arithmetic.gf256 import PRODUCT
+from clnc.verification.replay import Replay
 
 
 def rank_of(vectors):
@@ -41,6 +43,31 @@ def test_ranks_and_decoded_files_follow_from_all_that_was_heard(seed, block_byte
         assert state.has.tolist() == [span.decoded().tolist() for span in state.spans] == readable
         assert np.array_equal(np.bincount(freed, minlength=7), (state.has ^ before.has).sum(axis=1))
         assert np.array_equal(before.ranks(), ranks_before)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_needs_and_useful_links_follow_from_the_ranks_in_the_loop_and_in_verify(seed):
+    rng, units = np.random.default_rng(seed), np.eye(5, dtype=np.uint8)
+    problem = with_requests(awkward(seed, 4, 5, linked=1), seed)
+    state, judges = caches.Caches.of(problem), Replay(problem, "custom", coded=True).devices
+    heard, wanted = ([list(units[row]) for row in table] for table in (problem.has, problem.wants))
+
+    def needs(device, given=()):
+        known = [*heard[device], *given]
+        return rank_of([*known, *wanted[device]]) - rank_of(known)
+
+    for receiver in rng.integers(4, size=8).tolist():
+        vector = (rng.integers(3, size=5) * (rng.random(5) < 0.7)).astype(np.uint8)
+        state.deliver(
+            clnc.Slot(1, (clnc.Transmission(0, (receiver,), coefficients=tuple(vector)),))
+        )
+        judges[receiver].receive(vector)
+        heard[receiver].append(vector)
+        assert state.needs().tolist() == list(map(needs, range(4)))
+        for sender in range(4):
+            useful = [needs(device, heard[sender]) < needs(device) for device in range(4)]
+            assert list(state.can_teach(sender, range(4))) == useful
+            assert list(map(judges[sender].can_teach, judges)) == useful
 
 
 @pytest.mark.parametrize("coefficients", [(1,), (1, 2, 3, 4)])

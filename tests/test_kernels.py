@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 import clnc
-from cases import awkward
+from cases import awkward, with_requests
 from clnc.beyond.better import plus
 from clnc.beyond.better.kernels import coded_rollout, prices, rollout
 from clnc.beyond.optimum.kernels import heap
@@ -71,6 +71,7 @@ def every_kernels_times_s():
     problems = [awkward(seed, 2 + seed % 5, 2 + seed % 3) for seed in range(1, 10)]
     problems += [clnc.generate(devices=5, files=3, fading=False, radius_m=5), awkward(0, 3, 66)]
     problems.append(clnc.generate(devices=5, files=3, rates="lte"))
+    problems += [with_requests(awkward(seed, 5, 3, seed > 1, linked=1), seed) for seed in range(4)]
     made = [clnc.make_scheme("a", search="whole graph"), clnc.make_scheme("b", xor=False)]
     times_s = []
     for problem in problems:

@@ -102,3 +102,13 @@ def test_an_axis_shows_its_unit_once_and_in_brackets(name, units, label):
 def test_intervals_cover_the_truth_95_times_in_100(statistic, truth):
     _, low, high = interval(np.random.default_rng(0).exponential(size=(600, 200)), statistic)
     assert ((low < truth) & (truth < high)).mean() == pytest.approx(0.95, abs=0.03)
+
+
+def test_the_caches_tell_unwanted_and_relayed_files_apart(root):
+    problem = clnc.read_problem(root / "tests/stored/problem-3.json")
+    _, ax = clnc.plots.snapshot(problem, clnc.solve(problem, "optimal"), 0).axes
+    legend, mesh = ax.get_legend(), ax.collections[0]
+    names = {key.get_facecolor(): key.get_label() for key in legend.get_patches()}
+    shown = [[names[tuple(colour)] for colour in row] for row in mesh.to_rgba(mesh.get_array())]
+    assert [row[0] for row in shown] == ["cached", "overheard or relayed", "wanted"]
+    assert [row[2] for row in shown] == ["not wanted"] * 3

@@ -39,3 +39,12 @@ def test_the_page_holds_the_whole_run_and_its_names_as_data(scheme, command, tmp
     decoded = sorted(pair for slot in slots for pair in slot["decoded"])
     assert decoded == np.argwhere(~problem.has).tolist() and slots[-1]["needed"] == 0
     assert sum(slot["length_s"] for slot in slots) == pytest.approx(schedule.completion_time)
+
+
+def test_the_page_counts_only_wanted_files_as_needed(root, tmp_path):
+    problem = clnc.read_problem(root / "tests/stored/problem-3.json")
+    clnc.plots.replay(problem, clnc.solve(problem, "optimal"), tmp_path / "run.html")
+    run = Page((tmp_path / "run.html").read_text(encoding="utf-8")).run
+    assert run["unwanted"] == [[2], [0, 1, 2], [1, 2]]
+    played = [(slot["decoded"], slot["needed"]) for slot in run["slots"]]
+    assert played == [([[1, 0]], 1), ([[2, 0]], 0)]

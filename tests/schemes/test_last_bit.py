@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 import clnc
-from cases import awkward, nudged
+from cases import awkward, nudged, with_requests
 from clnc.arithmetic import ties
 from clnc.schemes import PAPER_SCHEMES
 from study import agreement, slots, trials
@@ -66,6 +66,14 @@ def test_the_exact_search_does_not_either(scheme):
     for seed in range(12):
         for problem in problems(seed, 3 + seed % 3, 2 + seed % 4, fading=False):
             assert_steady(problem, scheme, seed)
+
+
+@pytest.mark.parametrize("fading", [True, False])
+@pytest.mark.parametrize("scheme", ["clnc-plus", "rlnc-plus"])
+def test_relays_do_not_either(scheme, fading):
+    for seed in range(8):
+        for problem in problems(seed, 3 + 2 * seed, 2 + seed % 5, fading):
+            assert_steady(with_requests(problem, seed), scheme, seed, effort=0.3)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -1,0 +1,138 @@
+"""Our schemes with requests: relays, overhearing and coded caching."""
+
+from dataclasses import replace
+from itertools import combinations, product
+from math import comb, log2
+
+import numpy as np
+import pytest
+
+import clnc
+from cases import awkward, chain, with_requests
+from clnc.setting import with_radio
+from study.examples import toy
+
+PLUS = ("clnc-plus", "rlnc-plus")
+STRONG_DB = 10 * np.log10(2**20 - 1)  # so strong that a second sender never pays
+
+
+def coded_caching(users, copies, server):
+    """A piece of each user's video for each set of holders; without a server, `copies` for each."""
+    holders = list(combinations(range(users), copies)) * (1 if server else copies)
+    pieces = list(product(range(users), sorted(holders)))
+    devices = range(users + server)
+    has = [[i in held or i == users for _, held in pieces] for i in devices]
+    wants = [[i == video for video, _ in pieces] for i in devices]
+    gain_db = [[STRONG_DB if k == users or not server else None for _ in devices] for k in devices]
+    return replace(chain(2), has=has, wants=wants, gain_db=gain_db, file_bits=20)
+
+
+@pytest.mark.parametrize("scheme", PLUS)
+@pytest.mark.parametrize(
+    ("users", "copies", "server"),
+    [(3, 1, True), (4, 2, True), (5, 2, True), (5, 3, True), (3, 2, False), (4, 2, False)],
+)
+def test_they_find_the_counts_of_coded_caching(users, copies, server, scheme):
+    problem = coded_caching(users, copies, server)
+    slots = comb(users, copies + 1) * (1 if server else copies + 1)
+    for seed in range(3):
+        time_s = clnc.verify(problem, clnc.solve(problem, scheme, seed), payload_bytes=4)
+        assert time_s == pytest.approx(slots)
+
+
+@pytest.mark.parametrize("scheme", ["optimal", *PLUS])
+def test_overhearing_saves_a_slot_on_a_cycle_of_five(scheme):
+    holds = [[(i + 1) % 5] for i in range(5)] + [range(5)]
+    problem = toy(holds, [[None] * 6] * 5 + [[0] * 6], wants=np.eye(6, 5))
+    assert clnc.verify(problem, clnc.solve(problem, scheme), payload_bytes=4) == pytest.approx(4)
+    assert clnc.solve(problem).completion_time == pytest.approx(5)
+
+
+@pytest.mark.parametrize("scheme", ["optimal", *PLUS])
+@pytest.mark.parametrize("far_db", [-10, 0, 10, 25, 40])
+def test_two_devices_swap_through_a_helper_only_where_that_is_quicker(far_db, scheme):
+    near_db = far_db + 12
+    gain_db = [[0, near_db, far_db], [near_db, 0, near_db], [far_db, near_db, 0]]
+    problem = toy([[0], [], [1]], gain_db, wants=[[0, 1], [0, 0], [1, 0]])
+    far_s, near_s = (1 / log2(1 + 10 ** (db / 10)) for db in (far_db, near_db))
+    time_s = clnc.verify(problem, clnc.solve(problem, scheme))
+    assert time_s == pytest.approx(min(2 * far_s, 3 * near_s))
+
+
+@pytest.mark.parametrize("scheme", PLUS)
+@pytest.mark.parametrize("fading_seed", [None, 1])
+def test_a_file_crosses_a_long_chain_in_one_slot_a_hop(scheme, fading_seed):
+    problem = replace(chain(130), fading_seed=fading_seed)
+    schedule = clnc.solve(problem, scheme, effort=0.1)
+    assert len(schedule.slots) == 129 and clnc.verify(problem, schedule, payload_bytes=1) > 0
+
+
+def test_both_bounds_count_the_hops_and_not_the_unwanted_files():
+    problem = replace(chain(12), has=[[1, 1]] + [[0, 0]] * 11, wants=[[0, 0]] * 11 + [[1, 0]])
+    for coded in (False, True):
+        assert clnc.lower_bound(problem, coded=coded) == pytest.approx(11)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_schedules_are_valid_and_keep_their_order_on_awkward_problems(seed):
+    files = 70 if seed % 10 == 0 else 5
+    problem = with_requests(awkward(seed, 3 + seed % 10, files, linked=0.3), seed)
+    effort = [0, 0.3, 1, 8][seed % 4] if files < 64 else 0.2
+    xor_s, coded_s = (
+        clnc.verify(problem, clnc.solve(problem, scheme, effort=effort), payload_bytes=1)
+        for scheme in PLUS
+    )
+    if problem.fading_seed is None:
+        assert clnc.lower_bound(problem) <= xor_s * (1 + 1e-9)
+        assert clnc.lower_bound(problem, coded=True) <= coded_s <= xor_s * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("scheme", PLUS)
+@pytest.mark.parametrize(
+    "radio", [{"rates": "lte"}, {"correlation": 0.5}, {"erasure": 0.3, "rates": "lte"}], ids=str
+)
+def test_they_relay_on_real_radios(scheme, radio):
+    for seed in range(4):
+        problem = with_requests(awkward(seed, 7, 4, fading=True, linked=0.05), seed, share=0.2)
+        problem = with_radio(problem, seed, **radio)
+        assert clnc.verify(problem, clnc.solve(problem, scheme), payload_bytes=1) > 0
+
+
+@pytest.mark.parametrize("scheme", PLUS)
+@pytest.mark.parametrize("told", ["the mean", "the truth"])
+def test_they_go_round_a_link_that_exists_only_in_the_mean(scheme, told):
+    mean_db = np.array([[0, -20, 20], [-20, 0, -20], [20, -20, 0]])
+    known_db = [mean_db] if told == "the mean" else None
+    problem = replace(chain(3), gain_db=mean_db, trace_db=[chain(3).gain_db], known_db=known_db)
+    assert clnc.verify(problem, clnc.solve(problem, scheme)) > 0
+
+
+def test_relays_beat_the_paper_by_far_and_rlnc_plus_keeps_up():
+    cells = [clnc.generate(seed=seed, request_ratio=0.2) for seed in range(500_000, 500_008)]
+    paper_s, xor_s, coded_s = (
+        sum(clnc.solve(cell, scheme).completion_time for cell in cells)
+        for scheme in ("clnc", *PLUS)
+    )
+    assert xor_s < 0.65 * paper_s and coded_s <= 1.02 * xor_s
+
+
+@pytest.mark.parametrize("fading", [True, False])
+def test_rlnc_plus_mixes_where_nearly_all_is_requested_but_never_what_nobody_wants(fading):
+    cell = clnc.generate(seed=500_000, radius_m=20, fading=fading)
+    wants = np.ones_like(cell.has)
+    wants[:, 0] = wants[0] = False
+    problem = replace(cell, wants=wants)
+    xors, mixes = (clnc.solve(problem, scheme) for scheme in PLUS)
+    assert clnc.verify(problem, mixes, payload_bytes=1) < 0.95 * xors.completion_time
+    assert not any(t.coefficients[0] for slot in mixes.slots for t in slot.transmissions)
+
+
+@pytest.mark.parametrize("scheme", ["rlnc", "rlnc-plus"])
+@pytest.mark.parametrize("fading_seed", [None, 1])
+def test_a_coded_scheme_takes_over_after_a_mix_with_an_unwanted_file(scheme, fading_seed):
+    wants = [[0, 0], [0, 0], [1, 0]]
+    problem = toy([[1], [0, 1], []], np.zeros((3, 3)), wants=wants, fading_seed=fading_seed)
+    run, plan = clnc.Run(problem), clnc.find_scheme(scheme)
+    run.step(clnc.Slot(1e-3, (clnc.Transmission(1, (2,), coefficients=(3, 7)),)))
+    run.step(plan(run.view))
+    assert run.done
