@@ -137,6 +137,8 @@ def _caption(parameter: str, runs: int) -> str:
         "demand_ratio": f"demand ratio {setting.demand_ratio:g}",
         "bandwidth_hz": f"bandwidth {setting.bandwidth_hz / 1e6:g} MHz",
     }
+    if parameter == "request_ratio":  # which is then the demand
+        fixed["demand_ratio"] = f"{100 * (1 - setting.demand_ratio):.0f} % cached"
     named = ", ".join(text for name, text in fixed.items() if name != parameter)
     return (
         f"Our reconstruction, at assumed values: {named}.\n"
