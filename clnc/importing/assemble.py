@@ -11,7 +11,7 @@ from clnc.files import blaming
 from clnc.importing.cells import as_value, name_key, tidy
 from clnc.importing.matrices import Table
 from clnc.importing.readings import REPEATS, Request
-from clnc.importing.sources import is_path, positions, read_gains, read_marks
+from clnc.importing.sources import is_path, positions, read_caches, read_gains
 from clnc.problem import LIMITS, MAX_FILES, Problem
 from clnc.setting import random_caches
 
@@ -137,7 +137,7 @@ def _read_tables(
     tables, devices = {}, None
     for role in (role for role in ("caches", "wants") if sources[role] is not None):
         with blaming(labels[role]):
-            tables[role] = read_marks(sources[role], role, request.encoding, request.notes)
+            tables[role] = read_caches(sources[role], request.encoding, request.notes, role)
         devices = devices or len(tables[role].values)
     with blaming(labels["gains"]):
         links = read_gains(sources["gains"], request, devices)

@@ -94,8 +94,9 @@ def pick_gains(arrays: Mapping[str, np.ndarray], devices: int | None, is_list: b
     return _the_one(gains or others or fit, arrays)
 
 
-def pick_marks(arrays: Mapping[str, np.ndarray], likely: str) -> str:
-    """Which of a file's arrays holds the caches or the wants, given a pattern for its name."""
+def pick_caches(arrays: Mapping[str, np.ndarray], role: str = "caches") -> str:
+    """Which of a file's arrays holds the caches, or the "wants"."""
+    likely = "want|request|^w$" if role == "wants" else "cache|^has|^h$"
     fit = [name for name, array in arrays.items() if array.size > 1]
     flags = [name for name in fit if np.isin(np.nan_to_num(arrays[name]), (0, 1)).all()] or fit
     named = [name for name in flags if re.search(likely, _last_part(name), re.I)]

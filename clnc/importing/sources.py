@@ -13,17 +13,14 @@ from clnc.importing.matrices import Table
 from clnc.importing.readings import Readings, Request
 from clnc.importing.sheet import Sheet
 
-# The likely names of the right sheet, and of the right array.
-_NAMES = {"caches": ("cache", "cache|^has|^h$"), "wants": ("want|request", "want|request|^w$")}
-
 
 def is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
-def read_marks(source: Any, role: str, encoding: str | None, notes: list[str]) -> Table:
-    """The "caches" or the "wants": a table of 0 and 1, with a row for each device."""
-    sheet_name, array_name = _NAMES[role]
+def read_caches(source: Any, encoding: str | None, notes: list[str], role: str = "caches") -> Table:
+    """The caches, or the "wants": a table of 0 and 1, with a row for each device."""
+    sheet_name = "want|request" if role == "wants" else "cache"
     if not is_path(source):
         table = matrices.from_array(source)
     elif isinstance(
@@ -31,7 +28,7 @@ def read_marks(source: Any, role: str, encoding: str | None, notes: list[str]) -
     ):
         table = cache_sheet.parse(found.rows(""))
     else:
-        name = next(iter(found)) if len(found) == 1 else matrices.pick_marks(found, array_name)
+        name = next(iter(found)) if len(found) == 1 else matrices.pick_caches(found, role)
         table = matrices.from_array(found[name], f"the matrix {name}".strip())
     if not (table.values == 0).any():
         table.values[np.isnan(table.values)] = 0
