@@ -119,7 +119,7 @@ class Delivery:
 
 
 def stranded(problem: Problem, has: np.ndarray) -> tuple[int, int] | None:
-    """The first device, and a wanted file, that can only meet by way of a device that does not want it."""
+    """The first device and wanted file that only a relay can bring together, if there are such."""
     if not problem.has_requests:
         return None
     pairs = np.argwhere(needs_relay(usable_links(problem), has, problem.wanted(has)))

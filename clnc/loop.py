@@ -9,7 +9,7 @@ from clnc.errors import InputError, InvalidSchedule, number, whole
 from clnc.link import Link
 from clnc.problem import Problem
 from clnc.schedule import Schedule, Slot
-from clnc.schemes import BuiltIn, find_scheme, refuse_if_stranded, scheme_name
+from clnc.schemes import BuiltIn, find_scheme, scheme_name
 from clnc.verification.replay import Replay, is_coded, plain_slot
 from clnc.view import Scheme, View
 
@@ -44,13 +44,8 @@ def solved(
 ) -> tuple[Schedule, list[list[int]] | None]:
     """`solve`, and `Delivery.freed` if there is one. It spares the measures a second decoding."""
     _checked(problem, seed, effort, backoff_db)
-    plain = problem.ideal and not backoff_db
-    if (
-        isinstance(plan, BuiltIn)
-        and plan.whole_run
-        and plain
-        and not stranded(problem, problem.has)
-    ):
+    plain = problem.ideal and not backoff_db and not stranded(problem, problem.has)
+    if isinstance(plan, BuiltIn) and plan.whole_run and plain:
         return _schedule(problem, plan.name, plan.whole_run(problem)), None
     delivery, played = _begin(problem, plan, seed, effort, backoff_db)
     return _schedule(problem, scheme_name(plan), (slot for _, slot in played)), delivery.freed
@@ -77,8 +72,6 @@ def _begin(
     if problem.ideal and not traits.keeps_threshold:
         backoff_db = None  # the paper leaves these no choice of rate
     delivery = Delivery(_link_for(problem, backoff_db), seed, effort)
-    if isinstance(plan, BuiltIn) and not plan.relays:
-        refuse_if_stranded(plan.name, problem, delivery.stranded)
     return delivery, delivery.follow(plan, traits.keeps_threshold, traits.relays)
 
 
@@ -122,7 +115,9 @@ class Run:
         """
         delivery, link = self._delivery, self._delivery.link
         if self.done:
-            raise InvalidSchedule("every device already has every file", len(delivery.slots))
+            raise InvalidSchedule(
+                "every device already has every file that it wants", len(delivery.slots)
+            )
         slot = plain_slot(slot, len(delivery.slots))
         index = self.view.index if slot.transmissions else len(delivery.slots)
         referee = self._referee or Replay(link.problem, "custom", is_coded(slot), strict=True)

@@ -21,7 +21,7 @@ def unreachable(links: np.ndarray, has: np.ndarray) -> np.ndarray:
 
 
 def needs_relay(links: np.ndarray, has: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """(N, F) bool: the wanted files that cannot arrive if only the devices that want them pass them on."""
+    """(N, F) bool: the wanted files that no chain of devices which want them can bring."""
     left, new = wanted.copy(), has
     while left.any() and new.any():
         new = left & overlap(links.T, new.T)

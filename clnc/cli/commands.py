@@ -65,7 +65,7 @@ def compare(options: Namespace) -> None:
 
     problem = clnc.read_problem(options.problem)
     how = {name: getattr(options, name) for name in ("seed", "engine", "effort", "backoff_db")}
-    clnc.steps(problem, "clnc-plus", **how)  # plays nothing, but refuses a bad option at once
+    clnc.steps(problem, **how)  # plays nothing, but refuses a bad option at once
     with head_start():  # the bounds come first, so that they are compiled while the helper works
         bounds_s = _bounds_s(problem) if problem.fading_seed is None and problem.ideal else {}
         results, left_out = _every_schemes_costs(problem, options)

@@ -46,7 +46,7 @@ class BuiltIn:
         if view.caches.coded and not self.coded:
             raise NotApplicable(f"{self.name} sends XORs, and this run has sent coded packets")
         if not self.relays:
-            refuse_if_stranded(self.name, view.problem, view.stranded)
+            refuse_if_stranded(self.name, view)
         if self.refusal and (reason := self.refusal(view)):
             raise NotApplicable(reason)
         return view.silence(self.relays) or self.plan(view)
@@ -61,12 +61,12 @@ class BuiltIn:
 
 def refuse_if_done(view: View) -> None:
     if not np.count_nonzero(view.wanted):
-        raise InputError("every device already has every file, so there is no slot to plan")
+        raise InputError("every device already has every file that it wants, so no slot is left")
 
 
-def refuse_if_stranded(name: str, problem: Problem, stranded: tuple[int, int] | None) -> None:
-    if stranded:
-        device, file = problem.device_name(stranded[0]), problem.file_name(stranded[1])
+def refuse_if_stranded(name: str, view: View) -> None:
+    if pair := view.stranded:
+        device, file = view.problem.device_name(pair[0]), view.problem.file_name(pair[1])
         raise NotApplicable(
             f"{name} delivers only wanted files, and file {file} can reach device {device} only "
             "through a device that does not want it; clnc-plus relays such files"

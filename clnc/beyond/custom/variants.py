@@ -123,7 +123,7 @@ class Variant:
 
     def __call__(self, view: View) -> Slot:
         refuse_if_done(view)
-        refuse_if_stranded(self.name, view.problem, view.stranded)
+        refuse_if_stranded(self.name, view)
         search, links, _ = algorithm3.workspace(bits.pack(view.has), bits.pack(view.wanted))
         search = search._replace(halving=self.weights is None)
         order = self._prioritise(view, search.priority)
