@@ -69,16 +69,17 @@ FADING = Recipe()
 # A search over a table's rungs meets more plateaus, and its rates need 3 dB more than Shannon's.
 ON_A_TABLE = Recipe(_FITTED._replace(neck=1.8, load=1.7), boost_db=9.0, repacks=2200)
 STATIC = Recipe(boost_db=6.0, repacks=300)
-_RELAYING = _FITTED._replace(relay=0.28, detour=0.56)
+_RELAYING = _FITTED._replace(neck=1.1, last=0.79, load=0.53, wants=0.2, duty=0.37)
 FADING_REQUESTS = Recipe(
-    _RELAYING._replace(neck=1.6, last=0.67, load=0.64, wants=0.23, duty=0.38),
-    boost_db=9.8,
+    _RELAYING._replace(relay=0.43, detour=0.5, overhear=0.74),
+    boost_db=7.5,
     repacks=1200,
     rehearsals=16,
-    correction=0.18,
+    correction=0.17,
 )
+_RELAYING_STATIC = _FITTED._replace(neck=1.1, last=0.57, load=0.51, wants=0.23, duty=0.29)
 STATIC_REQUESTS = Recipe(
-    _RELAYING._replace(neck=1.3, last=0.4, load=0.62, wants=0.32, duty=0.35, relay=0.27),
+    _RELAYING_STATIC._replace(relay=0.19, detour=0.62, overhear=0.67),
     boost_db=1.7,
     repacks=220,
     plans=2,

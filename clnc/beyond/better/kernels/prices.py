@@ -30,6 +30,7 @@ class Weights(NamedTuple):
     relay: float = 0.0  # the share earned of what the device could then save its neighbours
     share_necks: bool = False  # neighbours that gain one file together pay for its neck once
     detour: float = 0.0  # the share of the way to a mere relay that counts towards the ways from it
+    overhear: float = 0.0  # the share of `_nearby_price` that a device outside a tree earns
 
 
 class Trees(NamedTuple):
@@ -108,6 +109,20 @@ def _grow(pack: Pack, trees: Trees, file: int, detour: float) -> None:
 
 
 @inner
+def _nearby_price(pack: Pack, trees: Trees, own: Array, device: int, file: int) -> float:
+    """The members' own prices, per device, as far as they hear this one nearly as well as a holder.
+
+    Devices so close share their packets, and an overheard file lets this one decode more XORs.
+    """
+    total = 0.0
+    for other in range(len(own)):
+        if _is_in(pack.sought, other, file) and own[other, file]:
+            slower = pack.link_s[device, other] / trees.direct_s[other, file]
+            total += own[other, file] * min(max(2 - slower, 0.0), 1.0)
+    return total / len(own)
+
+
+@inner
 def set_prices(pack: Pack, trees: Trees, weights: Weights, bias: Array) -> None:
     """Fill the pack's prices for its caches. `bias` is added to each device's log price."""
     devices, files = pack.prices.shape
@@ -147,6 +162,7 @@ def set_prices(pack: Pack, trees: Trees, weights: Weights, bias: Array) -> None:
                 if exceeds(direct_s, relay_s):
                     saved += (1 - relay_s / direct_s) * own[other, file]
             price = own[device, file] + weights.relay * saved
-            if price > LEAST_PRICE:  # a device outside the tree may be well placed too
-                pack.sought[device] |= ONE << np.uint64(file)
+            if not _is_in(pack.sought, device, file):  # outside the tree, it may yet be well placed
+                price += weights.overhear * _nearby_price(pack, trees, own, device, file)
+                pack.sought[device] |= np.uint64(price > LEAST_PRICE) << np.uint64(file)
             pack.prices[device, file] = max(price, LEAST_PRICE) * _is_in(pack.sought, device, file)
