@@ -14,27 +14,30 @@ from matplotlib.patches import FancyArrowPatch, Patch, Rectangle
 from PIL import Image
 
 import clnc
-from clnc.plots.style import BLUE, GREEN, RED, sender_colours
+from clnc.plots.style import BLUE, GREEN, RED, YELLOW, sender_colours
 
-YELLOW = "#F0E442"
 RULES = {"CC1": RED, "CC2": "0.85", "CC3": BLUE, "half duplex": GREEN}
 _CELL_M = 3.0  # the side of one file's square
 
 
 def scene(ax: Axes, problem: clnc.Problem, has: np.ndarray, slot: clnc.Slot | None = None) -> None:
-    """Each device as a row of squares, one a file, with the files that a slot brings in yellow."""
+    """Each device as a row of squares, one a file, with the files that a slot brings in yellow.
+
+    A file that a device neither holds nor wants is hatched.
+    """
     assert problem.positions_m is not None
     packets = slot.transmissions if slot else ()
     colours = dict(zip((t.sender for t in packets), sender_colours(len(packets)), strict=True))
     heard = {i: packet.files for packet in packets for i in packet.receivers}
     powers = {t.sender: f"\n{t.power:.0%} power" for t in packets if round(t.power, 2) < 1}
-    frames, width_m = [], _CELL_M * problem.files
+    frames, width_m, wanted = [], _CELL_M * problem.files, problem.wanted()
     for device, (x_m, y_m) in enumerate(problem.positions_m):
         left_m, low_m = x_m - width_m / 2, y_m - _CELL_M / 2
         for file in range(problem.files):
             fill = "0.85" if has[device, file] else YELLOW if file in heard.get(device, ()) else "w"
             corner = (left_m + file * _CELL_M, low_m)
-            ax.add_patch(Rectangle(corner, _CELL_M, _CELL_M, facecolor=fill, edgecolor="0.4"))
+            square = Rectangle(corner, _CELL_M, _CELL_M, facecolor=fill, edgecolor="0.4")
+            ax.add_patch(square).set_hatch("///" * (fill == "w" and not wanted[device, file]))
             name = "" if fill == "w" else problem.file_name(file)
             ax.text(corner[0] + _CELL_M / 2, y_m, name, ha="center", va="center")
         colour = colours.get(device, "none")
