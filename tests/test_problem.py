@@ -43,7 +43,7 @@ def test_a_file_saved_on_windows_reads_the_same(saved, encoding):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"format": "clnc-problem/3"}, "newer"),
+        ({"format": "clnc-problem/4"}, "newer"),
         ({"format": "clnc-schedule/1"}, "format must be"),
         ({"bandwidth_hz": 0}, "bandwidth_hz must be from"),
         ({"file_bits": "10"}, "file_bits must be a number"),
