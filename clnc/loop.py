@@ -44,9 +44,9 @@ def solved(
 ) -> tuple[Schedule, list[list[int]] | None]:
     """`solve`, and `Delivery.freed` if there is one. It spares the measures a second decoding."""
     _checked(problem, seed, effort, backoff_db)
-    plain = problem.ideal and not backoff_db and not stranded(problem, problem.has)
-    if isinstance(plan, BuiltIn) and plan.whole_run and plain:
-        return _schedule(problem, plan.name, plan.whole_run(problem)), None
+    whole_run = plan.whole_run if isinstance(plan, BuiltIn) else None
+    if whole_run and problem.ideal and not backoff_db and not stranded(problem, problem.has):
+        return _schedule(problem, scheme_name(plan), whole_run(problem)), None
     delivery, played = _begin(problem, plan, seed, effort, backoff_db)
     return _schedule(problem, scheme_name(plan), (slot for _, slot in played)), delivery.freed
 
