@@ -22,7 +22,7 @@ from study.record import STRICT, WORK
 ROOT = Path(__file__).parents[3]
 PARAMETERS = ("output_dir", "quick")
 READS_EARLIER_DATA = ("14",)
-PAPER = ["01", "07", "08", "10", "09"]  # Figs. 1 to 5, in the order that keeps two cores busy
+PAPER = ["08", "10", "07", "09", "01"]  # Figs. 1 to 5, in the order that keeps two cores busy
 AT_ONCE = 2
 _INPUTS = ("clnc/**/*.py", "notebooks/study/**/*.py", "notebooks/data/*", "requirements.lock")
 # papermill, in a process that ends with this one even if this one is killed outright.
