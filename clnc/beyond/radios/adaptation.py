@@ -14,6 +14,7 @@ from clnc.beyond.radios.outlook import STEP_DB, Outlook
 from clnc.problem import Problem
 from clnc.radio import rate_tables
 from clnc.schedule import Slot, Transmission
+from clnc.verification.replay import is_coded
 from clnc.view import View
 
 _MARGINS_DB = np.arange(0, 30, STEP_DB)
@@ -89,7 +90,7 @@ class Adaptation:
         if (turns := self._misses(view, slot) // _DEAD) == 0:
             return slot
         fresher, as_dead = self.misses // _DEAD < turns, self.misses // _DEAD == turns
-        coded = slot.transmissions[0].coefficients is not None
+        coded = is_coded(slot)
         other = fastest_link(view, fresher & view.useful, floor_bps, coded)
         if other is None and view.stranded:
             other = fastest_link(view, fresher & view.relayable, floor_bps, coded)
@@ -149,9 +150,8 @@ def _on_the_table(view: View, slot: Slot, floor_bps: float) -> Slot:
     )
     if best.transmissions:
         return best
-    coded = slot.transmissions[0].coefficients is not None
     links = view.useful if view.useful.any() else view.relayable
-    return fastest_link(view, links, floor_bps, coded) or slot
+    return fastest_link(view, links, floor_bps, is_coded(slot)) or slot
 
 
 def _carried_part(view: View, packets: Sequence[Transmission], floor_bps: float) -> Slot:
