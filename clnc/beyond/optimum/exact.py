@@ -146,6 +146,7 @@ def _space(
 
     wants = problem.wanted().sum(axis=1)
     strides = np.cumprod(np.append(1, wants[:-1] + 1))
+    step_codes = subsets @ strides
     shortest_s = np.full(len(subsets), np.inf)
     np.minimum.at(shortest_s, _as_bits(rows >= 0), lengths_s)
     wanters, kinds = np.unique(_as_bits(at_end.T), return_inverse=True)
@@ -165,8 +166,8 @@ def _space(
         wanters=wanters[kinds],
         kinds=kinds << problem.devices,
         file_codes=np.vstack(wanting) @ strides,
-        step_codes=subsets @ strides,
-        count_bounds=best_first.count_bounds(wants, strides, subsets @ strides, shortest_s),
+        step_codes=step_codes,
+        count_bounds=best_first.count_bounds(wants, strides, step_codes, shortest_s),
         file_bounds=np.ascontiguousarray(np.vstack(to_enter) @ prices.T),
     )
 
