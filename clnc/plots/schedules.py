@@ -110,7 +110,8 @@ def caches(ax: Axes, problem: Problem, slots: Iterable[Slot] = ()) -> None:
     _name_ticks(ax.yaxis, problem.devices, problem.device_name)
     keys = [Patch(facecolor=c, edgecolor="0.5", label=name) for name, c in shades.items()]
     shown = [key for level, key in enumerate(keys) if (table == level).any()]
-    ax.legend(handles=shown, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4 if len(shown) < 5 else 3, fontsize=8,
+    columns = 4 if len(shown) < 5 else 3
+    ax.legend(handles=shown, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns, fontsize=8,
               frameon=False, columnspacing=1, handlelength=1)  # fmt: skip
 
 
