@@ -9,9 +9,11 @@ import numpy as np
 from clnc.errors import InputError, number, one_of, whole
 from clnc.files import blaming
 from clnc.importing.cells import as_value, name_key, tidy
+from clnc.importing.gains import REPEATS
 from clnc.importing.matrices import Table
-from clnc.importing.readings import REPEATS, Request
-from clnc.importing.sources import is_path, positions, read_caches, read_gains
+from clnc.importing.readings import Request
+from clnc.importing.sheet import positions
+from clnc.importing.sources import is_path, read_caches, read_gains
 from clnc.problem import LIMITS, MAX_FILES, Problem
 from clnc.setting import random_caches
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from clnc.errors import InputError, whole
-from clnc.importing import sheet
+from clnc.importing import margins, sheet
 from clnc.importing.cells import as_flag, as_index, counts_up
 from clnc.importing.matrices import Table
 from clnc.importing.sheet import Row
@@ -17,7 +17,7 @@ _CORNER = re.compile(rf"|{_HEADING.pattern}([\W_].*)?", re.I)
 
 def parse(rows: list[Row]) -> Table:
     """A blank cell means "not held" only in a table of ticks, which has no 0 or FALSE."""
-    for tidy in (sheet.without_title, sheet.without_blanks, sheet.names_first):
+    for tidy in (margins.without_title, margins.without_blanks, margins.names_first):
         rows = tidy(rows, _is_value)
     width = sheet.common_width(rows[1:] or rows)
     top = rows[0]

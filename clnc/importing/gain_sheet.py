@@ -3,7 +3,7 @@
 import numpy as np
 
 from clnc.errors import InputError, whole
-from clnc.importing import sheet
+from clnc.importing import margins, sheet
 from clnc.importing.cells import as_index, counts_up, is_value, name_key, unit, value_at
 from clnc.importing.headings import IF_A_LIST
 from clnc.importing.matrices import Table
@@ -14,7 +14,7 @@ from clnc.problem import MAX_DEVICES
 def parse(source: Sheet, devices: int | None) -> Table:
     """`devices`, if the caches tell it, settles whether empty or numbered rows hold gains."""
     everything = source.rows(IF_A_LIST)
-    rows = sheet.without_title(everything, is_value)
+    rows = margins.without_title(everything, is_value)
     above = [*everything[: len(everything) - len(rows)], *source.comments]
     if source.comments and source.comments[-1].line < rows[0].line:
         rows = _commented_names(source.comments[-1], rows) + rows
@@ -33,7 +33,7 @@ def _commented_names(comment: Row, rows: list[Row]) -> list[Row]:
 
 
 def _best_reading(rows: list[Row], devices: int | None) -> Table:
-    trimmed = sheet.without_blanks(rows, is_value)
+    trimmed = margins.without_blanks(rows, is_value)
     # In a matrix without names, an empty row or column may be a device with no links that way.
     tables, errors = [], []
     right = max(len(row.cells) for row in trimmed)
@@ -41,7 +41,7 @@ def _best_reading(rows: list[Row], devices: int | None) -> Table:
         rows,
         [row for row in rows if any(row.cells)],
         [Row(row.line, row.cells[:right]) for row in rows],
-        sheet.names_first(trimmed, is_value),
+        margins.names_first(trimmed, is_value),
     ):
         try:
             tables.append(_matrix(reading, devices))

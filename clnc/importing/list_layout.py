@@ -3,7 +3,7 @@
 import re
 
 from clnc.errors import InputError
-from clnc.importing import headings, sheet
+from clnc.importing import headings, margins, sheet
 from clnc.importing.cells import as_index, is_value, name_key
 from clnc.importing.sheet import Row, Sheet
 
@@ -14,7 +14,7 @@ def header_and_body(source: Sheet, rows: list[Row], chosen: bool) -> tuple[list[
     for place, row in enumerate(rows):
         if named[place] and not any(named[place + 1 : place + 2]):
             return [cell.lstrip("#% ") for cell in row.cells], rows[place + 1 :]
-    first, *rest = rows = sheet.without_title(rows, is_value)
+    first, *rest = rows = margins.without_title(rows, is_value)
     filled = [cell for cell in first.cells if cell]
     if rest and not is_value(filled[-1]) and _is_apart(filled[:2], first, rest):
         return [cell.lstrip("#% ") for cell in first.cells], rest
@@ -64,7 +64,7 @@ def lists_links(header: list[str], body: list[Row]) -> bool:
 
 
 def _is_three_wide(rows: list[Row]) -> bool:
-    rows = sheet.without_blanks(rows, is_value)
+    rows = margins.without_blanks(rows, is_value)
     if max(len(row.cells) for row in rows) != 3:
         return False
     ends = [cell for row in rows[1:] or rows for cell in row.cells[:2]]

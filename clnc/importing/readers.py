@@ -4,19 +4,18 @@ import gzip
 import io
 import math
 import os
-import re
 import warnings
 import zipfile
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from clnc.errors import InputError, one_of
 from clnc.files import MAX_FILE_BYTES, PathLike, check_unpacked_size, read_bytes
-from clnc.importing import delimited, matlab, octave
+from clnc.importing import delimited, matlab, octave, workbook
 from clnc.importing.readings import Request
-from clnc.importing.sheet import MAX_CELLS, Lines, Sheet
+from clnc.importing.sheet import MAX_CELLS, Sheet
 
 Content = Sheet | dict[str, np.ndarray]
 
@@ -65,7 +64,7 @@ def _zip(source: Source) -> Content:
     archive = zipfile.ZipFile(io.BytesIO(source.data))
     check_unpacked_size(sum(member.file_size for member in archive.infolist()))
     if "[Content_Types].xml" in archive.namelist():
-        return _workbook(source, archive)
+        return workbook.read(source.data, source.part, source.likely, source.request.blanks)
     members = [name for name in archive.namelist() if name.endswith(".npy")]
     if not members:
         return _refuse(source)
@@ -88,38 +87,6 @@ def _array(data: bytes) -> np.ndarray | None:
     if math.prod(shape) > MAX_CELLS:
         raise InputError(f"has an array of shape {shape}, and the limit is {MAX_CELLS:,} entries")
     return np.load(io.BytesIO(data), allow_pickle=False) if dtype.kind in "biufc" else None
-
-
-def _workbook(source: Source, archive: zipfile.ZipFile) -> Content:
-    import openpyxl  # slow to load
-
-    book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
-    pages = {page.title: page for page in book.worksheets}
-    for page in pages.values():
-        page.reset_dimensions()  # some programs state a wrong size
-    filled = [name for name, page in pages.items() if any(map(any, page.values))]
-    found = [name for name in filled if re.search(source.likely, name, re.I)] or filled
-    if not source.part and len(found) != 1:
-        listed = ", ".join(filled) or "all are empty"
-        raise InputError(f"name one of its sheets ({listed}) after a colon, as in book.xlsx:Sheet1")
-    name = one_of("sheet", source.part or found[0], pages)
-    xml = archive.read(pages[name]._worksheet_path)  # noqa: SLF001 (openpyxl has no public way)
-    if re.search(rb"</f>(<v ?/>|<v></v>)?</c>", xml):
-        raise InputError(
-            "has formulas with no stored values; open it in a spreadsheet, and save it"
-        )
-    return Sheet(_padded(pages[name]), source.request.blanks, name)
-
-
-def _padded(page: Any) -> Lines:
-    """A worksheet's rows as text, all of one width."""
-    rows, width = [], 1
-    for row in page.values:
-        rows.append(["" if cell is None else str(cell) for cell in row])
-        width = max(width, len(row))
-        if width * len(rows) > MAX_CELLS:
-            raise InputError(f"has more than the limit of {MAX_CELLS:,} cells")
-    return enumerate((cells + [""] * (width - len(cells)) for cells in rows), start=1)
 
 
 def _matlab(source: Source) -> Content:

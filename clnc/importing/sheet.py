@@ -1,9 +1,11 @@
-"""A sheet's rows as tidy cells, and the margins that people leave around a table."""
+"""A sheet's rows as tidy cells."""
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
+
+import numpy as np
 
 from clnc.errors import InputError
 from clnc.importing.cells import MAX_CELL_CHARACTERS, name_key, tidy
@@ -77,43 +79,6 @@ class Sheet:
                 self.comments.append(Row(line, [row.cells[0].lstrip("#% "), *row.cells[1:]]))
 
 
-def without_title(rows: list[Row], is_value: Callable[[str], bool]) -> list[Row]:
-    """Drop the lines above the table: text that does not fill a row and holds no value."""
-    width = max(_filled(row.cells) for row in rows[-SAMPLE_ROWS:])
-    start = 0
-    for index, row in enumerate(rows[:SAMPLE_ROWS]):
-        filled = [cell for cell in row.cells if cell]
-        if any(map(is_value, filled)):
-            break
-        if len(filled) >= max(width - 1, 2) and (width > 3 or _filled(row.cells) == width):
-            return rows[index:]
-        start = index + 1 if filled else start
-    if not any(any(row.cells) for row in rows[start:]):
-        raise InputError("holds no table of values")
-    return rows[start:]
-
-
-def without_blanks(rows: list[Row], is_value: Callable[[str], bool]) -> list[Row]:
-    """Drop empty rows and outer empty columns; under a header of text, inner ones too."""
-    rows = [row for row in rows if any(row.cells)]
-    used = sorted({column for row in rows for column, cell in enumerate(row.cells) if cell})
-    if not mostly_text([cell for cell in rows[0].cells if cell], is_value):
-        used = list(range(used[0], used[-1] + 1))
-    if len(used) == max(len(row.cells) for row in rows):
-        return rows
-    return [row.select(used) for row in rows]
-
-
-def names_first(rows: list[Row], is_value: Callable[[str], bool]) -> list[Row]:
-    """Move the column of names to the front, if it is the last one."""
-    width, body = len(rows[0].cells), rows[1:]
-    first, last = ([row.cells[column] for row in body] for column in (0, -1))
-    ragged = any(len(row.cells) != width for row in body)
-    if ragged or len(body) < 2 or mostly_text(first, is_value) or not mostly_text(last, is_value):
-        return rows
-    return [row.select([width - 1, *range(width - 1)]) for row in rows]
-
-
 def common_width(rows: Sequence[Row]) -> int:
     """The number of cells in each row, which must be the same."""
     width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
@@ -141,10 +106,6 @@ def distinct_names(placed: Sequence[tuple[str, str]]) -> list[str]:
     return [name for _, name in placed]
 
 
-def _filled(cells: list[str]) -> int:
-    return max((index + 1 for index, cell in enumerate(cells) if cell), default=0)
-
-
 def is_comment(cells: list[str]) -> bool:
     return cells[0].startswith(("# ", "% ")) or (
         cells[0].startswith(("#", "%")) and len(cells) == 1
@@ -159,3 +120,14 @@ def _check_size(row: Row) -> None:
         )
     if max(map(len, row.cells), default=0) > MAX_CELL_CHARACTERS:
         raise InputError(f"line {row.line}: a cell is over {MAX_CELL_CHARACTERS} characters long")
+
+
+def positions(names: list[str], among: list[str], source: str, other: str) -> np.ndarray:
+    """Where each of `names` stands in `among`; both must hold the same names."""
+    for own, theirs, here, there in ((names, among, source, other), (among, names, other, source)):
+        keys = set(map(name_key, theirs))
+        for name in own:
+            if name_key(name) not in keys:
+                raise InputError(f"the name {name!r} is in {here} but not in {there}")
+    place = {name_key(name): index for index, name in enumerate(among)}
+    return np.array([place[name_key(name)] for name in names])

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from clnc.errors import InputError
-from clnc.importing import cache_sheet, gain_sheet, headings, link_list, matrices, readers, readings
-from clnc.importing.cells import name_key
+from clnc.importing import cache_sheet, gain_sheet, headings, link_list, matrices, readers
+from clnc.importing.gains import gain_table
 from clnc.importing.matrices import Table
 from clnc.importing.readings import Readings, Request
-from clnc.importing.sheet import Sheet
+from clnc.importing.sheet import Sheet, positions
 
 
 def is_path(source: object) -> bool:
@@ -59,7 +59,7 @@ def read_gains(source: Any, request: Request, devices: int | None) -> Table:
         found = _from_matrix(found, request)
     if isinstance(source, Sheet) and source.name:
         found.layout = f"sheet {source.name}, {found.layout}"
-    return readings.gains(found, request)
+    return gain_table(found, request)
 
 
 def _links_or_matrix(
@@ -133,14 +133,3 @@ def _rows_receive(table: Table) -> bool:
             "(transpose=True in Python), and if they send, delete the wrong words"
         )
     return True in said.values()
-
-
-def positions(names: list[str], among: list[str], source: str, other: str) -> np.ndarray:
-    """Where each of `names` stands in `among`; both must hold the same names."""
-    for own, theirs, here, there in ((names, among, source, other), (among, names, other, source)):
-        keys = set(map(name_key, theirs))
-        for name in own:
-            if name_key(name) not in keys:
-                raise InputError(f"the name {name!r} is in {here} but not in {there}")
-    place = {name_key(name): index for index, name in enumerate(among)}
-    return np.array([place[name_key(name)] for name in names])
