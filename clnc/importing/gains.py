@@ -26,9 +26,10 @@ def gain_table(readings: Readings, request: Request) -> Table:
                 f"{frames} frames would pass the limit of {MAX_GAINS:,} gains; {advice}"
             )
     stack: np.ndarray = np.full(frames * size, np.nan)
-    stack[links] = gain_db
-    if np.bincount(links).max() > 1:
-        merged = _merged(links, gain_db, readings, request)
+    heard = np.flatnonzero(~np.isnan(gain_db))
+    stack[links[heard]] = gain_db[heard]
+    if np.bincount(links[heard]).max(initial=0) > 1:
+        merged = _merged(pd.Series(gain_db[heard], heard), links[heard], readings, request)
         stack[merged.index] = merged
     stack, names = stack.reshape(frames, readings.devices, -1), readings.names
     table = Table(stack[0], readings.layout, names, names, ordered=readings.ordered)
@@ -112,25 +113,23 @@ def _are_losses(values: np.ndarray, readings: Readings, request: Request) -> boo
 
 
 def _merged(
-    links: np.ndarray, gain_db: np.ndarray, readings: Readings, request: Request
+    gain_db: pd.Series, links: np.ndarray, readings: Readings, request: Request
 ) -> pd.Series:
-    """One gain for each link of a list that repeats some."""
-    by_link = pd.Series(gain_db).groupby(links)
+    """One gain for each link of a list that repeats some. `gain_db` is indexed by reading."""
+    by_link = gain_db.groupby(links)
     if request.repeats is None:
-        first = pd.Series(np.arange(len(links))).groupby(links).transform("first").to_numpy()
-        differs = (gain_db != gain_db[first]) & ~(np.isnan(gain_db) & np.isnan(gain_db[first]))
+        differs = (gain_db != by_link.transform("first")).to_numpy()
         if differs.any():
-            row = int(differs.argmax())
-            later, earlier = (readings.place(n).partition(",")[0] for n in (row, first[row]))
+            rows = gain_db.index[[differs.argmax(), (links == links[differs][0]).argmax()]]
+            later, earlier = (readings.place(row).partition(",")[0] for row in rows)
             raise InputError(
                 f"{later}: {earlier} gives this link another value; say how to join them with "
                 f"--repeats {'|'.join(REPEATS)} (repeats= in Python)"
             )
         return by_link.first()
     counts = by_link.count()
-    if (counts := counts[counts > 0]).size:
-        request.notes.append(
-            f"note: each link has the {request.repeats} gain in dB of its rows: from {counts.min()} "
-            f"to {counts.max()} rows a link, and {counts.sum()} in all"
-        )
+    request.notes.append(
+        f"note: each link has the {request.repeats} gain in dB of its rows: from {counts.min()} "
+        f"to {counts.max()} rows a link, and {counts.sum()} in all"
+    )
     return by_link.agg(request.repeats)

@@ -144,3 +144,9 @@ def test_a_fault_deep_in_a_log_names_its_line(load):
     for fault, cause in {"a,b,-5,5": ": has 4 cells", ",b,-5": ", column 1: the name"}.items():
         with pytest.raises(clnc.InputError, match=f"line 506{cause}"):
             load(rows("tx,rx,db") + "a,b,-50\n\n" * 250 + fault)
+
+
+@pytest.mark.parametrize("value", ["0", "", "NaN"])
+def test_a_row_with_no_value_is_no_repeat(load, value):
+    for text in (rows(f"tx,rx,db\na,b,{value}"), rows("tx,rx,db") + f"a,b,{value}"):
+        assert (load(text, missing=0) == GAIN_DB).all()
