@@ -83,7 +83,7 @@ def as_times(cells: Sequence[str]) -> np.ndarray:
     if as_number(cells[0]) is not None:
         return np.array([as_number(cell) for cell in cells], dtype=float)
     texts = pd.Series(cells).str.replace(r"^(\d\d?:)", r"2000-01-01 \1", regex=True)
-    texts = texts.str.replace(r"[_T ](\d\d)\.(\d\d)\.(\d\d)", r" \1:\2:\3", regex=True)
+    texts = texts.str.replace(r"[_T ](\d\d)[.:](\d\d)[.:](\d\d)", r" \1:\2:\3", regex=True)
     moments = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
     return (moments - moments.min()).dt.total_seconds().to_numpy()
 
