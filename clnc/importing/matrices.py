@@ -91,14 +91,14 @@ def pick_gains(arrays: Mapping[str, np.ndarray], devices: int | None, is_list: b
     fit = [name for name in fit if _side(shapes[name]) == devices] or fit
     gains = [n for n in fit if re.search("gain|rss|^g$", _last_part(n), re.I)]
     others = [n for n in fit if headings.is_loss(_last_part(n)) or np.iscomplexobj(arrays[n])]
-    return _the_one(gains or others or fit, arrays)
+    return _the_one(gains or others or [n for n in fit if not _is_flags(arrays[n])] or fit, arrays)
 
 
 def pick_caches(arrays: Mapping[str, np.ndarray], role: str = "caches") -> str:
     """Which of a file's arrays holds the caches, or the "wants"."""
     likely = "want|request|^w$" if role == "wants" else "cache|^has|^h$"
     fit = [name for name, array in arrays.items() if array.size > 1]
-    flags = [name for name in fit if np.isin(np.nan_to_num(arrays[name]), (0, 1)).all()] or fit
+    flags = [name for name in fit if _is_flags(arrays[name])] or fit
     named = [name for name in flags if re.search(likely, _last_part(name), re.I)]
     return _the_one(named or flags, arrays)
 
@@ -113,6 +113,10 @@ def _the_one(found: list[str], arrays: Mapping[str, np.ndarray]) -> str:
     ]
     held = ", ".join(listed[:20]) or "none"
     raise InputError(f"name one of its matrices ({held}) after a colon, as in data.mat:G")
+
+
+def _is_flags(array: np.ndarray) -> bool:
+    return bool(np.isin(np.nan_to_num(array), (0, 1)).all())
 
 
 def _last_part(name: str) -> str:

@@ -20,11 +20,13 @@ def read(text: str) -> dict[str, np.ndarray]:
         keys, words = dict(_KEY.findall(block)), _KEY.sub("", block).split()
         name = (inside.pop() if inside else "") + keys["name"].replace("<cell-element>", "")
         kind = keys["type"].removeprefix("global ")
+        if "size" in keys:  # of a square matrix
+            keys["rows"] = keys["columns"] = keys["size"]
         if "ndims" in keys:  # the sizes, and then the entries column by column
             count = int(keys["ndims"])
-            shape, words, order = tuple(map(int, words[:count])), words[count:], "F"
+            shape, words = tuple(map(int, words[:count])), words[count:]
         else:
-            shape, order = (int(keys.get("rows", 1)), int(keys.get("columns", 1))), "C"
+            shape = (int(keys.get("rows", 1)), int(keys.get("columns", 1)))
         members = int(keys["length"]) if kind.endswith("struct") else math.prod(shape)
         if (entries := entries + abs(members)) > MAX_CELLS:
             raise InputError(f"has more than the limit of {MAX_CELLS:,} entries")
@@ -40,11 +42,25 @@ def read(text: str) -> dict[str, np.ndarray]:
             ):
                 raise InputError(f"the sparse matrix {name} is damaged")
             arrays[name][rows, columns] = _numbers(words[2::3], name)
-        elif kind.endswith("matrix") and not re.search("diagonal|permutation|null", kind):
-            if len(words) != members:
-                raise InputError(f"the matrix {name} has {len(words)} entries, not {members}")
-            arrays[name] = _numbers(words, name).reshape(shape, order="F" if order == "F" else "C")
+        elif kind.endswith("matrix") and "null" not in kind:
+            by_column = "ndims" in keys or keys.get("orient") == "c"
+            arrays[name] = _matrix(_numbers(words, name), name, kind, shape, by_column)
     return arrays
+
+
+def _matrix(
+    entries: np.ndarray, name: str, kind: str, shape: tuple[int, ...], by_column: bool
+) -> np.ndarray:
+    """A diagonal matrix lists only its diagonal, and a permutation only the places of its ones."""
+    count = min(shape) if re.search("diagonal|permutation", kind) else math.prod(shape)
+    if len(entries) != count:
+        raise InputError(f"the matrix {name} has {len(entries)} entries, not {count}")
+    if "permutation" in kind:
+        entries = np.equal.outer(entries, np.arange(1, count + 1)).ravel()
+    elif "diagonal" in kind:
+        np.fill_diagonal(matrix := np.zeros(shape, entries.dtype), entries)
+        return matrix
+    return entries.reshape(shape, order="F" if by_column else "C")
 
 
 def _numbers(words: list[str], name: str) -> np.ndarray:

@@ -138,6 +138,20 @@ def test_caches_and_lists_come_in_these_formats_too(load, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("kind", "shape", "entries", "has"),
+    [
+        ("diagonal matrix", SQUARE, [1, 1, 1], np.eye(3)),
+        ("float diagonal matrix", "# rows: 3\n# columns: 2", [1, 1], HAS),
+        ("permutation matrix", "# size: 3\n# orient: c", [2, 3, 1], np.eye(3)[:, [1, 2, 0]]),
+    ],
+)
+def test_octave_writes_an_identity_in_short(load, tmp_path, kind, shape, entries, has):
+    text = octave("A", "matrix", SQUARE, G.ravel()) + octave("B", kind, shape, entries)
+    problem = load("both.mat", text.encode(), tmp_path / "both.mat")
+    assert (problem.has == has).all() and problem.gain_db[0, 1] == -61
+
+
+@pytest.mark.parametrize(
     ("name", "data", "message"),
     [
         ("two.xlsx", workbook(A=LIST, B=LIST), r"sheets \(A, B\)"),
