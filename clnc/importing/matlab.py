@@ -20,22 +20,32 @@ _PATIENCE_S = 30
 _MEMORY_BYTES = 4 * 2**30
 _REFUSED = 3  # the child's exit status when its last line is a message for the user
 _COMPRESSED = 15
+_REVERSED = "note: MATLAB or Octave wrote this HDF5 file, so the rows are those that it shows"
+_AS_STORED = (
+    "note: this HDF5 file has no mark of MATLAB or Octave, so the rows are those that h5py shows; "
+    "if they are the receivers, give --transpose"
+)
 
 Named = Iterator[tuple[str, Any]]
 
 
-def read(data: bytes, part: str, by_matlab: bool) -> dict[str, np.ndarray]:
+def read(data: bytes, part: str, notes: list[str]) -> dict[str, np.ndarray]:
     """The numeric arrays, named as in MATLAB: `G`, `net.G` or `runs{2}`."""
     # Run by its path, so that the child does not load the rest of the importer.
-    command = [sys.executable, "-P", __file__, json.dumps([part, by_matlab])]
+    command = [sys.executable, "-P", __file__, json.dumps(part)]
     env = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OMP_NUM_THREADS": "1"}
     env["OPENBLAS_NUM_THREADS"] = "1"  # each thread would reserve memory
     child = subprocess.run(command, input=data, capture_output=True, timeout=_PATIENCE_S, env=env)
     if child.returncode == _REFUSED:
         raise InputError(child.stderr.decode().splitlines()[-1])
     child.check_returncode()
-    names, *arrays = np.load(io.BytesIO(child.stdout), allow_pickle=False).values()
+    said, names, *arrays = np.load(io.BytesIO(child.stdout), allow_pickle=False).values()
+    notes.extend(said.tolist())
     return dict(zip(names.tolist(), arrays, strict=True))
+
+
+def is_hdf5(data: bytes) -> bool:
+    return b"\x89HDF" in (data[:4], data[512:516])
 
 
 def _classic(data: bytes) -> Named:
@@ -79,8 +89,8 @@ def _dense(matrix: Any) -> np.ndarray:
     return np.where(values == 0, np.nan, values)
 
 
-def _hdf5(data: bytes, part: str, by_matlab: bool) -> Named:
-    """Version 7.3, which stores the axes in reverse."""
+def _hdf5(data: bytes, part: str, notes: list[str]) -> Named:
+    """Version 7.3, or any HDF5 file. MATLAB and Octave store the axes in reverse, and leave a mark."""
     import h5py
     import scipy.sparse
 
@@ -105,26 +115,28 @@ def _hdf5(data: bytes, part: str, by_matlab: bool) -> Named:
         elif isinstance(item, h5py.Dataset) and "MATLAB_sparse" not in item.parent.attrs:
             numeric = item.dtype.kind in "biufc" or item.dtype.names == ("real", "imag")
             if numeric and item.attrs.get("MATLAB_class") not in (b"char", "char"):
-                reverse = by_matlab or "MATLAB_class" in item.attrs
+                marks = {*item.attrs, *item.parent.attrs} & {"MATLAB_class", "OCTAVE_NEW_FORMAT"}
+                reverse = marks or data.startswith(b"MATLAB")
+                notes.append(_REVERSED if reverse else _AS_STORED)
                 yield name, numbers(item).T if reverse else numbers(item)
 
 
-def _serve(part: str, by_matlab: bool) -> None:
+def _serve(part: str) -> None:
     with suppress(ImportError, ValueError, OSError):  # where the system lets us
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY_BYTES, _MEMORY_BYTES))
-    data = sys.stdin.buffer.read()
-    is_hdf5 = b"\x89HDF" in (data[:4], data[512:516])
+    data, notes = sys.stdin.buffer.read(), list[str]()
     try:
-        arrays = dict(_hdf5(data, part, by_matlab) if is_hdf5 else _classic(data))
+        arrays = dict(_hdf5(data, part, notes) if is_hdf5(data) else _classic(data))
     except InputError as error:
         print(f"\n{error}", file=sys.stderr)
         sys.exit(_REFUSED)
-    np.savez(result := io.BytesIO(), np.array(list(arrays), dtype=str), *arrays.values())
+    texts = (np.array(each, dtype=str) for each in (notes, list(arrays)))
+    np.savez(result := io.BytesIO(), *texts, *arrays.values())
     sys.stdout.buffer.write(result.getbuffer())
 
 
 if __name__ == "__main__":
-    _serve(*json.loads(sys.argv[1]))
+    _serve(json.loads(sys.argv[1]))

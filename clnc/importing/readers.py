@@ -90,7 +90,7 @@ def _array(data: bytes) -> np.ndarray | None:
 
 
 def _matlab(source: Source) -> Content:
-    return matlab.read(source.data, source.part, source.name.endswith(".mat"))
+    return matlab.read(source.data, source.part, source.request.notes)
 
 
 def _text(source: Source) -> Content:
@@ -111,7 +111,7 @@ def _starts(*marks: bytes) -> Callable[[Source], bool]:
 
 
 def _is_matlab(source: Source) -> bool:
-    marked = source.data.startswith((b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file", b"\x89HDF"))
+    marked = source.data.startswith(b"MATLAB 5.0 MAT-file") or matlab.is_hdf5(source.data)
     binary = b"\0" in source.data[:200] and not source.data.startswith((b"\xff\xfe", b"\xfe\xff"))
     return marked or (source.name.endswith(".mat") and binary)  # version 4 has no mark
 

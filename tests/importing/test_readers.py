@@ -121,6 +121,18 @@ def test_no_damage_crashes_a_reader(load, name):
     assert refused
 
 
+@pytest.mark.parametrize("mark", ["", "MATLAB_class", "OCTAVE_NEW_FORMAT"])
+@pytest.mark.parametrize("name", ["g.h5", "g.mat"])
+def test_the_bytes_of_an_hdf5_file_give_its_direction_and_the_report_says_so(tmp_path, name, mark):
+    with h5py.File(tmp_path / name, "w") as file:
+        file["G/value"] = G.T.copy() if mark else G
+        if mark:
+            file["G" if "OCTAVE" in mark else "G/value"].attrs[mark] = 1
+    problem = clnc.import_problem(tmp_path / name, HAS, report=(said := []).append)
+    assert problem.gain_db[0, 1] == -61
+    assert ("wrote this HDF5 file" if mark else "no mark of MATLAB") in said[0]
+
+
 def test_a_file_that_crashes_scipy_is_refused(load):
     data = bytearray(FILES["sparse.mat"])
     data[177] = 64  # the type of the row indices
