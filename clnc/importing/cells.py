@@ -3,7 +3,8 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,19 @@ def tidy(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", re.sub("[\u200b\u200e\u200f\ufeff]", "", cell))
     return " ".join(cell.split())
+
+
+def clean(cell: str, blanks: Collection[str]) -> str:
+    """A tidy cell, which is empty if the user says that its text marks a missing value."""
+    cell = tidy(cell)
+    return "" if blanks and cell.casefold() in blanks else cell
+
+
+def as_text(value: Any) -> str:
+    """A cell of a data frame as a sheet would hold it."""
+    if isinstance(value, str):
+        return value
+    return "" if pd.isna(value) is True else str(value).removesuffix(".0")
 
 
 def unit(cell: str) -> str:

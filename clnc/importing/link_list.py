@@ -3,35 +3,27 @@
 import re
 from array import array
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from itertools import chain
 from operator import itemgetter
 from sys import intern
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from clnc.errors import InputError, whole
+from clnc.errors import InputError
 from clnc.importing import headings, list_layout, sheet
 from clnc.importing.cells import (
-    MAX_CELL_CHARACTERS,
-    as_index,
-    as_times,
+    clean,
     counts_up,
     is_value,
     name_key,
-    unit,
-    value_at,
 )
 from clnc.importing.headings import Columns
+from clnc.importing.log import Log
 from clnc.importing.readings import Readings, Request
 from clnc.importing.sheet import Row, Sheet
-from clnc.problem import MAX_DEVICES
 
 _INDEX = re.compile(r"|#|index|row|no\.?|unnamed: 0", re.I)
-
-Place = Callable[[int, int], str]  # of a row's cell in a column, both from 0
 
 
 def from_sheet(source: Sheet, request: Request) -> Readings | None:
@@ -67,10 +59,12 @@ def from_frame(frame: pd.DataFrame, request: Request) -> Readings | None:
             return None
     if frame.empty:
         raise InputError("lists no links")
-    columns = _columns(header, range(len(header)), request)
-    cells = {n: frame.iloc[:, n].to_numpy() for n in columns if n is not None}
-    clean = Sheet(iter(()), request.blanks).clean
-    return _readings(header, columns, cells, clean, lambda row, n: f"row {row + 1}, column {n + 1}")
+
+    def collect(picks: list[int]) -> Log:
+        cells = {n: frame.iloc[:, n].to_numpy() for n in picks}
+        return Log(header, cells, np.arange(len(frame)) + 1, "row", request.blanks)
+
+    return _readings(header, range(len(header)), request, collect)
 
 
 def _columns(header: list[str], used: Sequence[int], request: Request) -> Columns:
@@ -90,7 +84,6 @@ def _columns(header: list[str], used: Sequence[int], request: Request) -> Column
 def _read(
     source: Sheet, request: Request, body: list[Row], header: list[str], tagged: bool = False
 ) -> Readings:
-    """Go through all the rows, and keep just the cells that count."""
     repeated = header
     body = [row for row in body if row.cells != header]
     width = sheet.common_width(body) if body and not tagged else len(header)
@@ -105,97 +98,49 @@ def _read(
     used = [n for n in range(width) if header[n] or any(any(row.cells[n : n + 1]) for row in body)]
     if len(used) > 3 and numbered and any(header) and _INDEX.fullmatch(header[0]):
         used = used[1:]
-    columns = _columns(header, used, request)
-    picks = [n for n in columns if n is not None]
-    pick, lines, kept = itemgetter(*picks), array("i"), list[str]()
-    for line, cells in chain(((row.line, row.cells) for row in body), source.rest):
-        if len(cells) != width or tagged or cells[0][:1] in "#% " or cells == repeated:
-            cells = [source.clean(cell) for cell in cells]
-            if not any(cells) or sheet.is_comment(cells) or cells == repeated:
-                continue
-            if tagged and cells[0].lower() == "noise":
-                continue
-            if len(cells) < width or any(cells[width:]):
-                raise InputError(f"line {line}: has {len(cells)} cells, and others {width}")
-        lines.append(line)
-        kept.extend(map(intern, pick(cells)))  # a log has few different cells
-    if not lines:
-        raise InputError("lists no links")
-    table = dict(zip(picks, np.array(kept, dtype=object).reshape(-1, len(picks)).T, strict=True))
-    return _readings(
-        header, columns, table, source.clean, lambda row, n: f"line {lines[row]}, column {n + 1}"
-    )
+
+    def collect(picks: list[int]) -> Log:
+        """Go through all the rows, and keep just the cells that count."""
+        pick, lines, kept = itemgetter(*picks), array("i"), list[str]()
+        for line, cells in chain(((row.line, row.cells) for row in body), source.rest):
+            if len(cells) != width or tagged or cells[0][:1] in "#% " or cells == repeated:
+                cells = [clean(cell, source.blanks) for cell in cells]
+                if not any(cells) or sheet.is_comment(cells) or cells == repeated:
+                    continue
+                if tagged and cells[0].lower() == "noise":
+                    continue
+                if len(cells) < width or any(cells[width:]):
+                    raise InputError(f"line {line}: has {len(cells)} cells, and others {width}")
+            lines.append(line)
+            kept.extend(map(intern, pick(cells)))  # a log has few different cells
+        if not lines:
+            raise InputError("lists no links")
+        table = dict(
+            zip(picks, np.array(kept, dtype=object).reshape(len(lines), -1).T, strict=True)
+        )
+        return Log(header, table, np.asarray(lines), "line", source.blanks)
+
+    return _readings(header, used, request, collect)
 
 
 def _readings(
-    header: list[str],
-    columns: Columns,
-    cells: dict[int, np.ndarray],
-    clean: Callable[[str], str],
-    place: Place,
+    header: list[str], used: Sequence[int], request: Request, collect: Callable[[list[int]], Log]
 ) -> Readings:
-    ends = columns[:2]
-    pairs = np.column_stack([cells[column].astype(object) for column in ends]).ravel()
-    codes, spellings = _distinct(pairs, clean)
-    names: dict[str, str] = {}
-    for code, name in enumerate(spellings):
-        if not 0 < len(name) <= MAX_CELL_CHARACTERS:
-            row, end = divmod(int((codes == code).argmax()), 2)
-            raise InputError(
-                f"{place(row, ends[end])}: the name is {'too long' if name else 'missing'}"
-            )
-        names.setdefault(name_key(name), name)
-        whole("the number of devices", len(names), 1, MAX_DEVICES)
-    numbered = all(as_index(key) is not None for key in names)
-    index = {key: n for n, key in enumerate(sorted(names, key=int) if numbered else names)}
-    devices = np.array([index[name_key(name)] for name in spellings])[codes].reshape(-1, 2)
-
-    def numbers(column: int) -> tuple[np.ndarray, str]:
-        if cells[column].dtype.kind in "iufc":
-            return cells[column] + 0.0, ""
-        with suppress(ValueError, TypeError):  # plain numbers need no tidying
-            return cells[column].astype(float), ""
-        codes, texts = _distinct(cells[column], clean)
-
-        def first(code: int) -> str:
-            return place(int((codes == code).argmax()), column)
-
-        values = [value_at(text, first, code) for code, text in enumerate(texts)]
-        return np.array(values)[codes], max(map(unit, texts))
-
-    def times(column: int) -> np.ndarray:
-        codes, texts = _distinct(cells[column], clean)
-        seconds = as_times(texts)[codes]
-        if (unread := ~np.isfinite(seconds)).any():
-            row = int(unread.argmax())
-            forms = "a number, 2024-01-31 12:00:00 or 12:00:00"
-            raise InputError(
-                f"{place(row, column)}: {texts[codes[row]]!r} is not a time like {forms}"
-            )
-        return seconds
-
-    values, cells_unit = numbers(columns.value)
+    columns = _columns(header, used, request)
+    log = collect([n for n in columns if n is not None])
+    devices, names, numbered = log.devices(columns[:2])
+    values, unit = log.numbers(columns.value)
     return Readings(
-        len(index),
-        [names[key] for key in index],
+        len(names),
+        names,
         devices[:, 0],
         devices[:, 1],
         values,
         f"a list of links, {headings.describe(header, columns)}",
-        lambda row: place(row, columns.value),
+        lambda row: log.place(row, columns.value),
         heading=header[columns.value],
-        unit=cells_unit,
+        unit=unit,
         ordered=numbered,
-        sent_dbm=None if columns.power is None else numbers(columns.power)[0],
-        times=None if columns.time is None else times(columns.time),
+        sent_dbm=None if columns.power is None else log.numbers(columns.power)[0],
+        times=None if columns.time is None else log.times(columns.time),
     )
-
-
-def _distinct(cells: np.ndarray, clean: Callable[[str], str]) -> tuple[np.ndarray, list[str]]:
-    """Each different cell as tidy text, in the order of first appearance, and which each cell is."""
-    codes, different = pd.factorize(cells, use_na_sentinel=False)
-    return codes, [clean(cell if isinstance(cell, str) else _text(cell)) for cell in different]
-
-
-def _text(value: Any) -> str:
-    return "" if pd.isna(value) else str(value).removesuffix(".0")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clnc.errors import InputError
-from clnc.importing.cells import MAX_CELL_CHARACTERS, name_key, tidy
+from clnc.importing.cells import MAX_CELL_CHARACTERS, clean, name_key
 from clnc.problem import MAX_DEVICES, MAX_FILES
 
 MAX_CELLS = 25_000_000
@@ -48,11 +48,6 @@ class Sheet:
         self.comments: list[Row] = []
         self.head = list(islice(self._tidy_rows(), 2 * SAMPLE_ROWS))
 
-    def clean(self, cell: str) -> str:
-        """A tidy cell, which is empty if the user says that its text marks a missing value."""
-        cell = tidy(cell)
-        return "" if self.blanks and cell.casefold() in self.blanks else cell
-
     def rows(self, too_many: str) -> list[Row]:
         """Every row of a table that has one for each device; `too_many` ends the error if not."""
         rows, cells, filled = list(self.head), 0, 0
@@ -69,7 +64,7 @@ class Sheet:
 
     def _tidy_rows(self) -> Iterator[Row]:
         for line, cells in self.rest:
-            row = Row(line, list(map(self.clean, cells)))
+            row = Row(line, [clean(cell, self.blanks) for cell in cells])
             if row.cells in ([], [""]):
                 continue
             if not is_comment(row.cells):
