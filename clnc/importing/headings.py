@@ -160,7 +160,7 @@ def choose(header: Sequence[str], used: Sequence[int]) -> Columns:
         receivers = receivers or [n for n in free if n not in senders][:1]
     for role, found in (("sender", senders), ("receiver", receivers), ("gain", values)):
         if len(found) != 1:
-            listed = ", ".join(_called(header, n) for n in found or used)
+            listed = ", ".join(called(header, n) for n in found or used)
             cause = "several columns may be" if found else "no column is clearly"
             raise InputError(f"{cause} the {role}: {listed}; choose with {OPTION}")
     return _with_power(header, Columns(senders[0], receivers[0], values[0]))
@@ -182,7 +182,7 @@ def with_time(header: Sequence[str], columns: Columns, name: str | int | None) -
         n for n, cell in enumerate(header) if _TIME.intersection(words(cell)) and n not in columns
     ]
     if len(found) != 1:
-        listed = ", ".join(_called(header, n) for n in found or range(len(header)))
+        listed = ", ".join(called(header, n) for n in found or range(len(header)))
         raise InputError(
             f"no single column is the time: {listed}; choose with --time (time= in Python)"
         )
@@ -194,7 +194,7 @@ def _place(header: Sequence[str], name: str | int) -> int:
     if not isinstance(name, str) or name.strip().isdecimal():
         return whole("a column", int(name) if isinstance(name, str) else name, 1, len(header)) - 1
     if (count := keys.count(name_key(name.lstrip("# ")))) != 1:
-        listed = ", ".join(_called(header, n) for n in range(len(header)) if header[n])
+        listed = ", ".join(called(header, n) for n in range(len(header)) if header[n])
         known = f"its columns are {listed}" if listed else "it has no header, so give numbers"
         raise InputError(f"has {count or 'no'} columns named {name!r}; {known}")
     return keys.index(name_key(name.lstrip("# ")))
@@ -224,21 +224,21 @@ def _with_power(header: Sequence[str], columns: Columns) -> Columns:
     a_setting = own & {"level", "index", "idx", "setting", "mw"} and "dbm" not in own
     if len(found) > 1 or a_setting or not is_received_power(value):
         raise InputError(
-            f"{' or '.join(_called(header, n) for n in found)} may be a transmit power in dBm, to "
-            f"subtract from {_called(header, columns.value)}; give it, or none, as a fourth "
+            f"{' or '.join(called(header, n) for n in found)} may be a transmit power in dBm, to "
+            f"subtract from {called(header, columns.value)}; give it, or none, as a fourth "
             "entry of --columns (columns= in Python)"
         )
     return columns._replace(power=found[0])
 
 
-def _called(header: Sequence[str], column: int) -> str:
+def called(header: Sequence[str], column: int) -> str:
     return repr(header[column]) if header[column] else f"column {column + 1}"
 
 
 def describe(header: Sequence[str], columns: Columns) -> str:
     """The columns and the direction, for the report."""
-    sender, receiver, value = (_called(header, column) for column in columns[:3])
+    sender, receiver, value = (called(header, column) for column in columns[:3])
     text = f"sender = {sender}, receiver = {receiver}, value = {value}"
     if columns.power is not None:
-        text += f" less each row's transmit power in {_called(header, columns.power)}"
-    return text if columns.time is None else f"{text}, time = {_called(header, columns.time)}"
+        text += f" less each row's transmit power in {called(header, columns.power)}"
+    return text if columns.time is None else f"{text}, time = {called(header, columns.time)}"

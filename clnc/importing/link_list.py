@@ -74,10 +74,6 @@ def _columns(header: list[str], used: Sequence[int], request: Request) -> Column
         columns = headings.with_time(header, columns, request.time)
     if request.transpose:
         columns = columns._replace(sender=columns.receiver, receiver=columns.sender)
-    for column in used if columns.power is None else ():
-        if column not in columns and headings.words(header[column]) in (("power",), ("pwr",)):
-            advice = "if it is the transmit power, give it as a fourth entry of --columns"
-            request.notes.append(f"note: {header[column]!r} is not used; {advice}")
     return columns
 
 
@@ -96,8 +92,7 @@ def _read(
         raise InputError(f"has {count} headings over rows of {width} cells; give {headings.OPTION}")
     header = [*header, *[""] * width][:width]
     used = [n for n in range(width) if header[n] or any(any(row.cells[n : n + 1]) for row in body)]
-    if len(used) > 3 and numbered and any(header) and _INDEX.fullmatch(header[0]):
-        used = used[1:]
+    indexed = len(used) > 3 and numbered and any(header) and bool(_INDEX.fullmatch(header[0]))
 
     def collect(picks: list[int]) -> Log:
         """Go through all the rows, and keep just the cells that count."""
@@ -120,14 +115,21 @@ def _read(
         )
         return Log(header, table, np.asarray(lines), "line", source.blanks)
 
-    return _readings(header, used, request, collect)
+    return _readings(header, used, request, collect, indexed)
 
 
 def _readings(
-    header: list[str], used: Sequence[int], request: Request, collect: Callable[[list[int]], Log]
+    header: list[str],
+    filled: Sequence[int],
+    request: Request,
+    collect: Callable[[list[int]], Log],
+    indexed: bool = False,
 ) -> Readings:
-    columns = _columns(header, used, request)
+    """`filled` are the columns that hold anything, and the first only counts rows if `indexed`."""
+    columns = _columns(header, filled[indexed:], request)
     log = collect([n for n in columns if n is not None])
+    if unused := [headings.called(header, n) for n in filled if n not in columns]:
+        request.notes.append(f"note: these columns are not used: {', '.join(unused)}")
     devices, names, numbered = log.devices(columns[:2])
     values, unit = log.numbers(columns.value)
     return Readings(

@@ -150,3 +150,11 @@ def test_a_fault_deep_in_a_log_names_its_line(load):
 def test_a_row_with_no_value_is_no_repeat(load, value):
     for text in (rows(f"tx,rx,db\na,b,{value}"), rows("tx,rx,db") + f"a,b,{value}"):
         assert (load(text, missing=0) == GAIN_DB).all()
+
+
+def test_the_report_names_every_column_that_is_not_used(load):
+    text = rows(",time,tx,rx,rssi,power,", "{n},9,{k},{i},{g},3,high")
+    load(text, report=(said := []).append)
+    assert "not used: column 1, 'time', 'power', column 7\n" in said[0]
+    load(rows("tx,rx,rssi"), report=said.append)
+    assert "not used" not in said[1]
