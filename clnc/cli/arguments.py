@@ -92,6 +92,7 @@ def _import_options(add: Callable[..., Any]) -> None:
     add("--caches", help="a 0/1 table of devices by files; write FILE:NAME for a sheet or an array")
     add("--wants", help="a table like the caches', of the files to deliver; by default all")
     add("--columns", metavar="SENDER,RECEIVER,VALUE", help="of a list, by name or by number from 1")
+    add("--where", **_ASSIGNMENTS, metavar="COLUMN=VALUE", help="keep only these rows of a list")
     add("--linear", action="store_true", help="the gains are power ratios, not dB")
     add("--loss", action="store_true", help="the values are path losses")
     add(

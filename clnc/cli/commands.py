@@ -33,9 +33,9 @@ def import_(options: Namespace) -> None:
     """Make a problem from measured gains."""
     names = ("gains", "caches", "linear", "cached_share", "files", "seed", "encoding", *LIMITS)
     reading = ("columns", "loss", "transpose", "missing", "repeats", "trust_values", "wants")
-    timing = ("trace", "time", "told_lag")
+    of_logs = ("where", "trace", "time", "told_lag")
     report: list[str] = []
-    arguments = {name: getattr(options, name) for name in (*names, *reading, *timing)}
+    arguments = {name: getattr(options, name) for name in (*names, *reading, *of_logs)}
     problem = clnc.import_problem(**arguments, report=report.append)
     problem.write(options.out)
     print(*report, f"wrote {options.out}", sep="\n")

@@ -1,13 +1,14 @@
 """Join gains, caches and wants into a problem, and say what was understood."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from clnc.errors import InputError, number, one_of, whole
 from clnc.files import blaming
+from clnc.importing import row_filter
 from clnc.importing.cells import as_value, name_key, tidy
 from clnc.importing.gains import REPEATS
 from clnc.importing.matrices import Table
@@ -38,6 +39,7 @@ def import_problem(
     loss: bool = False,
     transpose: bool = False,
     columns: str | Sequence[str | int] | None = None,
+    where: str | Sequence[str] | Mapping[Any, Any] | None = None,
     missing: float | str | Sequence[float | str] = (),
     repeats: str | None = None,
     trust_values: bool = False,
@@ -68,6 +70,7 @@ def import_problem(
         transpose: a matrix's rows are the receivers; a list's links are reversed.
         columns: of a list's sender, receiver and value, by name or by number from 1. A fourth is
             the transmit power in dBm, or "none".
+        where: keeps only some rows of a list, as in "hops=0" or {"hops": 0, "channel": [11, 12]}.
         missing: the numbers or texts that stand for no value.
         repeats: joins the gains of a link that has many rows: mean, median, min, max or last.
         trust_values: accept values that look like markers or losses.
@@ -95,6 +98,7 @@ def import_problem(
     request = _request(
         columns, missing, repeats, encoding=encoding, notes=notes, are_snrs=are_snrs, **flags
     )
+    request.where = () if where is None else row_filter.parse(where)
     request.trace = trace if isinstance(trace, bool) else number("trace", trace, 1e-12)
     request.trace, request.time = request.trace or time is not None, time
     sources = {"gains": gains, "caches": caches, "wants": wants}

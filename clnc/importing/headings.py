@@ -168,7 +168,7 @@ def choose(header: Sequence[str], used: Sequence[int]) -> Columns:
 
 def chosen(header: Sequence[str], names: Sequence[str | int]) -> Columns:
     """The columns that a user names. A fourth is the transmit power's, or "none"."""
-    places = [_place(header, name) for name in (names[:3] if names[-1] == "none" else names)]
+    places = [place_of(header, name) for name in (names[:3] if names[-1] == "none" else names)]
     if len(set(places)) < len(places):
         raise InputError("columns names one column twice")
     return Columns(*places) if len(names) == 4 else _with_power(header, Columns(*places))
@@ -177,7 +177,7 @@ def chosen(header: Sequence[str], names: Sequence[str | int]) -> Columns:
 def with_time(header: Sequence[str], columns: Columns, name: str | int | None) -> Columns:
     """Add the column of times: the one named, or else the one whose heading says so."""
     if name is not None:
-        return columns._replace(time=_place(header, name))
+        return columns._replace(time=place_of(header, name))
     found = [
         n for n, cell in enumerate(header) if _TIME.intersection(words(cell)) and n not in columns
     ]
@@ -189,7 +189,8 @@ def with_time(header: Sequence[str], columns: Columns, name: str | int | None) -
     return columns._replace(time=found[0])
 
 
-def _place(header: Sequence[str], name: str | int) -> int:
+def place_of(header: Sequence[str], name: str | int) -> int:
+    """The column that a user means, by its heading or by its number from 1."""
     keys = [name_key(cell) for cell in header]
     if not isinstance(name, str) or name.strip().isdecimal():
         return whole("a column", int(name) if isinstance(name, str) else name, 1, len(header)) - 1

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from clnc.errors import InputError
-from clnc.importing import headings, list_layout, sheet
+from clnc.importing import headings, list_layout, row_filter, sheet
 from clnc.importing.cells import (
     clean,
     counts_up,
@@ -127,8 +127,12 @@ def _readings(
 ) -> Readings:
     """`filled` are the columns that hold anything, and the first only counts rows if `indexed`."""
     columns = _columns(header, filled[indexed:], request)
-    log = collect([n for n in columns if n is not None])
-    if unused := [headings.called(header, n) for n in filled if n not in columns]:
+    conditions: dict[int, list[str]] = {}
+    for name, value in request.where:
+        conditions.setdefault(headings.place_of(header, name), []).append(value)
+    log = collect([n for n in {*columns, *conditions} if n is not None])
+    row_filter.keep(log, conditions, request.notes)
+    if unused := [headings.called(header, n) for n in filled if n not in (*columns, *conditions)]:
         request.notes.append(f"note: these columns are not used: {', '.join(unused)}")
     devices, names, numbered = log.devices(columns[:2])
     values, unit = log.numbers(columns.value)

@@ -35,6 +35,12 @@ class Log:
     def place(self, row: int, column: int) -> str:
         return f"{self.counted_in} {self.origins[row]}, column {column + 1}"
 
+    def keep(self, rows: np.ndarray, reason: str, notes: list[str]) -> None:
+        """Keep the marked rows, and tell why the others go."""
+        notes.append(f"note: {len(rows) - rows.sum()} of {len(rows)} rows are left out, {reason}")
+        self.cells = {column: cells[rows] for column, cells in self.cells.items()}
+        self.origins = self.origins[rows]
+
     def distinct(self, *columns: int) -> tuple[np.ndarray, list[str]]:
         """Which text each cell is, row by row, and the different texts as they first appear."""
         cells = np.column_stack([self.cells[column].astype(object) for column in columns])

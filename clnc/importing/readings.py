@@ -16,6 +16,7 @@ class Request:
     trust_values: bool = False
     are_snrs: bool = False  # the power is near the noise, so values above 0 dB are expected
     columns: Sequence[str | int] = ()
+    where: Sequence[tuple[str | int, str]] = ()  # a column, and a value that it may have
     markers: Sequence[float] = ()
     blanks: frozenset[str] = frozenset()  # the markers that are text
     repeats: str | None = None

@@ -55,6 +55,8 @@ def read_gains(source: Any, request: Request, devices: int | None) -> Table:
             )
             source = source[name]
     found = _links_or_matrix(source, name, request, devices)
+    if isinstance(found, Table) and request.where:
+        raise InputError("is no list of links, so it has no rows for --where (where=) to choose")
     if isinstance(found, Table):
         found = _from_matrix(found, request)
     if isinstance(source, Sheet) and source.name:

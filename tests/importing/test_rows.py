@@ -1,0 +1,87 @@
+"""A column can disqualify its row."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import clnc
+
+NO = -np.inf
+GAIN_DB = [[NO, -50, NO], [-52, NO, -70], [NO, -72, NO]]
+CACHES = pd.DataFrame([[1], [0], [0]], list("abc"))
+
+
+def log(heading, good, bad):
+    """Four true links. Two bad rows would move one of them, and invent a link and a device."""
+    rows = [f"{link},{good}" for link in ("a,b,-50", "b,a,-52", "b,c,-70", "c,b,-72")]
+    return "\n".join([f"src,dst,rssi,{heading}", f"a,b,-90,{bad}", *rows, f"a,z,-40,{bad}"]) + "\n"
+
+
+@pytest.fixture(params=["file", "frame"])
+def load(request, tmp_path):
+    def load(text, **options):
+        (source := tmp_path / "g.csv").write_text(text)
+        if request.param == "frame":
+            source = pd.read_csv(io.StringIO(text))
+        problem = clnc.import_problem(source, CACHES, report=(said := []).append, **options)
+        return problem.gain_db.tolist(), said[0]
+
+    return load
+
+
+@pytest.mark.parametrize(
+    ("good", "bad", "where"),
+    [
+        ("11", "26", "channel=11"),
+        ("11.0", "26.5", ["Channel=11", "channel=12"]),
+        ("-3.50", "-3", {"channel": -3.5}),
+        ("Low", "high", {4: ["low", "middle"]}),
+        ("TRUE", "FALSE", {"channel": 1}),
+        ("1", "0", {"channel": True}),
+        ("", "26", "4="),
+        ("18446744073709551614", "18446744073709551613", "channel=18446744073709551614"),
+    ],
+)
+def test_where_keeps_the_rows_with_a_value_however_it_is_spelt(load, good, bad, where):
+    gain_db, report = load(log("channel", good, bad), where=where)
+    assert gain_db == GAIN_DB and "2 of 6 rows are left out" in report and "not used" not in report
+
+
+def test_every_condition_must_hold_and_a_dropped_row_may_hold_anything(load):
+    text = log("site,day", "x,1", "x,2") + "c,a,-60,y,1\n,,garbled,y,2\n"
+    assert load(text, where=["site=x", "day=1"])[0] == GAIN_DB
+    assert load(text, where=["site=x", "day=1", "src=a", "src=b"])[0][2] == [NO] * 3
+
+
+def test_a_fault_in_a_kept_row_keeps_its_place(load):
+    with pytest.raises(clnc.InputError, match=r"(line 5|row 4), column 3: 'weak'"):
+        load(log("day", 1, 2).replace("-70", "weak"), where="day=1")
+
+
+@pytest.mark.parametrize(
+    ("where", "cause"),
+    [
+        ("day", "needs COLUMN=VALUE"),
+        (7, "needs COLUMN=VALUE"),
+        ({"day": []}, "no value for 'day'"),
+        ("night=1", "no columns named 'night'; its columns are 'src'"),
+        ("day=3", "no row in which 'day' is 3; that column has 1 in 4, 2 in 2 of 6 rows"),
+    ],
+)
+def test_a_condition_that_cannot_hold_is_refused(load, where, cause):
+    with pytest.raises(clnc.InputError, match=cause):
+        load(log("day", 1, 2), where=where)
+
+
+def test_a_matrix_has_no_rows_to_choose():
+    with pytest.raises(clnc.InputError, match="no list of links"):
+        clnc.import_problem(GAIN_DB, CACHES, where="hops=0")
+
+
+def test_the_command_takes_several_conditions(command):
+    Path("g.csv").write_text(log("site,day", "x,1", "y,1"))
+    line = "import --gains g.csv --cached-share 1 --out p.json --where site=x day=1"
+    assert command(line)[0] == 0 and clnc.read_problem("p.json").gain_db.tolist() == GAIN_DB
