@@ -161,13 +161,12 @@ def _request(columns: Any, missing: Any, repeats: str | None, **flags: Any) -> R
             f"not {columns!r}"
         )
     texts = [tidy(str(each)) for each in np.ravel(np.array(missing, dtype=object))]
-    markers = {text: as_value(text) for text in texts}
+    values = {text: as_value(text) for text in texts}
+    markers = {t: v for t, v in values.items() if isinstance(v, float) and not np.isnan(v)}
     return Request(
         columns=names,
-        markers=[
-            value for value in markers.values() if isinstance(value, float) and not np.isnan(value)
-        ],
-        blanks=frozenset(text.casefold() for text, value in markers.items() if value is None),
+        markers=list(markers.values()),
+        blanks=frozenset(text.casefold() for text in texts if text not in markers),
         repeats=None if repeats is None else one_of("repeats", repeats, REPEATS),
         **flags,
     )

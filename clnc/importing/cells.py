@@ -18,6 +18,11 @@ _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
 _COMPLEX = re.compile(r"\(?[+-]?[\d.]+(e[+-]?\d+)?[+-][\d.]+(e[+-]?\d+)?[ij]\)?", re.ASCII)
 _TRUE = {"true", "t", "yes", "y", "x", "\u2713", "wahr", "vrai", "verdadero"}
 _FALSE = {"false", "f", "no", "n", "falsch", "faux", "falso"}
+_BROADCAST = re.compile(
+    rf"(0x|!)?ff([:.-]?ff)+|{2**16 - 1}|{2**32 - 1}|{2**48 - 1}|{2**64 - 1}|255(\.255)+"
+    r"|ff02::\w+|\^all|\*|b(road)?cast"
+)
+MISSING = "<NA>"  # it reads as no number, but is not taken for a blank that nobody explained
 MAX_CELL_CHARACTERS = 1_000
 
 
@@ -29,9 +34,9 @@ def tidy(cell: str) -> str:
 
 
 def clean(cell: str, blanks: Collection[str]) -> str:
-    """A tidy cell, which is empty if the user says that its text marks a missing value."""
+    """A tidy cell, or MISSING if the user says that its text marks a missing value."""
     cell = tidy(cell)
-    return "" if blanks and cell.casefold() in blanks else cell
+    return MISSING if blanks and cell and cell.casefold() in blanks else cell
 
 
 def as_text(value: Any) -> str:
@@ -126,3 +131,8 @@ def name_key(name: str) -> str:
     """What two spellings of one name have in common."""
     index = as_index(name)
     return unicodedata.normalize("NFKC", tidy(name)).casefold() if index is None else str(index)
+
+
+def is_broadcast(name: str) -> bool:
+    """Whether a name is the address of all devices, such as 65535 or ff:ff:ff:ff:ff:ff."""
+    return bool(_BROADCAST.fullmatch(name_key(name)))

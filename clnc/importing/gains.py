@@ -71,12 +71,16 @@ def _in_db(readings: Readings, request: Request) -> np.ndarray:
         values = -values
     values[values == -np.inf] = np.nan
     if readings.sent_dbm is not None:
-        implausible = ~np.isnan(values) & ~(abs(readings.sent_dbm) < _MAX_SENT_DBM)
+        if unknown := np.count_nonzero(~np.isnan(values) & np.isnan(readings.sent_dbm)):
+            request.notes.append(
+                f"note: {unknown} rows are left out, since they have no transmit power"
+            )
+        implausible = ~np.isnan(values) & (abs(readings.sent_dbm) >= _MAX_SENT_DBM)
         if implausible.any():
             row = int(implausible.argmax())
             cause = f"{readings.sent_dbm[row]:g} is no transmit power in dBm"
             raise InputError(f"beside {readings.place(row)}: {cause}; end --columns with none")
-        values = values - readings.sent_dbm.real
+        values = values - readings.sent_dbm
     elif readings.unit == "dbm" or headings.is_received_power(readings.heading):
         request.notes.append("note: dBm is read as a gain, which is right if it was sent at 0 dBm")
     if (infinite := values == np.inf).any():

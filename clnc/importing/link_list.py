@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from clnc.errors import InputError
-from clnc.importing import headings, list_layout, row_filter, sheet
+from clnc.importing import headings, list_layout, missing, row_filter, sheet
 from clnc.importing.cells import (
     clean,
     counts_up,
@@ -134,6 +134,13 @@ def _readings(
     row_filter.keep(log, conditions, request.notes)
     if unused := [headings.called(header, n) for n in filled if n not in (*columns, *conditions)]:
         request.notes.append(f"note: these columns are not used: {', '.join(unused)}")
+    missing.drop_rows(log, columns[:2], request)
+    if columns.time is not None:
+        missing.drop_rows(log, [columns.time], request)
+    sent_dbm = None
+    if columns.power is not None:
+        marked = missing.rows(log, [columns.power], request)
+        sent_dbm = np.where(marked, np.nan, log.numbers(columns.power)[0].real)
     devices, names, numbered = log.devices(columns[:2])
     values, unit = log.numbers(columns.value)
     return Readings(
@@ -147,6 +154,6 @@ def _readings(
         heading=header[columns.value],
         unit=unit,
         ordered=numbered,
-        sent_dbm=None if columns.power is None else log.numbers(columns.power)[0],
+        sent_dbm=sent_dbm,
         times=None if columns.time is None else log.times(columns.time),
     )

@@ -54,7 +54,8 @@ def lists_links(header: list[str], body: list[Row]) -> bool:
     senders, receivers = headings.ends(header)
     if senders and receivers:  # but a matrix's devices may be called "source" and "sink"
         names = [cell for row in body for cell in row.cells[senders[0] : senders[0] + 1]]
-        return not body or not all(is_value(name) and as_index(name) is None for name in names)
+        gains = any(names) and all(is_value(name) and as_index(name) is None for name in names)
+        return not (gains and 0 < len(body) <= len(header))
     width = max(len(row.cells) for row in body)
     second = [cell for row in body for cell in row.cells[1:2]]
     square = len(body) in (width, width - 1) and not sheet.mostly_text(second, is_value)

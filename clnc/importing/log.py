@@ -19,6 +19,7 @@ from clnc.importing.cells import (
     unit,
     value_at,
 )
+from clnc.importing.headings import called
 from clnc.problem import MAX_DEVICES
 
 
@@ -37,6 +38,8 @@ class Log:
 
     def keep(self, rows: np.ndarray, reason: str, notes: list[str]) -> None:
         """Keep the marked rows, and tell why the others go."""
+        if not rows.any():
+            raise InputError(f"has no rows left, {reason}")
         notes.append(f"note: {len(rows) - rows.sum()} of {len(rows)} rows are left out, {reason}")
         self.cells = {column: cells[rows] for column, cells in self.cells.items()}
         self.origins = self.origins[rows]
@@ -54,8 +57,7 @@ class Log:
         for code, name in enumerate(spellings):
             if not 0 < len(name) <= MAX_CELL_CHARACTERS:
                 row, end = divmod(int((codes == code).argmax()), 2)
-                cause = "too long" if name else "missing"
-                raise InputError(f"{self.place(row, ends[end])}: the name is {cause}")
+                raise InputError(self._bad_name(name, row, ends[end], ("sender", "receiver")[end]))
             names.setdefault(name_key(name), name)
             whole("the number of devices", len(names), 1, MAX_DEVICES)
         numbered = all(as_index(key) is not None for key in names)
@@ -82,6 +84,14 @@ class Log:
             place = self._first_place(codes, column, code)
             raise InputError(f"{place}: {texts[code]!r} is not a time like {forms}")
         return seconds[codes]
+
+    def _bad_name(self, name: str, row: int, column: int, role: str) -> str:
+        if name:
+            return f"{self.place(row, column)}: the name is too long"
+        if not any(self.distinct(column)[1]):
+            return f"the {role}s' column, {called(self.header, column)}, is empty"
+        advice = "fill it in, or leave out such rows with --missing '' (missing= in Python)"
+        return f"{self.place(row, column)}: the name is missing; {advice}"
 
     def _first_place(self, codes: np.ndarray, column: int, code: int) -> str:
         return self.place(int((codes == code).argmax()), column)
