@@ -107,9 +107,7 @@ def _import_options(add: Callable[..., Any]) -> None:
         help="numbers or texts that stand for no value",
     )
     add("--repeats", metavar="mean|median|min|max|last", help="join a link's many gains, in dB")
-    add(
-        "--trust-values", action="store_true", help="accept values that look like markers or losses"
-    )
+    add("--trust-values", action="store_true", help="accept a result that looks implausible")
     add("--trace", nargs="?", type=float, const=True, default=False, metavar="LENGTH",
         help="read a timed log as a trace, with a frame for each time or for each LENGTH of time")  # fmt: skip
     add("--time", metavar="COLUMN", help="of a timed log, by name or by number from 1")

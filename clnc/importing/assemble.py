@@ -27,7 +27,6 @@ DEFAULTS = {
     "min_rate_bps": 0.5e6,
 }
 DEFAULT_FILES = 20
-_SNR_BUDGET_DB = 40  # a power this near the noise means that the "gains" are really SNRs
 
 
 def import_problem(
@@ -73,7 +72,7 @@ def import_problem(
         where: keeps only some rows of a list, as in "hops=0" or {"hops": 0, "channel": [11, 12]}.
         missing: the numbers or texts that stand for no value.
         repeats: joins the gains of a link that has many rows: mean, median, min, max or last.
-        trust_values: accept values that look like markers or losses.
+        trust_values: accept a result that makes no physical sense.
         trace: read a timed log as a trace. True makes a frame of each time, and a number makes
             frames of that length. A stack of matrices is a trace unless `repeats` joins it.
         time: a timed log's column of times, by name or by number from 1.
@@ -94,9 +93,9 @@ def import_problem(
         raise InputError("give either caches, or a cached share and optionally a number of files")
     notes: list[str] = []
     flags = {"linear": linear, "loss": loss, "transpose": transpose, "trust_values": trust_values}
-    are_snrs = radio["max_power_dbm"] - radio["noise_dbm"] <= _SNR_BUDGET_DB
+    budget_db = round(radio["max_power_dbm"] - radio["noise_dbm"], 9)
     request = _request(
-        columns, missing, repeats, encoding=encoding, notes=notes, are_snrs=are_snrs, **flags
+        columns, missing, repeats, encoding=encoding, notes=notes, budget_db=budget_db, **flags
     )
     request.where = () if where is None else row_filter.parse(where)
     request.trace = trace if isinstance(trace, bool) else number("trace", trace, 1e-12)

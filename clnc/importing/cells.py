@@ -2,8 +2,9 @@
 
 import math
 import re
+import shlex
 import unicodedata
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ _BROADCAST = re.compile(
 )
 MISSING = "<NA>"  # it reads as no number, but is not taken for a blank that nobody explained
 MAX_CELL_CHARACTERS = 1_000
+MOST_MARKERS = 20  # more different bad values than this are no markers
 
 
 def tidy(cell: str) -> str:
@@ -136,3 +138,12 @@ def name_key(name: str) -> str:
 def is_broadcast(name: str) -> bool:
     """Whether a name is the address of all devices, such as 65535 or ff:ff:ff:ff:ff:ff."""
     return bool(_BROADCAST.fullmatch(name_key(name)))
+
+
+def spelt(value: float) -> str:
+    """A number without an exponent, since a command takes -1e+30 for an option."""
+    return np.format_float_positional(value + 0.0, precision=9, fractional=False, trim="-")
+
+
+def missing_option(markers: Iterable[str]) -> str:
+    return f"add --missing {shlex.join(dict.fromkeys(markers))} (missing= in Python)"

@@ -1,16 +1,18 @@
 """From raw numbers to one gain a link: markers, sign, units and repeats."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from clnc.errors import InputError
 from clnc.importing import headings, sense
+from clnc.importing.cells import MOST_MARKERS, missing_option, spelt
 from clnc.importing.matrices import Table
 from clnc.importing.readings import Readings, Request
 from clnc.radio.traces import MAX_GAINS
 
 REPEATS = ("mean", "median", "min", "max", "last")
-_MAX_SENT_DBM = 100
 
 
 def gain_table(readings: Readings, request: Request) -> Table:
@@ -56,46 +58,41 @@ def _in_db(readings: Readings, request: Request) -> np.ndarray:
         marked = np.isclose(values, marker, rtol=1e-6, atol=0)  # it may be stored in 32 bits
         request.notes.append(f"note: {marked.sum()} values of {marker:g} are taken as missing")
         values[marked] = np.nan
-    linear = request.linear or np.iscomplexobj(values)
+    readings = replace(readings, values=values)
+    level_db = (
+        _from_linear(readings, request) if request.linear or np.iscomplexobj(values) else values
+    )
+    level_db = level_db * (-1.0 if _are_losses(level_db, readings, request) else 1.0)
+    level_db[level_db == -np.inf] = np.nan
+    sent_dbm = 0 if readings.sent_dbm is None else readings.sent_dbm
+    if (unknown := ~np.isnan(level_db) & np.isnan(sent_dbm)).any():
+        request.notes.append(
+            f"note: {unknown.sum()} rows are left out, since they have no transmit power"
+        )
+        level_db[unknown] = np.nan
+    in_dbm = readings.unit == "dbm" or headings.is_received_power(readings.heading)
+    if in_dbm and readings.sent_dbm is None:
+        request.notes.append("note: dBm is read as a gain, which is right if it was sent at 0 dBm")
+    if (infinite := level_db == np.inf).any():
+        row = int(infinite.argmax())
+        raise InputError(f"{readings.place(row)}: {values[row]:g} cannot be a gain")
+    if not request.trust_values:
+        sense.check(readings, level_db, request)
+    return level_db - sent_dbm
+
+
+def _from_linear(readings: Readings, request: Request) -> np.ndarray:
+    values = readings.values
     if np.iscomplexobj(values):
         request.notes.append("note: the values are complex, so each gain is |h|^2")
-        with np.errstate(over="ignore"):  # an infinite gain is refused below
+        with np.errstate(over="ignore"):  # an infinite gain is refused later
             values = values.real**2 + values.imag**2
-    values = values.astype(float)
-    if linear:
-        values = _from_linear(values, readings, request)
-    else:
-        sense.refuse_if_linear(values, readings, request)
-    if _are_losses(values, readings, request):
-        request.notes.append("note: the values are losses, so each gain is their negative")
-        values = -values
-    values[values == -np.inf] = np.nan
-    if readings.sent_dbm is not None:
-        if unknown := np.count_nonzero(~np.isnan(values) & np.isnan(readings.sent_dbm)):
-            request.notes.append(
-                f"note: {unknown} rows are left out, since they have no transmit power"
-            )
-        implausible = ~np.isnan(values) & (abs(readings.sent_dbm) >= _MAX_SENT_DBM)
-        if implausible.any():
-            row = int(implausible.argmax())
-            cause = f"{readings.sent_dbm[row]:g} is no transmit power in dBm"
-            raise InputError(f"beside {readings.place(row)}: {cause}; end --columns with none")
-        values = values - readings.sent_dbm
-    elif readings.unit == "dbm" or headings.is_received_power(readings.heading):
-        request.notes.append("note: dBm is read as a gain, which is right if it was sent at 0 dBm")
-    if (infinite := values == np.inf).any():
-        row = int(infinite.argmax())
-        raise InputError(f"{readings.place(row)}: {readings.values[row]:g} cannot be a gain")
-    if not request.trust_values and not np.isnan(values).all():
-        sense.refuse_if_implausible(values, readings, request)
-    return values
-
-
-def _from_linear(values: np.ndarray, readings: Readings, request: Request) -> np.ndarray:
     if (negative := (values < 0) & (values > -np.inf)).any():
-        row = int(negative.argmax())
-        cause = "cannot be a linear gain; is it in dB, or a marker for --missing?"
-        raise InputError(f"{readings.place(row)}: {values[row]:g} {cause}")
+        place, found = readings.place(int(negative.argmax())), np.unique(values[negative])
+        advice = "if the values are in dB, omit --linear"
+        if (values > 0).any() and len(found) <= MOST_MARKERS:
+            advice = f"if that marks missing values, {missing_option(map(spelt, found))}"
+        raise InputError(f"{place}: {values[negative][0]:g} cannot be a linear gain; {advice}")
     if readings.unit:
         raise InputError("has cells in dB, so the gains are not linear")
     in_watts = headings.words(readings.heading)[-1:] in (("w",), ("watt",), ("watts",))
@@ -105,15 +102,15 @@ def _from_linear(values: np.ndarray, readings: Readings, request: Request) -> np
 
 
 def _are_losses(values: np.ndarray, readings: Readings, request: Request) -> bool:
-    mostly_negative = np.count_nonzero(values < 0) > np.count_nonzero(values > 0)
-    if request.loss and mostly_negative and not request.trust_values:
-        raise InputError("most values are negative, as gains are and losses are not; omit --loss")
-    if headings.is_loss(readings.heading) and mostly_negative and not request.loss:
+    if not request.loss and not headings.is_loss(readings.heading):
+        return False
+    if not request.loss and np.count_nonzero(values < 0) > np.count_nonzero(values > 0):
         request.notes.append(
             "note: the values are called losses but are negative, so they are gains"
         )
         return False
-    return request.loss or headings.is_loss(readings.heading)
+    request.notes.append("note: the values are losses, so each gain is their negative")
+    return True
 
 
 def _merged(

@@ -1,6 +1,7 @@
 """What the words of a heading say: which end of a link it names, or which kind of value."""
 
 import re
+import shlex
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -243,3 +244,14 @@ def describe(header: Sequence[str], columns: Columns) -> str:
     if columns.power is not None:
         text += f" less each row's transmit power in {called(header, columns.power)}"
     return text if columns.time is None else f"{text}, time = {called(header, columns.time)}"
+
+
+def spelling(header: Sequence[str], column: int) -> str:
+    """How an option names a column: by its heading if that is plain and its own, else by number."""
+    name, keys = header[column], list(map(name_key, header))
+    plain = re.fullmatch(r"[^\W\d][^,=]*", name) and keys.count(name_key(name)) == 1
+    return name if plain else str(column + 1)
+
+
+def columns_option(names: Sequence[str]) -> str:
+    return f"--columns {shlex.quote(','.join(names))} (columns= in Python)"

@@ -72,8 +72,6 @@ def _columns(header: list[str], used: Sequence[int], request: Request) -> Column
     columns = headings.chosen(header, names) if names else headings.choose(header, used)
     if request.trace:
         columns = headings.with_time(header, columns, request.time)
-    if request.transpose:
-        columns = columns._replace(sender=columns.receiver, receiver=columns.sender)
     return columns
 
 
@@ -127,6 +125,9 @@ def _readings(
 ) -> Readings:
     """`filled` are the columns that hold anything, and the first only counts rows if `indexed`."""
     columns = _columns(header, filled[indexed:], request)
+    spellings = [headings.spelling(header, n) for n in columns[:3]]
+    if request.transpose:
+        columns = columns._replace(sender=columns.receiver, receiver=columns.sender)
     conditions: dict[int, list[str]] = {}
     for name, value in request.where:
         conditions.setdefault(headings.place_of(header, name), []).append(value)
@@ -156,4 +157,5 @@ def _readings(
         ordered=numbered,
         sent_dbm=sent_dbm,
         times=None if columns.time is None else log.times(columns.time),
+        columns=spellings,
     )

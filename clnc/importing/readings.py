@@ -14,7 +14,7 @@ class Request:
     loss: bool = False
     transpose: bool = False
     trust_values: bool = False
-    are_snrs: bool = False  # the power is near the noise, so values above 0 dB are expected
+    budget_db: float = 0  # the transmit power over the noise
     columns: Sequence[str | int] = ()
     where: Sequence[tuple[str | int, str]] = ()  # a column, and a value that it may have
     markers: Sequence[float] = ()
@@ -42,3 +42,7 @@ class Readings:
     ordered: bool = True  # a list of named links gives its devices no order
     sent_dbm: np.ndarray | None = None
     times: np.ndarray | None = None  # if the values make a trace
+    columns: Sequence[
+        str
+    ] = ()  # of a list: its sender, receiver and value, as an option names them
+    doubts: Sequence[str] = ()  # what its other columns give reason to ask

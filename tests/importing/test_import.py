@@ -194,7 +194,7 @@ def test_drawn_caches_and_the_report(capsys):
         (LINKS + "d,c,-1\n", CACHES, "g.csv: line 10: line 1 gives this link another value"),
         (LINKS, bare(CACHES), "c.csv: needs device names"),
         ("0,1,-60\n1,2,-70\n2,0,-65\n", CACHES, "3 x 3 matrix or three links"),
-        (GAINS.replace("-", "1e-").replace(".5", "").replace(".25", ""), CACHES, "looks linear"),
+        (re.sub(r"-([\d.]+)", r"\1e-9", GAINS), CACHES, "looks linear"),
         (GAINS, CACHES.replace("b,0,1,1", "b,0,1,0"), "c.csv: file f2 cannot reach .*nobody holds"),
         (GAINS.replace("-71", "").replace("-55", ""), CACHES, "g.csv.*cannot reach device d"),
         (GAINS, CACHES.replace("b,0", "b,2"), "c.csv: line 3, column 2: '2' is not 0 or 1"),
