@@ -1,5 +1,6 @@
 """What one cell of a spreadsheet means."""
 
+import cmath
 import math
 import re
 import shlex
@@ -86,14 +87,24 @@ def is_value(cell: str) -> bool:
     return as_value(cell) is not None
 
 
-def value_at(cell: str, place: Callable[[int], str], index: int) -> float | complex:
-    """The cell's value; text is an error at `place(index)`."""
-    if len(cell) > MAX_CELL_CHARACTERS:
-        raise InputError(f"{place(index)}: a cell is over {MAX_CELL_CHARACTERS} characters long")
-    if (value := as_value(cell)) is None:
-        advice = "if it marks a missing value, give it to --missing (missing= in Python)"
-        raise InputError(f"{place(index)}: {cell!r} is not a number; {advice}")
-    return value
+def as_values(cells: Sequence[str], place: Callable[[int], str]) -> np.ndarray:
+    """The cells' values. Any texts are named in one error, at the `place` of the first."""
+    if max(map(len, cells), default=0) > MAX_CELL_CHARACTERS:
+        longest = cells.index(max(cells, key=len))
+        raise InputError(f"{place(longest)}: a cell is over {MAX_CELL_CHARACTERS} characters long")
+    values = {cell: as_value(cell) for cell in dict.fromkeys(cells)}
+    if texts := [cell for cell, value in values.items() if value is None]:
+        cause = f"{place(cells.index(texts[0]))}: {texts[0]!r} is not a number"
+        cause += "".join(f", nor is {text!r}" for text in texts[1:MOST_MARKERS])
+        if len(texts) <= MOST_MARKERS and any(map(has_number, values)):
+            cause += f"; if that marks missing values, {missing_option(texts)}"
+        raise InputError(cause)
+    return np.array([values[cell] for cell in cells])
+
+
+def has_number(cell: str) -> bool:
+    """Whether a cell holds a value, and not text or a word for none."""
+    return (value := as_value(cell)) is not None and not cmath.isnan(value)
 
 
 def as_times(cells: Sequence[str]) -> np.ndarray:

@@ -1,10 +1,8 @@
 """Gains in a sheet as a square matrix."""
 
-import numpy as np
-
 from clnc.errors import InputError, whole
 from clnc.importing import margins, sheet
-from clnc.importing.cells import as_index, counts_up, is_value, name_key, unit, value_at
+from clnc.importing.cells import as_index, as_values, counts_up, is_value, name_key, unit
 from clnc.importing.headings import IF_A_LIST
 from clnc.importing.matrices import Table
 from clnc.importing.sheet import Row, Sheet
@@ -91,19 +89,21 @@ def _matrix(rows: list[Row], devices: int | None) -> Table:
     row_keys, column_keys = (
         [*map(name_key, k)] if k else range(len(body)) for k in (senders, receivers)
     )
-    values = [
-        [  # the diagonal may hold anything
-            np.nan if key == other else value_at(row.cells[column], row.place, column)
-            for column, other in enumerate(column_keys, start=labelled)
-        ]
+    cells = [  # the diagonal may hold anything
+        "" if key == other else row.cells[column]
         for key, row in zip(row_keys, body, strict=True)
+        for column, other in enumerate(column_keys, start=labelled)
     ]
+
+    def place(sender: int, receiver: int) -> str:
+        return body[sender].place(receiver + labelled)
+
     return Table(
-        np.array(values),
+        as_values(cells, lambda entry: place(*divmod(entry, len(body)))).reshape(len(body), -1),
         f"a matrix {'with' if senders else 'without'} names",
         senders,
         receivers,
-        lambda sender, receiver: body[sender].place(receiver + labelled),
+        place,
         unit=max(unit(cell) for row in body for cell in row.cells[labelled:]),
         corner=top.cells[0] if headed and labelled else "",
     )

@@ -14,10 +14,10 @@ from clnc.importing.cells import (
     as_index,
     as_text,
     as_times,
+    as_values,
     clean,
     name_key,
     unit,
-    value_at,
 )
 from clnc.importing.headings import called
 from clnc.problem import MAX_DEVICES
@@ -72,9 +72,8 @@ class Log:
         with suppress(ValueError, TypeError):  # plain numbers need no tidying
             return self.cells[column].astype(float), ""
         codes, texts = self.distinct(column)
-        first = partial(self._first_place, codes, column)
-        values = [value_at(text, first, code) for code, text in enumerate(texts)]
-        return np.array(values)[codes], max(map(unit, texts))
+        values = as_values(texts, partial(self._first_place, codes, column))
+        return values[codes], max(map(unit, texts))
 
     def times(self, column: int) -> np.ndarray:
         codes, texts = self.distinct(column)

@@ -58,6 +58,8 @@ QUESTIONS = {
     "-340000000000000000000000000000000000000 is far": links() + "a,c,-3.4e38\n",
     "no gain is below 0 dB.* 999 is far": links("src,dst,v", [-g for g in GAINS], "a,c,999"),
     "hardly any gain.* -1 is": links("src,dst,v", [-g for g in GAINS], *["a,c,-1"] * 9),
+    "'lost' is not a number, nor is 'no ack'": links() + "a,c,lost\nc,a,no ack\n",
+    "'lost' is not a number, nor is '[?]+'": ",a,b,c\na,x,-60,lost\nb,-62,,-85\nc,??,-87,\n",
     "looks linear": links("src,dst,v", [10 ** (g / 10) for g in GAINS]),
 }
 
@@ -68,7 +70,7 @@ def test_one_question_names_every_bad_value_and_its_advice_gives_the_network(run
     assert status == 2 and re.search(cause, message)
     assert run(QUESTIONS[cause], advised(message))[::2] == (0, list(GAINS))
     status, message, _ = run(QUESTIONS[cause], "--trust-values --repeats max")
-    assert status == 0 or "past the limit of 1000 dB" in message
+    assert status == 0 or re.search("past the limit of 1000 dB|not a number", message)
 
 
 @pytest.mark.parametrize(
