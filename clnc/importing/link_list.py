@@ -131,9 +131,11 @@ def _readings(
     conditions: dict[int, list[str]] = {}
     for name, value in request.where:
         conditions.setdefault(headings.place_of(header, name), []).append(value)
-    log = collect([n for n in {*columns, *conditions} if n is not None])
-    row_filter.keep(log, conditions, request.notes)
-    if unused := [headings.called(header, n) for n in filled if n not in (*columns, *conditions)]:
+    spare = [n for n in filled if n not in (*columns, *conditions)]
+    suspects = [n for n in spare if row_filter.may_disqualify(header[n])]
+    log = collect([n for n in {*columns, *conditions, *suspects} if n is not None])
+    doubts = row_filter.keep(log, conditions, suspects, request)
+    if unused := [headings.called(header, n) for n in spare if n not in conditions]:
         request.notes.append(f"note: these columns are not used: {', '.join(unused)}")
     missing.drop_rows(log, columns[:2], request)
     if columns.time is not None:
@@ -158,4 +160,5 @@ def _readings(
         sent_dbm=sent_dbm,
         times=None if columns.time is None else log.times(columns.time),
         columns=spellings,
+        doubts=doubts,
     )

@@ -1,5 +1,7 @@
-"""The rows of a list that count: those that the user asks for."""
+"""The rows of a list that count: those that the user asks for, and no column disqualifies."""
 
+import re
+import shlex
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,8 +12,24 @@ from clnc.errors import InputError
 from clnc.importing import headings
 from clnc.importing.cells import as_index, as_number, as_text, name_key, tidy
 from clnc.importing.log import Log
+from clnc.importing.readings import Request
 
 _SHOWN_VALUES = 8
+# These are searched for in a heading's words, with a space between each two.
+_CHECKSUM = re.compile(r"(is |good |valid )?(crc|fcs|checksum) ?(ok|good|valid|pass|passed)?")
+_GOOD = re.compile(
+    r"crc|fcs|checksum|status|\b(is)?(valid(ity)?|ok|good|success(ful)?|expected|decoded)\b"
+)
+_BAD = re.compile(
+    r"invalid|corrupt|malformed|\bbad|\bfail|\berr(or)?\b|crc ?err|\blost\b|\bdropped"
+)
+_RELAYED = re.compile(r"relay|forwarded|\bvia\b")
+_HOPS = re.compile(r"\b(n|num)?hop(s|count|cnt|limit|start)?\b|\bttl\b")
+_NO_VERDICT = re.compile(r"\b(rate|ratio|percent|channel|freq|frequency)\b")
+_YES = {"1", "ok", "good", "valid", "pass", "passed", "success", "yes", "y"}
+_NO = {"0", "bad", "invalid", "fail", "failed", "error", "no", "n"}
+
+Conditions = dict[int, list[str]]  # for each column, the values that a row may have
 
 
 def parse(where: Any) -> list[tuple[Any, str]]:
@@ -28,7 +46,59 @@ def parse(where: Any) -> list[tuple[Any, str]]:
     return [(name, tidy(value)) for name, _, value in (text.partition("=") for text in texts)]
 
 
-def keep(log: Log, conditions: Mapping[int, list[str]], notes: list[str]) -> None:
+def may_disqualify(heading: str) -> bool:
+    """Whether a heading speaks of validity or of hops."""
+    said = " ".join(headings.words(heading))
+    speaks = any(pattern.search(said) for pattern in (_GOOD, _BAD, _RELAYED, _HOPS))
+    return speaks and not _NO_VERDICT.search(said)
+
+
+def keep(log: Log, conditions: Conditions, suspects: list[int], request: Request) -> list[str]:
+    """Keep the rows that count, and return what must be asked about the `suspects`.
+
+    `conditions` gains the columns that decided. What a question proposes is applied as well, so that
+    the other checks see the rows that would be left.
+    """
+    for column in suspects:
+        if _CHECKSUM.fullmatch(_said(log, column)):
+            values = _counts(log, column).keys()
+            if values <= _YES | _NO and values & _YES and values & _NO:
+                conditions[column] = sorted(values & _YES)
+    _apply(log, conditions, request.notes)
+    causes, options = [], []
+    for column in () if request.trust_values else suspects:
+        if column not in conditions and (value := _proposal(log, column)) is not None:
+            causes.append(f"{headings.called(log.header, column)} ({_tally(log, column)})")
+            options.append(f"{headings.spelling(log.header, column)}={value}")
+            _apply(log, {column: [value]}, request.notes)
+    question = (
+        f"some rows may be corrupt or relayed packets, by {' and '.join(causes)}; say which rows "
+        f"count, for example add --where {shlex.join(options)} (where= in Python)"
+    )
+    return [question] if causes else []
+
+
+def _proposal(log: Log, column: int) -> str | None:
+    """The value that the good rows are likely to have, if the column tells rows apart."""
+    said, values = _said(log, column), [key for key, _ in _counts(log, column).most_common()]
+    if len(values) < 2:
+        return None
+    if _HOPS.search(said):
+        counts = sorted((key for key in values if key.isdecimal()), key=int) or values[:1]
+        return counts[-1] if re.search("ttl|limit", said) else counts[0]
+    numbers = [key for key in values if re.fullmatch(r"-?[\d.]+|0x\w+|[\da-f]{4,}", key)]
+    if "status" in said:  # its numbers may mean anything
+        likely = _YES - {"1"}
+    elif 2 * len(set(numbers) - {"-1", "0", "1"}) > len(values) and not _RELAYED.search(said):
+        return None  # the checksum itself, or a count
+    elif _BAD.search(said) or _RELAYED.search(said):
+        likely = {"0", "no", "n", "", "ok"}
+    else:
+        likely = _YES
+    return next((key for key in values if key in likely), values[0])
+
+
+def _apply(log: Log, conditions: Conditions, notes: list[str]) -> None:
     """Keep the rows that have, in each of these columns, one of its values."""
     good, said = np.ones(len(log.origins), dtype=bool), []
     for column, values in conditions.items():
@@ -42,6 +112,10 @@ def keep(log: Log, conditions: Mapping[int, list[str]], notes: list[str]) -> Non
             )
     if conditions:
         log.keep(good, f"since a row counts only if {' and '.join(said)}", notes)
+
+
+def _said(log: Log, column: int) -> str:
+    return " ".join(headings.words(log.header[column]))
 
 
 def _key(cell: str) -> str:

@@ -1,6 +1,8 @@
 """A column can disqualify its row."""
 
 import io
+import re
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -85,3 +87,65 @@ def test_the_command_takes_several_conditions(command):
     Path("g.csv").write_text(log("site,day", "x,1", "y,1"))
     line = "import --gains g.csv --cached-share 1 --out p.json --where site=x day=1"
     assert command(line)[0] == 0 and clnc.read_problem("p.json").gain_db.tolist() == GAIN_DB
+
+
+@pytest.mark.parametrize(
+    ("heading", "good", "bad"),
+    [("crc", 1, 0), ("CRC_OK", "TRUE", "FALSE"), ("fcsValid", "yes", "no"), ("crc", "OK", "BAD")],
+)
+def test_a_failed_checksum_drops_its_row(load, heading, good, bad):
+    for options in ({}, {"trust_values": True}):
+        gain_db, report = load(log(heading, good, bad), **options)
+        assert gain_db == GAIN_DB and "2 of 6 rows are left out" in report
+        assert f"only if {heading!r} is" in report and "not used" not in report
+
+
+def test_where_overrules_the_checksum(load):
+    assert load(log("crc", 0, 1), where="crc=0")[0] == GAIN_DB
+
+
+@pytest.mark.parametrize(
+    ("heading", "good", "bad"),
+    [
+        ("valid", 1, 0),
+        ("isValid", "true", "false"),
+        ("crc_error", 0, 1),
+        ("wlan.fcs.status", "Good", "Bad"),
+        ("bad_fcs", 0, 1),
+        ("crc", 1, -1),
+        ("crc", 1, ""),
+        ("Rx status", 0, 3),
+        ("error", "", "timed out"),
+        ("corrupted", "no", "yes"),
+        ("hops", 0, 1),
+        ("hopCount", 1, 12),
+        ("ttl", 64, 9),
+        ("hop_limit", 3, 2),
+        ("relayed", "False", "True"),
+        ("valid,hops", "1,0", "0,2"),
+    ],
+)
+def test_a_column_of_validity_or_hops_is_asked_about_with_the_whole_option(
+    load, heading, good, bad
+):
+    with pytest.raises(clnc.InputError, match="corrupt or relayed") as asked:
+        load(log(heading, good, bad))
+    where = shlex.split(re.search(r"--where (.*) \(where=", str(asked.value))[1])
+    assert load(log(heading, good, bad), where=where)[0] == GAIN_DB
+    assert load(log(heading, good, good).replace(",z,", ",c,"), repeats="max")[0][0][2] == -40
+
+
+@pytest.mark.parametrize(
+    ("heading", "one", "other"),
+    [
+        ("crc", "0x1a2b", "0xffe0"),
+        ("checksum", 40123, 811),
+        ("error", 0.5, 1.25),
+        ("success_rate", 1, 0),
+        ("hop_channel", 11, 12),
+        ("workshop", 0, 1),
+    ],
+)
+def test_a_column_that_gives_no_verdict_is_only_named(load, heading, one, other):
+    gain_db, report = load(log(heading, one, other).replace(",z,", ",c,"), repeats="min")
+    assert gain_db[0] == [NO, -90, -40] and f"not used: {heading!r}" in report
