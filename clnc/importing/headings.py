@@ -143,6 +143,12 @@ def ends(header: Sequence[str], plain_only: bool = False) -> tuple[list[int], li
     return senders or bare, receivers or bare
 
 
+def names_a_device(heading: str) -> bool:
+    """Whether a heading names a device, and not its part in a link."""
+    own, kinds = set(words(heading)), _DEVICE | {"gateway", "gw", "sniffer"}
+    return bool(own & kinds) and own <= kinds | _LABEL
+
+
 def speaks_of_links(header: Sequence[str]) -> bool:
     return any(ends(header)) or any(is_gain(cell) or is_loss(cell) for cell in header)
 

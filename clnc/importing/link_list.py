@@ -133,7 +133,8 @@ def _readings(
         conditions.setdefault(headings.place_of(header, name), []).append(value)
     spare = [n for n in filled if n not in (*columns, *conditions)]
     suspects = [n for n in spare if row_filter.may_disqualify(header[n])]
-    log = collect([n for n in {*columns, *conditions, *suspects} if n is not None])
+    thirds = [n for n in spare if headings.names_a_device(header[n]) and not request.columns]
+    log = collect([n for n in {*columns, *conditions, *suspects, *thirds} if n is not None])
     doubts = row_filter.keep(log, conditions, suspects, request)
     if unused := [headings.called(header, n) for n in spare if n not in conditions]:
         request.notes.append(f"note: these columns are not used: {', '.join(unused)}")
@@ -145,6 +146,15 @@ def _readings(
         marked = missing.rows(log, [columns.power], request)
         sent_dbm = np.where(marked, np.nan, log.numbers(columns.power)[0].real)
     devices, names, numbered = log.devices(columns[:2])
+    for third in (third for third in thirds if _is_a_third_device(log, third, devices, names)):
+        option = headings.columns_option(
+            [spellings[0], headings.spelling(header, third), spellings[2]]
+        )
+        doubts.append(
+            f"{header[third]!r} may be the device that heard a packet, and "
+            f"{spellings[1]!r} only where it was going; if so, give {option}, and if not, name "
+            f"{spellings[1]!r} there"
+        )
     values, unit = log.numbers(columns.value)
     return Readings(
         len(names),
@@ -162,3 +172,11 @@ def _readings(
         columns=spellings,
         doubts=doubts,
     )
+
+
+def _is_a_third_device(log: Log, column: int, devices: np.ndarray, names: list[str]) -> bool:
+    """Whether a column ever names one of the devices that is at neither end of its row's link."""
+    index = {name_key(name): device for device, name in enumerate(names)}
+    codes, texts = log.distinct(column)
+    named = np.array([index.get(name_key(text), -1) for text in texts])[codes]
+    return bool(((named >= 0) & (named[:, None] != devices).all(axis=1)).any())

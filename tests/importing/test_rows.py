@@ -149,3 +149,25 @@ def test_a_column_of_validity_or_hops_is_asked_about_with_the_whole_option(
 def test_a_column_that_gives_no_verdict_is_only_named(load, heading, one, other):
     gain_db, report = load(log(heading, one, other).replace(",z,", ",c,"), repeats="min")
     assert gain_db[0] == [NO, -90, -40] and f"not used: {heading!r}" in report
+
+
+RELAYED = """node_id,from,to,rssi,hops
+b,a,c,-50,0
+c,a,c,-70,1
+a,b,a,-52,0
+c,b,c,-70,0
+b,c,a,-72,0
+"""
+
+
+def test_a_packets_destination_need_not_be_the_device_that_heard_it(load):
+    with pytest.raises(clnc.InputError, match=r"--where hops=0 .* --columns from,node_id,rssi "):
+        load(RELAYED)
+    with pytest.raises(clnc.InputError, match="'node_id' may be the device that heard"):
+        load(RELAYED, where="hops=0")
+    assert load(RELAYED, where="hops=0", columns="from,node_id,rssi")[0] == GAIN_DB
+
+
+def test_a_device_that_only_keeps_the_log_raises_no_question(load):
+    text = "node,src,dst,rssi,host\nb,a,b,-50,pc\nb,b,a,-52,pc\nc,b,c,-70,pc\nc,c,b,-72,pc\n"
+    assert load(text)[0] == GAIN_DB
