@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from clnc.errors import InputError
-from clnc.importing import cache_sheet, gain_sheet, headings, link_list, matrices, readers
+from clnc.importing import cache_sheet, gain_sheet, headings, link_list, listing, matrices, readers
 from clnc.importing.gains import gain_table
 from clnc.importing.matrices import Table
 from clnc.importing.readings import Readings, Request
@@ -69,7 +69,7 @@ def _links_or_matrix(
 ) -> Readings | Table:
     if isinstance(source, Sheet):
         if links := link_list.from_sheet(source, request):
-            return links
+            return listing.read(links, request)
         table = gain_sheet.parse(source, devices)
         table.remarks.append(source.name)
         return table
@@ -83,7 +83,7 @@ def _links_or_matrix(
             raise InputError(f"columns needs a list of links, and this has shape {rows.shape}")
         source = pd.DataFrame(rows)
     if isinstance(source, pd.DataFrame) and (links := link_list.from_frame(source, request)):
-        return links
+        return listing.read(links, request)
     table = matrices.from_array(
         source, f"the matrix {name}" if name else "an array", may_stack=True
     )
