@@ -3,11 +3,12 @@
 import csv
 import io
 import re
+from collections.abc import Collection
 from itertools import islice
 
 from clnc.errors import InputError
 from clnc.files import decode, is_code_page
-from clnc.importing.sheet import MAX_CELLS, SAMPLE_ROWS, Lines
+from clnc.importing.sheet import MAX_CELLS, SAMPLE_ROWS, Lines, Sheet
 
 MAX_LINES = MAX_CELLS // 3
 _BEFORE_UNIT = re.compile(r"(?<=[A-Za-z]) +(?=[(\[][A-Za-z%]+[)\]])|(?<=\d) (?=dBm?\b)")
@@ -24,16 +25,16 @@ def decoded(data: bytes, encoding: str | None, notes: list[str]) -> str:
     return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
 
 
-def lines(text: str) -> Lines:
-    """Each line's cells. A first line of JSON, as k7 traces have, is left out."""
+def sheet(text: str, blanks: Collection[str]) -> Sheet:
+    """A first line that names the delimiter, or is JSON as in a k7 trace, holds no cells."""
     if text.count("\n") > MAX_LINES:
         raise InputError(f"has more than the limit of {MAX_LINES:,} lines")
-    first = re.match(r'"?sep=(.)"?(?=\n)|\s*\{".*\}(?=[\s,;]*\n)', text[: 2**16])
+    first = re.match(r'"?sep=(.)"?(?=\n)|\s*(\{".*\})(?=[\s,;]*\n)', text[: 2**16])
     text = "\n" * first[0].count("\n") + text[first.end() :] if first else text
     delimiter = (first and first[1]) or _delimiter(text)
     # StringIO would take four bytes a character.
     stream = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="\n")
-    return _split(stream, delimiter)
+    return Sheet(_split(stream, delimiter), blanks, first_line=(first and first[2]) or "")
 
 
 def _split(stream: io.TextIOWrapper, delimiter: str) -> Lines:

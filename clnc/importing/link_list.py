@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from clnc.errors import InputError
-from clnc.importing import headings, list_layout, sheet
+from clnc.importing import headings, list_layout, named_formats, sheet
 from clnc.importing.cells import clean, counts_up, is_value, name_key
 from clnc.importing.listing import Listing
 from clnc.importing.log import Log
+from clnc.importing.named_formats import Definition
 from clnc.importing.readings import Request
 from clnc.importing.sheet import Row, Sheet
 
@@ -22,22 +23,18 @@ _INDEX = re.compile(r"|#|index|row|no\.?|unnamed: 0", re.I)
 
 def from_sheet(source: Sheet, request: Request) -> Listing | None:
     """The sheet's links, or None if it holds a matrix."""
-    rows = [row for row in source.head if any(row.cells)]
-    tagged = [
-        row for row in rows if row.cells[0].lower() in ("gain", "noise") and len(row.cells) > 3
-    ]
-    if tagged and len(tagged) >= 0.75 * len(rows) and is_value(tagged[0].cells[3]):  # TOSSIM
-        request.notes.append("note: the noise lines are not used; give noise_dbm for all devices")
-        body = rows[rows.index(tagged[0]) :]
-        return _read(source, request, body, ["", "source", "destination", "gain"], tagged=True)
-    if not rows:
+    if not (rows := [row for row in source.head if any(row.cells)]):
         return None
+    if lines := named_formats.tossim_lines(rows):
+        return _listing(source, request, named_formats.TOSSIM_HEADER, lines, named_formats.TOSSIM)
     header, body = list_layout.header_and_body(source, rows, bool(request.columns))
     if not request.columns and not list_layout.lists_links(header, body):
         return None
     if not body:
         raise InputError("lists no links")
-    return _read(source, request, body, header)
+    titles = [" ".join(row.cells) for row in rows[: -len(body) - 1]]
+    definition = named_formats.by_header(header, " ".join([source.first_line, *titles]).strip())
+    return _listing(source, request, header, body, definition)
 
 
 def from_frame(frame: pd.DataFrame, request: Request) -> Listing | None:
@@ -58,20 +55,21 @@ def from_frame(frame: pd.DataFrame, request: Request) -> Listing | None:
         cells = {n: frame.iloc[:, n].to_numpy() for n in picks}
         return Log(header, cells, np.arange(len(frame)) + 1, "row", request.blanks)
 
-    return Listing(header, range(len(header)), collect)
+    return Listing(header, range(len(header)), collect, named_formats.by_header(header))
 
 
-def _read(
-    source: Sheet, request: Request, body: list[Row], header: list[str], tagged: bool = False
+def _listing(
+    source: Sheet, request: Request, header: list[str], body: list[Row], definition: Definition
 ) -> Listing:
     repeated = header
     body = [row for row in body if row.cells != header]
-    width = sheet.common_width(body) if body and not tagged else len(header)
+    width = sheet.common_width(body) if body else len(header)
     numbered = counts_up([row.cells[0] for row in body]) and len(body) > 2
     if header and len(header) == width - 1 and numbered:
         header = ["", *header]  # R leaves out the index's heading
     unnamed = [cell for row in body for cell in row.cells[len(header) :] if cell]
-    if header and not request.columns and (any(header[width:]) or any(map(is_value, unnamed))):
+    chosen = request.columns or (definition.columns and not any(map(is_value, unnamed)))
+    if header and not chosen and (any(header[width:]) or any(map(is_value, unnamed))):
         count = len([cell for cell in header if cell])
         raise InputError(f"has {count} headings over rows of {width} cells; give {headings.OPTION}")
     header = [*header, *[""] * width][:width]
@@ -82,11 +80,9 @@ def _read(
         """Go through all the rows, and keep just the cells that count."""
         pick, lines, kept = itemgetter(*picks), array("i"), list[str]()
         for line, cells in chain(((row.line, row.cells) for row in body), source.rest):
-            if len(cells) != width or tagged or cells[0][:1] in "#% " or cells == repeated:
+            if len(cells) != width or cells[0][:1] in "#% " or cells == repeated:
                 cells = [clean(cell, source.blanks) for cell in cells]
                 if not any(cells) or sheet.is_comment(cells) or cells == repeated:
-                    continue
-                if tagged and cells[0].lower() == "noise":
                     continue
                 if len(cells) < width or any(cells[width:]):
                     raise InputError(f"line {line}: has {len(cells)} cells, and others {width}")
@@ -99,4 +95,4 @@ def _read(
         )
         return Log(header, table, np.asarray(lines), "line", source.blanks)
 
-    return Listing(header, used, collect, indexed)
+    return Listing(header, used, collect, definition, indexed)

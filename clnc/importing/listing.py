@@ -1,6 +1,7 @@
 """From a list's header and cells to readings: which columns count, and which rows."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from clnc.importing import headings, missing, row_filter
 from clnc.importing.cells import name_key
 from clnc.importing.headings import Columns
 from clnc.importing.log import Log
+from clnc.importing.named_formats import Definition
 from clnc.importing.readings import Readings, Request
 
 
@@ -18,19 +20,23 @@ class Listing(NamedTuple):
     header: list[str]
     filled: Sequence[int]  # the columns that hold anything
     collect: Callable[[list[int]], Log]  # reads these columns
+    definition: Definition
     indexed: bool = False  # the first column only counts the rows
 
 
 def read(listing: Listing, request: Request) -> Readings:
-    header, columns = listing.header, _columns(listing, request)
+    header, definition, columns = listing.header, listing.definition, _columns(listing, request)
     spellings = [headings.spelling(header, n) for n in columns[:3]]
     if request.transpose:
         columns = columns._replace(sender=columns.receiver, receiver=columns.sender)
     log, doubts = _good_rows(listing, columns, request)
-    sent_dbm = None
+    layout, sent_dbm = f"{definition.name}, {headings.describe(header, columns)}", None
     if columns.power is not None:
         marked = missing.rows(log, [columns.power], request)
         sent_dbm = np.where(marked, np.nan, log.numbers(columns.power)[0].real)
+    elif definition.sent_dbm is not None and len(request.columns) < 4:
+        sent_dbm = np.full(len(log.origins), definition.sent_dbm)
+        layout += f", less the first line's transmit power of {definition.sent_dbm:g} dBm"
     devices, names, numbered = log.devices(columns[:2])
     if not request.columns:
         doubts += _other_receivers(log, devices, names, spellings)
@@ -41,7 +47,7 @@ def read(listing: Listing, request: Request) -> Readings:
         devices[:, 0],
         devices[:, 1],
         values,
-        f"a list of links, {headings.describe(header, columns)}",
+        layout,
         lambda row: log.place(row, columns.value),
         heading=header[columns.value],
         unit=unit,
@@ -54,7 +60,8 @@ def read(listing: Listing, request: Request) -> Readings:
 
 
 def _columns(listing: Listing, request: Request) -> Columns:
-    header, names, used = listing.header, request.columns, listing.filled[listing.indexed :]
+    header, used = listing.header, listing.filled[listing.indexed :]
+    names = request.columns or listing.definition.columns
     columns = headings.chosen(header, names) if names else headings.choose(header, used)
     return headings.with_time(header, columns, request.time) if request.trace else columns
 
@@ -64,6 +71,8 @@ def _good_rows(listing: Listing, columns: Columns, request: Request) -> tuple[Lo
     header, conditions = listing.header, row_filter.Conditions()
     for name, value in request.where:
         conditions.setdefault(headings.place_of(header, name), []).append(value)
+    for name, value in listing.definition.good.items():
+        conditions.setdefault(headings.place_of(header, name), [value])
     spare = [n for n in listing.filled if n not in (*columns, *conditions)]
     suspects = [n for n in spare if row_filter.may_disqualify(header[n])]
     devices = [n for n in spare if headings.names_a_device(header[n])]
@@ -71,7 +80,8 @@ def _good_rows(listing: Listing, columns: Columns, request: Request) -> tuple[Lo
         [n for n in {*columns, *conditions, *suspects, *devices} if n is not None]
     )
     doubts = row_filter.keep(log, conditions, suspects, request)
-    missing.drop_rows(log, columns[:2], request)
+    blanks = request.blanks | {""} if listing.definition.blank_ends else request.blanks
+    missing.drop_rows(log, columns[:2], replace(request, blanks=blanks))
     if columns.time is not None:
         missing.drop_rows(log, [columns.time], request)
     if unused := [headings.called(header, n) for n in spare if n not in conditions]:

@@ -99,7 +99,7 @@ def _text(source: Source) -> Content:
         return octave.read(text)
     if source.part:
         raise InputError(f"is a text file, which has no part named {source.part!r}")
-    return Sheet(delimited.lines(text), source.request.blanks)
+    return delimited.sheet(text, source.request.blanks)
 
 
 def _refuse(source: Source) -> Content:

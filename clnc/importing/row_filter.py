@@ -62,8 +62,8 @@ def keep(log: Log, conditions: Conditions, suspects: list[int], request: Request
     for column in suspects:
         if _CHECKSUM.fullmatch(_said(log, column)):
             values = _counts(log, column).keys()
-            if values <= _YES | _NO and values & _YES and values & _NO:
-                conditions[column] = sorted(values & _YES)
+            if values <= _YES | _NO and values & _NO:
+                conditions[column] = sorted(values & _YES) or ["1"]
     _apply(log, conditions, request.notes)
     causes, options = [], []
     for column in () if request.trust_values else suspects:
@@ -108,7 +108,8 @@ def _apply(log: Log, conditions: Conditions, notes: list[str]) -> None:
         said.append(f"{headings.called(log.header, column)} is {allowed}")
         if not (good := good & fits).any():
             raise InputError(
-                f"has no row in which {' and '.join(said)}; that column has {_tally(log, column)}"
+                f"has no row in which {' and '.join(said)}; that column has {_tally(log, column)}; "
+                "choose among those with --where (where= in Python)"
             )
     if conditions:
         log.keep(good, f"since a row counts only if {' and '.join(said)}", notes)

@@ -41,10 +41,13 @@ class Sheet:
         head: the first rows, without comments and bare empty lines. Rows of empty cells stay.
         comments: those among the first rows, without their mark.
         rest: the lines after the head.
+        first_line: the JSON above the rows, if there is any.
     """
 
-    def __init__(self, lines: Lines, blanks: Collection[str] = (), name: str = "") -> None:
-        self.rest, self.blanks, self.name = lines, blanks, name
+    def __init__(
+        self, lines: Lines, blanks: Collection[str] = (), name: str = "", first_line: str = ""
+    ) -> None:
+        self.rest, self.blanks, self.name, self.first_line = lines, blanks, name, first_line
         self.comments: list[Row] = []
         self.head = list(islice(self._tidy_rows(), 2 * SAMPLE_ROWS))
 

@@ -102,6 +102,8 @@ def test_a_failed_checksum_drops_its_row(load, heading, good, bad):
 
 def test_where_overrules_the_checksum(load):
     assert load(log("crc", 0, 1), where="crc=0")[0] == GAIN_DB
+    with pytest.raises(clnc.InputError, match=r"no row in which 'crc' is 1.*--where"):
+        load(log("crc", 0, 0))
 
 
 @pytest.mark.parametrize(
