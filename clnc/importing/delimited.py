@@ -9,6 +9,7 @@ from itertools import islice
 from clnc.errors import InputError
 from clnc.files import decode, is_code_page
 from clnc.importing.sheet import MAX_CELLS, SAMPLE_ROWS, Lines, Sheet
+from clnc.importing.unknown import UnknownLayout
 
 MAX_LINES = MAX_CELLS // 3
 _BEFORE_UNIT = re.compile(r"(?<=[A-Za-z]) +(?=[(\[][A-Za-z%]+[)\]])|(?<=\d) (?=dBm?\b)")
@@ -20,6 +21,11 @@ def decoded(data: bytes, encoding: str | None, notes: list[str]) -> str:
         text = data.decode(encoding).lstrip("\ufeff") if encoding else decode(data)
     except (LookupError, UnicodeError) as error:
         raise InputError(f"cannot be read as {encoding}: {error}") from None
+    except InputError:
+        if b"\0" not in data[:1024]:  # it may be text in another encoding
+            raise
+        start = data[:1024].split(b"\0")[0] or data[:16]
+        raise UnknownLayout("it is no text, and begins with", start.decode("latin-1")) from None
     if not encoding and is_code_page(data, text):
         notes.append("note: read as Windows-1252; if names look wrong, give the encoding")
     return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
@@ -29,12 +35,12 @@ def sheet(text: str, blanks: Collection[str]) -> Sheet:
     """A first line that names the delimiter, or is JSON as in a k7 trace, holds no cells."""
     if text.count("\n") > MAX_LINES:
         raise InputError(f"has more than the limit of {MAX_LINES:,} lines")
-    first = re.match(r'"?sep=(.)"?(?=\n)|\s*(\{".*\})(?=[\s,;]*\n)', text[: 2**16])
+    first = re.match(r'"?sep=(.)"?(?=\n)|\s*(\{".*\})(?=[\s,;]*(\n|$))', text[: 2**16])
     text = "\n" * first[0].count("\n") + text[first.end() :] if first else text
     delimiter = (first and first[1]) or _delimiter(text)
     # StringIO would take four bytes a character.
     stream = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="\n")
-    return Sheet(_split(stream, delimiter), blanks, first_line=(first and first[2]) or "")
+    return Sheet(_split(stream, delimiter), blanks, "", (first and first[2]) or "", delimiter)
 
 
 def _split(stream: io.TextIOWrapper, delimiter: str) -> Lines:

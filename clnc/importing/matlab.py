@@ -30,7 +30,10 @@ Named = Iterator[tuple[str, Any]]
 
 
 def read(data: bytes, part: str, notes: list[str]) -> dict[str, np.ndarray]:
-    """The numeric arrays, named as in MATLAB: `G`, `net.G` or `runs{2}`."""
+    """The numeric arrays, named as in MATLAB: `G`, `net.G` or `runs{2}`.
+
+    An object, such as a table, is in a format of MATLAB's own; its array holds its class's name.
+    """
     # Run by its path, so that the child does not load the rest of the importer.
     command = [sys.executable, "-P", __file__, json.dumps(part)]
     env = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OMP_NUM_THREADS": "1"}
@@ -69,6 +72,12 @@ def _flattened(name: str, value: Any) -> Named:
         yield name, _dense(value)
     elif not isinstance(value, np.ndarray):
         return
+    elif type(value).__name__ == "MatlabOpaque":
+        *own, _, kind = (
+            np.str_(each.decode() if isinstance(each, bytes) else each)
+            for each in value.item(0)[:-1]
+        )
+        yield (own[0] if name == "None" else name), np.array(kind)
     elif value.dtype.names:
         for place, record in enumerate(value.ravel("F"), start=1):
             prefix = name if value.size == 1 else f"{name}({place})"
@@ -108,7 +117,9 @@ def _hdf5(data: bytes, part: str, notes: list[str]) -> Named:
     asked = part.replace(".", "/")
     for path in [asked] if asked in items else [path for path in items if path[0] != "#"]:
         name, item = path.replace("/", "."), items[path]
-        if "MATLAB_sparse" in item.attrs and f"{path}/data" in items:
+        if "MATLAB_object_decode" in item.attrs:
+            yield name, np.array(item.attrs["MATLAB_class"], dtype=str)
+        elif "MATLAB_sparse" in item.attrs and f"{path}/data" in items:
             values, rows, starts = (numbers(items[f"{path}/{key}"]) for key in ("data", "ir", "jc"))
             shape = (int(item.attrs["MATLAB_sparse"]), len(starts) - 1)
             yield name, _dense(scipy.sparse.csc_array((values, rows, starts), shape))

@@ -12,6 +12,7 @@ import scipy.sparse
 from clnc.errors import InputError, number, whole
 from clnc.importing import headings
 from clnc.importing.sheet import MAX_CELLS, distinct_names
+from clnc.importing.unknown import UnknownLayout
 from clnc.problem import MAX_DEVICES
 
 
@@ -111,8 +112,11 @@ def _the_one(found: list[str], arrays: Mapping[str, np.ndarray]) -> str:
         for n in found or arrays
         if arrays[n].size > 1
     ]
-    held = ", ".join(listed[:20]) or "none"
-    raise InputError(f"name one of its matrices ({held}) after a colon, as in data.mat:G")
+    if not listed:
+        raise UnknownLayout("it has no matrix of numbers, only", ", ".join(arrays))
+    raise InputError(
+        f"name one of its matrices ({', '.join(listed[:20])}) after a colon, as in data.mat:G"
+    )
 
 
 def _is_flags(array: np.ndarray) -> bool:

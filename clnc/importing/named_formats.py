@@ -9,7 +9,7 @@ from clnc.importing.cells import as_number, has_number, name_key
 from clnc.importing.sheet import Row
 
 # A spreadsheet that saves the first line again doubles its quotes, so it is not parsed as JSON.
-_SENT_POWER = re.compile(r'"txpower"+\s*:\s*"*([^\s,;"}]*)')
+_SENT_POWER = re.compile(r'\btxpower"*\s*:\s*"*([^\s,;"}]*)')
 
 
 @dataclass(frozen=True)

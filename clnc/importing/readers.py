@@ -16,6 +16,7 @@ from clnc.files import MAX_FILE_BYTES, PathLike, check_unpacked_size, read_bytes
 from clnc.importing import delimited, matlab, octave, workbook
 from clnc.importing.readings import Request
 from clnc.importing.sheet import MAX_CELLS, Sheet
+from clnc.importing.unknown import UnknownLayout
 
 Content = Sheet | dict[str, np.ndarray]
 
@@ -90,7 +91,17 @@ def _array(data: bytes) -> np.ndarray | None:
 
 
 def _matlab(source: Source) -> Content:
-    return matlab.read(source.data, source.part, source.request.notes)
+    found = matlab.read(source.data, source.part, source.request.notes)
+    objects = {name: f"{name}: {each}" for name, each in found.items() if each.dtype.kind == "U"}
+    arrays = {name: each for name, each in found.items() if name not in objects}
+    listed = ", ".join(objects.values())
+    if source.part in objects or (
+        objects and not any(min(each.shape, default=1) > 1 for each in arrays.values())
+    ):
+        raise UnknownLayout("only MATLAB can read, and export with writetable, its objects", listed)
+    if objects:
+        source.request.notes.append(f"note: MATLAB's objects are not read: {listed!r}")
+    return arrays
 
 
 def _text(source: Source) -> Content:

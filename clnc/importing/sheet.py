@@ -13,6 +13,7 @@ from clnc.problem import MAX_DEVICES, MAX_FILES
 
 MAX_CELLS = 25_000_000
 SAMPLE_ROWS = 50
+HEAD_ROWS = 2 * SAMPLE_ROWS
 
 Lines = Iterator[tuple[int, list[str]]]  # each line's number from 1, and its raw cells
 
@@ -45,11 +46,17 @@ class Sheet:
     """
 
     def __init__(
-        self, lines: Lines, blanks: Collection[str] = (), name: str = "", first_line: str = ""
+        self,
+        lines: Lines,
+        blanks: Collection[str] = (),
+        name: str = "",
+        first_line: str = "",
+        delimiter: str = ",",
     ) -> None:
-        self.rest, self.blanks, self.name, self.first_line = lines, blanks, name, first_line
+        self.rest, self.blanks, self.name = lines, blanks, name
+        self.first_line, self.delimiter = first_line, delimiter
         self.comments: list[Row] = []
-        self.head = list(islice(self._tidy_rows(), 2 * SAMPLE_ROWS))
+        self.head = list(islice(self._tidy_rows(), HEAD_ROWS))
 
     def rows(self, too_many: str) -> list[Row]:
         """Every row of a table that has one for each device; `too_many` ends the error if not."""

@@ -1,23 +1,34 @@
 """Find the gains, caches or wants in whatever the user gave: a file, an array, a frame or a graph."""
 
 import os
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from clnc.errors import InputError
-from clnc.importing import cache_sheet, gain_sheet, headings, link_list, listing, matrices, readers
+from clnc.importing import (
+    cache_sheet,
+    gain_sheet,
+    headings,
+    link_list,
+    listing,
+    matrices,
+    readers,
+    unknown,
+)
 from clnc.importing.gains import gain_table
 from clnc.importing.matrices import Table
 from clnc.importing.readings import Readings, Request
-from clnc.importing.sheet import Sheet, positions
+from clnc.importing.sheet import HEAD_ROWS, Sheet, positions
 
 
 def is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
+@unknown.advising(unknown.EXPORT_CACHES)
 def read_caches(source: Any, encoding: str | None, notes: list[str], role: str = "caches") -> Table:
     """The caches, or the "wants": a table of 0 and 1, with a row for each device."""
     sheet_name = "want|request" if role == "wants" else "cache"
@@ -41,6 +52,7 @@ def read_caches(source: Any, encoding: str | None, notes: list[str], role: str =
     return table
 
 
+@unknown.advising(unknown.EXPORT_GAINS)
 def read_gains(source: Any, request: Request, devices: int | None) -> Table:
     """The gains in dB, with a row for each sender. `devices` is their number, if it is known."""
     name = ""
@@ -54,27 +66,26 @@ def read_gains(source: Any, request: Request, devices: int | None) -> Table:
                 else min(source)
             )
             source = source[name]
-    found = _links_or_matrix(source, name, request, devices)
-    if isinstance(found, Table) and request.where:
-        raise InputError("is no list of links, so it has no rows for --where (where=) to choose")
-    if isinstance(found, Table):
-        found = _from_matrix(found, request)
-    if isinstance(source, Sheet) and source.name:
-        found.layout = f"sheet {source.name}, {found.layout}"
-    return gain_table(found, request)
-
-
-def _links_or_matrix(
-    source: Any, name: str, request: Request, devices: int | None
-) -> Readings | Table:
     if isinstance(source, Sheet):
-        if links := link_list.from_sheet(source, request):
-            return listing.read(links, request)
-        table = gain_sheet.parse(source, devices)
-        table.remarks.append(source.name)
+        table = _from_sheet(source, request, devices)
+        table.layout = f"sheet {source.name}, {table.layout}" if source.name else table.layout
         return table
+    return gain_table(_from_object(source, name, request), request)
+
+
+def _from_sheet(source: Sheet, request: Request, devices: int | None) -> Table:
+    with nullcontext() if request.columns else unknown.doubting(source):
+        if links := link_list.from_sheet(source, request):
+            return gain_table(listing.read(links, request), request)
+        table = gain_sheet.parse(source, devices)
+    table.remarks.append(source.name)
+    return gain_table(_from_matrix(table, request), request)
+
+
+def _from_object(source: Any, name: str, request: Request) -> Readings:
     if hasattr(source, "edges") and not isinstance(source, pd.DataFrame):
-        return matrices.from_graph(source, "gain" if request.linear else "gain_db")
+        attribute = "gain" if request.linear else "gain_db"
+        return _from_matrix(matrices.from_graph(source, attribute), request)
     if request.columns and not isinstance(source, pd.DataFrame):
         if (
             np.ndim(rows := np.array(source, dtype=object if isinstance(source, list) else None))
@@ -88,16 +99,20 @@ def _links_or_matrix(
         source, f"the matrix {name}" if name else "an array", may_stack=True
     )
     table.remarks.append(name)
-    return table
+    return _from_matrix(table, request)
 
 
 def _from_matrix(table: Table, request: Request) -> Readings:
     *stacked, count, columns = table.values.shape
     frames = stacked[0] if stacked else 1
+    if request.where:
+        raise InputError("is no list of links, so it has no rows for --where (where=) to choose")
     if request.trace and not stacked:
         raise InputError("is one matrix; a trace needs a stack of matrices, or a log with times")
     if count != columns:
-        raise InputError(f"is not square: {count} rows of {columns} gains{headings.IF_A_LIST}")
+        rows = ([f"{value:.10g}" for value in row[:HEAD_ROWS]] for row in table.values)
+        with unknown.doubting(Sheet(enumerate(rows, start=1))):
+            raise InputError(f"is not square: {count} rows of {columns} gains{headings.IF_A_LIST}")
     across = np.arange(count)
     if table.rows and table.columns:
         across = np.argsort(positions(table.rows, table.columns, "the rows", "the columns"))
