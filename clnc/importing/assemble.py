@@ -139,11 +139,11 @@ def _read_tables(
     sources: dict[str, Any], labels: dict[str, str], request: Request
 ) -> tuple[Table, dict[str, Table]]:
     """The gains, and whichever of the caches and the wants are given, with one order of devices."""
-    tables, devices = {}, None
+    tables, devices, files = {}, None, list[str]()
     for role in (role for role in ("caches", "wants") if sources[role] is not None):
         with blaming(labels[role]):
-            tables[role] = read_caches(sources[role], request.encoding, request.notes, role)
-        devices = devices or len(tables[role].values)
+            tables[role] = read_caches(sources[role], request, role, files)
+        devices, files = devices or len(tables[role].values), tables[role].columns or []
     with blaming(labels["gains"]):
         links = read_gains(sources["gains"], request, devices)
     for role, table in tables.items():

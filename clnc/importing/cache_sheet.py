@@ -1,24 +1,28 @@
 """Caches or wants in a spreadsheet: a row for each device and a column for each file."""
 
 import re
+from collections.abc import Collection
+from functools import partial
 
 import numpy as np
 
 from clnc.errors import InputError, whole
-from clnc.importing import margins, sheet
-from clnc.importing.cells import as_flag, as_index, counts_up
+from clnc.importing import extras, margins, sheet
+from clnc.importing.cells import as_flag, as_index, counts_up, name_key
 from clnc.importing.matrices import Table
 from clnc.importing.sheet import Row
 from clnc.problem import MAX_DEVICES
 
 _HEADING = re.compile(r"(device|node|user|ud|ue|name|id|mac|address|index)s?", re.I)
 _CORNER = re.compile(rf"|{_HEADING.pattern}([\W_].*)?", re.I)
+_PROSE = re.compile(r"[^\W\d].{3}")
 
 
-def parse(rows: list[Row]) -> Table:
+def parse(rows: list[Row], known_files: Collection[str]) -> Table:
     """A blank cell means "not held" only in a table of ticks, which has no 0 or FALSE."""
     for tidy in (margins.without_title, margins.without_blanks, margins.names_first):
         rows = tidy(rows, _is_value)
+    rows, skipped = extras.without(rows, partial(_is_extra, {*map(name_key, known_files)}))
     width = sheet.common_width(rows[1:] or rows)
     top = rows[0]
     headed = sheet.mostly_text(top.cells, _is_value) or _is_numbered_header(top.cells)
@@ -49,7 +53,17 @@ def parse(rows: list[Row]) -> Table:
         sheet.distinct_names(devices) if labelled else None,
         sheet.distinct_names(files) if headed else None,
         lambda device, file: body[device].place(file + labelled),
+        skipped=skipped,
     )
+
+
+def _is_extra(known_files: Collection[str], label: str, cells: list[str]) -> bool:
+    """One slip among marks, or a short mark that is not known, must not cost a file its column."""
+    if name_key(label) in known_files:
+        return False
+    if extras.is_hinted(label):
+        return not cells or sheet.mostly_text(cells, _is_value)
+    return not any(map(_is_value, cells)) and any(map(_PROSE.search, cells))
 
 
 def _is_value(cell: str) -> bool:

@@ -1,8 +1,16 @@
 """Gains in a sheet as a square matrix."""
 
 from clnc.errors import InputError, whole
-from clnc.importing import margins, sheet
-from clnc.importing.cells import as_index, as_values, counts_up, is_value, name_key, unit
+from clnc.importing import extras, margins, sheet
+from clnc.importing.cells import (
+    as_index,
+    as_values,
+    counts_up,
+    has_number,
+    is_value,
+    name_key,
+    unit,
+)
 from clnc.importing.headings import IF_A_LIST
 from clnc.importing.matrices import Table
 from clnc.importing.sheet import Row, Sheet
@@ -16,7 +24,11 @@ def parse(source: Sheet, devices: int | None) -> Table:
     above = [*everything[: len(everything) - len(rows)], *source.comments]
     if source.comments and source.comments[-1].line < rows[0].line:
         rows = _commented_names(source.comments[-1], rows) + rows
-    table = _best_reading(rows, devices)
+    units = _unit_rows(rows)
+    table = _best_reading([row for row in rows if row not in units], devices)
+    table.unit = max([table.unit, *(each for row in units for each in extras.units(row)[1:])])
+    table.skipped = [*(f"line {row.line} (units)" for row in units), *table.skipped]
+    above += units
     table.remarks = [" ".join(row.cells) for row in above]
     return table
 
@@ -30,19 +42,34 @@ def _commented_names(comment: Row, rows: list[Row]) -> list[Row]:
     return [Row(comment.line, ["", *cells][-len(side) - 1 :])]
 
 
+def _unit_rows(rows: list[Row]) -> list[Row]:
+    """The rows in which most cells are units, unless all are, or a device has the row."""
+    found = [
+        row
+        for row in rows
+        if 2 * sum(map(bool, extras.units(row)[1:])) > sum(map(bool, row.cells[1:]))
+        if row is rows[0] or not row.cells[0] or row.cells[0] not in rows[0].cells
+    ]
+    return found if len(found) < sum(any(row.cells) for row in rows) else []
+
+
 def _best_reading(rows: list[Row], devices: int | None) -> Table:
     trimmed = margins.without_blanks(rows, is_value)
     # In a matrix without names, an empty row or column may be a device with no links that way.
     tables, errors = [], []
     right = max(len(row.cells) for row in trimmed)
+    trimmed = margins.names_first(trimmed, is_value)
+    inner, skipped = _without_extras(trimmed)
     for reading in (
+        *([inner] if skipped else []),
         rows,
         [row for row in rows if any(row.cells)],
         [Row(row.line, row.cells[:right]) for row in rows],
-        margins.names_first(trimmed, is_value),
+        trimmed,
     ):
         try:
             tables.append(_matrix(reading, devices))
+            tables[-1].skipped = skipped if reading is inner else ()
         except InputError as error:
             errors.append(error)
         if tables and devices in (None, len(tables[-1].values)):
@@ -50,6 +77,21 @@ def _best_reading(rows: list[Row], devices: int | None) -> Table:
     if tables:
         return tables[0]
     raise min(errors, key=lambda error: "square" in str(error))
+
+
+def _without_extras(rows: list[Row]) -> tuple[list[Row], list[str]]:
+    """A device has both a row and a column. Any other label stays if it may have gains."""
+    devices = {name_key(row.cells[0]) for row in rows[1:]} & {*map(name_key, rows[0].cells)} - {""}
+    named = not all(map(is_value, devices))
+
+    def is_extra(label: str, cells: list[str]) -> bool:
+        if name_key(label) in devices:
+            return False
+        if any(map(has_number, cells)):
+            return extras.is_hinted(label) or (named and not label)
+        return extras.is_hinted(label) or named or not all(map(is_value, cells))
+
+    return extras.without(rows, is_extra)
 
 
 def _name_margins(rows: list[Row], width: int, devices: int | None) -> tuple[bool, bool]:
@@ -78,7 +120,8 @@ def _matrix(rows: list[Row], devices: int | None) -> Table:
     top, body = rows[0], rows[headed:]
     whole("the number of devices", len(body), 1, MAX_DEVICES)
     if len(body) != width - labelled:
-        raise InputError(f"is not square: {len(body)} rows of {width - labelled} gains{IF_A_LIST}")
+        cause = f"is not square: {len(body)} rows of {width - labelled} gains"
+        raise InputError(cause + (_one_axis_only(top, body) or IF_A_LIST))
     senders = receivers = None
     if headed:
         names = [(top.place(c), top.cells[c]) for c in range(labelled, width)]
@@ -107,3 +150,15 @@ def _matrix(rows: list[Row], devices: int | None) -> Table:
         unit=max(unit(cell) for row in body for cell in row.cells[labelled:]),
         corner=top.cells[0] if headed and labelled else "",
     )
+
+
+def _one_axis_only(top: Row, body: list[Row]) -> str:
+    """What to do about the names that lack a row or a column, if most have both."""
+    columns = {name_key(cell): cell for cell in top.cells[1:]}
+    rows = {name_key(row.cells[0]): row.cells[0] for row in body}
+    odd = [
+        repr(name) for key, name in (columns | rows).items() if (key in rows) != (key in columns)
+    ]
+    if not 0 < len(odd) < len(columns.keys() & rows.keys()) or is_value(top.cells[1]):
+        return ""
+    return f"; give {' and '.join(odd[:5])} both a row and a column, or delete it"

@@ -13,6 +13,7 @@ from clnc.importing.readings import Readings, Request
 from clnc.radio.traces import MAX_GAINS
 
 REPEATS = ("mean", "median", "min", "max", "last")
+_WATTS = (("w",), ("watt",), ("watts",))
 
 
 def gain_table(readings: Readings, request: Request) -> Table:
@@ -93,9 +94,9 @@ def _from_linear(readings: Readings, request: Request) -> np.ndarray:
         if (values > 0).any() and len(found) <= MOST_MARKERS:
             advice = f"if that marks missing values, {missing_option(map(spelt, found))}"
         raise InputError(f"{place}: {values[negative][0]:g} cannot be a linear gain; {advice}")
-    if readings.unit:
+    if "db" in readings.unit:
         raise InputError("has cells in dB, so the gains are not linear")
-    in_watts = headings.words(readings.heading)[-1:] in (("w",), ("watt",), ("watts",))
+    in_watts = headings.words(readings.unit or readings.heading)[-1:] in _WATTS
     if in_watts:
         request.notes.append("note: the values are in watts, and 1 W is 30 dBm")
     return 10 * np.log10(np.where(values > 0, values, np.nan)) + 30 * in_watts

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 
 from clnc.errors import InputError
+from clnc.importing import extras
+from clnc.importing.cells import counts_up
 from clnc.importing.sheet import SAMPLE_ROWS, Row, mostly_text
 
 
@@ -39,6 +41,9 @@ def names_first(rows: list[Row], is_value: Callable[[str], bool]) -> list[Row]:
     first, last = ([row.cells[column] for row in body] for column in (0, -1))
     ragged = any(len(row.cells) != width for row in body)
     if ragged or len(body) < 2 or mostly_text(first, is_value) or not mostly_text(last, is_value):
+        return rows
+    numbered, repeats = len(body) > 2 and counts_up(first), 2 * len({*last} - {""}) <= len(last)
+    if numbered or repeats or extras.is_hinted(rows[0].cells[-1]):  # these are remarks
         return rows
     return [row.select([width - 1, *range(width - 1)]) for row in rows]
 

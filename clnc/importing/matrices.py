@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -34,6 +34,7 @@ class Table:
     corner: str = ""
     remarks: list[str] = field(default_factory=list)  # titles, comments and the table's own name
     trace: np.ndarray | None = None
+    skipped: Sequence[str] = ()  # the places of a sheet's units, totals and remarks
 
 
 def from_array(source: Any, layout: str = "an array", may_stack: bool = False) -> Table:

@@ -107,7 +107,8 @@ def _no_gains(readings: Readings, gain_db: np.ndarray, request: Request) -> Iter
     known, raw = gain_db[heard], readings.values[heard].real
     span = f"from {known.min():.4g} to {known.max():.4g}"
     positive = not _are_snrs(request) and _mostly_positive(known)
-    ratios = raw[raw > 0] if _is_in_db(readings, request) and not readings.unit else raw[:0]
+    may_be_linear = _is_in_db(readings, request) and "db" not in readings.unit
+    ratios = raw[raw > 0] if may_be_linear else raw[:0]
     if ratios.size and (np.median(ratios) <= 1 if positive else 0 <= raw.min() <= raw.max() <= 1):
         yield _as_ratios(ratios, request)
     elif request.loss and known.max() > 0 and _mostly_positive(known):

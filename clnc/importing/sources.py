@@ -1,6 +1,7 @@
 """Find the gains, caches or wants in whatever the user gave: a file, an array, a frame or a graph."""
 
 import os
+from collections.abc import Sequence
 from contextlib import nullcontext
 from typing import Any
 
@@ -29,15 +30,15 @@ def is_path(source: object) -> bool:
 
 
 @unknown.advising(unknown.EXPORT_CACHES)
-def read_caches(source: Any, encoding: str | None, notes: list[str], role: str = "caches") -> Table:
-    """The caches, or the "wants": a table of 0 and 1, with a row for each device."""
+def read_caches(source: Any, request: Request, role: str, known_files: Sequence[str]) -> Table:
+    """The "caches" or the "wants": a table of 0 and 1, with a row for each device."""
+    request = Request(encoding=request.encoding, notes=request.notes)  # the rest is about gains
     sheet_name = "want|request" if role == "wants" else "cache"
     if not is_path(source):
         table = matrices.from_array(source)
-    elif isinstance(
-        found := readers.read(source, sheet_name, Request(encoding=encoding, notes=notes)), Sheet
-    ):
-        table = cache_sheet.parse(found.rows(""))
+    elif isinstance(found := readers.read(source, sheet_name, request), Sheet):
+        table = cache_sheet.parse(found.rows(""), known_files)
+        _note_skipped(table, role, request)
     else:
         name = next(iter(found)) if len(found) == 1 else matrices.pick_caches(found, role)
         table = matrices.from_array(found[name], f"the matrix {name}".strip())
@@ -79,7 +80,13 @@ def _from_sheet(source: Sheet, request: Request, devices: int | None) -> Table:
             return gain_table(listing.read(links, request), request)
         table = gain_sheet.parse(source, devices)
     table.remarks.append(source.name)
+    _note_skipped(table, "gains", request)
     return gain_table(_from_matrix(table, request), request)
+
+
+def _note_skipped(table: Table, role: str, request: Request) -> None:
+    if table.skipped:
+        request.notes.append(f"note: skipped in the {role}: {', '.join(table.skipped)}")
 
 
 def _from_object(source: Any, name: str, request: Request) -> Readings:
