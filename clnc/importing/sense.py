@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clnc.errors import InputError
-from clnc.importing import headings
+from clnc.importing import extras, headings
 from clnc.importing.cells import (
     MOST_MARKERS,
     as_index,
@@ -80,6 +80,8 @@ def _no_devices(readings: Readings) -> Iterator[Doubt]:
     names, sends = readings.names or [], np.bincount(readings.senders, minlength=readings.devices)
     few = sum((as_index(name) or 0) >= 254 for name in names) < 2
     for device, name in enumerate(names):
+        if extras.is_total(name):
+            yield Doubt(f"{name!r} looks like a total, and no device; delete it from the table")
         if is_broadcast(name) or (few and not sends[device] and _SHORT_BROADCAST.fullmatch(name)):
             others = (readings.senders != device) & (readings.receivers != device)
             advice = "delete it from the table"

@@ -137,3 +137,9 @@ def test_many_links_on_the_lowest_value_give_a_warning(filled, warned):
         f"warning: {filled} of 30 links have exactly the lowest value, -100; .* --missing -100"
     )
     assert bool(re.search(warning, said[0])) == ("warning" in said[0]) == warned
+
+
+def test_the_margins_of_a_pivot_table_are_no_device():
+    frame = pd.DataFrame({"tx": ["a", "b"], "rx": ["b", "a"], "gain": [-60, -62]})
+    with pytest.raises(clnc.InputError, match="'All' looks like a total"):
+        clnc.import_problem(frame.pivot_table("gain", "tx", "rx", margins=True), cached_share=1)
