@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from itertools import chain
+from itertools import chain, zip_longest
 from operator import itemgetter
 from sys import intern
 
@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from clnc.errors import InputError
-from clnc.importing import headings, list_layout, named_formats, sheet
+from clnc.importing import extras, headings, list_layout, named_formats, sheet
 from clnc.importing.cells import clean, counts_up, is_value, name_key
 from clnc.importing.listing import Listing
 from clnc.importing.log import Log
@@ -30,10 +30,16 @@ def from_sheet(source: Sheet, request: Request) -> Listing | None:
     header, body = list_layout.header_and_body(source, rows, bool(request.columns))
     if not request.columns and not list_layout.lists_links(header, body):
         return None
-    if not body:
-        raise InputError("lists no links")
     titles = [" ".join(row.cells) for row in rows[: -len(body) - 1]]
     definition = named_formats.by_header(header, " ".join([source.first_line, *titles]).strip())
+    if header and body and any(units := extras.units(body[0])):
+        request.notes.append(f"note: skipped in the gains: line {body.pop(0).line} (units)")
+        header = [  # watts change what a column means, so its heading must tell of them
+            f"{heading} ({unit})" if "w" in unit else heading
+            for heading, unit in zip_longest(header, units[: len(header)], fillvalue="")
+        ]
+    if not body:
+        raise InputError("lists no links")
     return _listing(source, request, header, body, definition)
 
 
