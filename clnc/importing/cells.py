@@ -25,6 +25,7 @@ _BROADCAST = re.compile(
     r"|ff02::\w+|\^all|\*|b(road)?cast"
 )
 MISSING = "<NA>"  # it reads as no number, but is not taken for a blank that nobody explained
+UNCOMPUTED = "=?"  # in place of a formula with no value; it is neither a number nor a name
 MAX_CELL_CHARACTERS = 1_000
 MOST_MARKERS = 20  # more different bad values than this are no markers
 

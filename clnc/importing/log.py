@@ -11,6 +11,7 @@ import pandas as pd
 from clnc.errors import InputError, whole
 from clnc.importing.cells import (
     MAX_CELL_CHARACTERS,
+    UNCOMPUTED,
     as_index,
     as_text,
     as_times,
@@ -48,7 +49,10 @@ class Log:
         """Which text each cell is, row by row, and the different texts as they first appear."""
         cells = np.column_stack([self.cells[column].astype(object) for column in columns])
         codes, different = pd.factorize(cells.ravel(), use_na_sentinel=False)
-        return codes, [clean(as_text(cell), self.blanks) for cell in different]
+        texts = [clean(as_text(cell), self.blanks) for cell in different]
+        if UNCOMPUTED in texts:
+            raise InputError(f"has a cell of {UNCOMPUTED!r}, which is no value")
+        return codes, texts
 
     def devices(self, ends: Sequence[int]) -> tuple[np.ndarray, list[str], bool]:
         """Each row's two devices, their names, and whether those are numbers and so have an order."""

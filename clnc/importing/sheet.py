@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clnc.errors import InputError
-from clnc.importing.cells import MAX_CELL_CHARACTERS, clean, name_key
+from clnc.importing.cells import MAX_CELL_CHARACTERS, UNCOMPUTED, clean, name_key
 from clnc.problem import MAX_DEVICES, MAX_FILES
 
 MAX_CELLS = 25_000_000
@@ -43,6 +43,7 @@ class Sheet:
         comments: those among the first rows, without their mark.
         rest: the lines after the head.
         first_line: the JSON above the rows, if there is any.
+        uncomputed: a workbook's first formula that has no value, such as "B2".
     """
 
     def __init__(
@@ -55,6 +56,7 @@ class Sheet:
     ) -> None:
         self.rest, self.blanks, self.name = lines, blanks, name
         self.first_line, self.delimiter = first_line, delimiter
+        self.uncomputed = ""
         self.comments: list[Row] = []
         self.head = list(islice(self._tidy_rows(), HEAD_ROWS))
 
@@ -102,7 +104,7 @@ def distinct_names(placed: Sequence[tuple[str, str]]) -> list[str]:
     """The names from (place, name) pairs, none of them blank or repeated."""
     seen: dict[str, str] = {}
     for place, name in placed:
-        if not name:
+        if name in ("", UNCOMPUTED):
             raise InputError(f"{place}: the name is missing")
         if seen.setdefault(name_key(name), place) != place:
             raise InputError(

@@ -18,6 +18,7 @@ from clnc.importing import (
     matrices,
     readers,
     unknown,
+    workbook,
 )
 from clnc.importing.gains import gain_table
 from clnc.importing.matrices import Table
@@ -37,7 +38,8 @@ def read_caches(source: Any, request: Request, role: str, known_files: Sequence[
     if not is_path(source):
         table = matrices.from_array(source)
     elif isinstance(found := readers.read(source, sheet_name, request), Sheet):
-        table = cache_sheet.parse(found.rows(""), known_files)
+        with workbook.blaming_formulas(found):
+            table = cache_sheet.parse(found.rows(""), known_files)
         _note_skipped(table, role, request)
     else:
         name = next(iter(found)) if len(found) == 1 else matrices.pick_caches(found, role)
@@ -68,20 +70,22 @@ def read_gains(source: Any, request: Request, devices: int | None) -> Table:
             )
             source = source[name]
     if isinstance(source, Sheet):
-        table = _from_sheet(source, request, devices)
+        with workbook.blaming_formulas(source):
+            readings = _from_sheet(source, request, devices)
+        table = gain_table(readings, request)
         table.layout = f"sheet {source.name}, {table.layout}" if source.name else table.layout
         return table
     return gain_table(_from_object(source, name, request), request)
 
 
-def _from_sheet(source: Sheet, request: Request, devices: int | None) -> Table:
+def _from_sheet(source: Sheet, request: Request, devices: int | None) -> Readings:
     with nullcontext() if request.columns else unknown.doubting(source):
         if links := link_list.from_sheet(source, request):
-            return gain_table(listing.read(links, request), request)
+            return listing.read(links, request)
         table = gain_sheet.parse(source, devices)
     table.remarks.append(source.name)
     _note_skipped(table, "gains", request)
-    return gain_table(_from_matrix(table, request), request)
+    return _from_matrix(table, request)
 
 
 def _note_skipped(table: Table, role: str, request: Request) -> None:
