@@ -61,8 +61,10 @@ def _is_extra(known_files: Collection[str], label: str, cells: list[str]) -> boo
     """One slip among marks, or a short mark that is not known, must not cost a file its column."""
     if name_key(label) in known_files:
         return False
+    if not cells:
+        return bool(extras.REMARKS.fullmatch(label))
     if extras.is_hinted(label):
-        return not cells or sheet.mostly_text(cells, _is_value)
+        return sheet.mostly_text(cells, _is_value)
     return not any(map(_is_value, cells)) and any(map(_PROSE.search, cells))
 
 

@@ -11,8 +11,9 @@ _TOTALS = r"totals?|sums?|summe|gesamt|[\u03a3\u2211]|count|all|means?|averages?
 _TOTAL = re.compile(
     rf"((grand|row|column|col)\W)?({_TOTALS})\W*((dbm?|rssi|gain|loss|files|links)\W*)*", re.I
 )
-_OTHERS = r"remarks?|notes?|comments?|descriptions?|units?|min(imum)?|max(imum)?|copies"
-_HINT = re.compile(rf"(\b|_)({_TOTALS}|{_OTHERS})(\b|_)", re.I)
+REMARKS = re.compile(r"remarks?|notes?|comments?|descriptions?", re.I)
+_OTHERS = r"units?|min(imum)?|max(imum)?|copies"
+_HINT = re.compile(rf"(\b|_)({_TOTALS}|{REMARKS.pattern}|{_OTHERS})(\b|_)", re.I)
 
 
 def is_total(label: str) -> bool:

@@ -55,18 +55,19 @@ def _unit_rows(rows: list[Row]) -> list[Row]:
 
 def _best_reading(rows: list[Row], devices: int | None) -> Table:
     trimmed = margins.without_blanks(rows, is_value)
-    # In a matrix without names, an empty row or column may be a device with no links that way.
-    tables, errors = [], []
     right = max(len(row.cells) for row in trimmed)
-    trimmed = margins.names_first(trimmed, is_value)
-    inner, skipped = _without_extras(trimmed)
-    for reading in (
-        *([inner] if skipped else []),
+    # In a matrix without names, an empty row or column may be a device with no links that way.
+    readings = [
         rows,
         [row for row in rows if any(row.cells)],
         [Row(row.line, row.cells[:right]) for row in rows],
-        trimmed,
-    ):
+        margins.names_first(trimmed, is_value),
+    ]
+    inner, skipped, is_sure = _without_extras(readings[-1])
+    if skipped:
+        readings.insert(0 if is_sure else len(readings), inner)
+    tables, errors = [], []
+    for reading in readings:
         try:
             tables.append(_matrix(reading, devices))
             tables[-1].skipped = skipped if reading is inner else ()
@@ -79,19 +80,20 @@ def _best_reading(rows: list[Row], devices: int | None) -> Table:
     raise min(errors, key=lambda error: "square" in str(error))
 
 
-def _without_extras(rows: list[Row]) -> tuple[list[Row], list[str]]:
-    """A device has both a row and a column. Any other label stays if it may have gains."""
-    devices = {name_key(row.cells[0]) for row in rows[1:]} & {*map(name_key, rows[0].cells)} - {""}
-    named = not all(map(is_value, devices))
+def _without_extras(rows: list[Row]) -> tuple[list[Row], list[str], bool]:
+    """The matrix, what was skipped, and whether names or totals on its axes make that sure."""
+    top, side = rows[0].cells, [row.cells[0] for row in rows[1:]]
+    devices = {*map(name_key, top)} & {*map(name_key, side)} - {""}
+    named = sum(not is_value(name) for name in devices) > 1
 
     def is_extra(label: str, cells: list[str]) -> bool:
-        if name_key(label) in devices:
+        if name_key(label) in devices:  # it has both a row and a column
             return False
         if any(map(has_number, cells)):
             return extras.is_hinted(label) or (named and not label)
         return extras.is_hinted(label) or named or not all(map(is_value, cells))
 
-    return extras.without(rows, is_extra)
+    return *extras.without(rows, is_extra), named or any(map(extras.is_total, top + side))
 
 
 def _name_margins(rows: list[Row], width: int, devices: int | None) -> tuple[bool, bool]:

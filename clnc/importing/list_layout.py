@@ -68,6 +68,8 @@ def _is_three_wide(rows: list[Row]) -> bool:
     rows = margins.without_blanks(rows, is_value)
     if max(len(row.cells) for row in rows) != 3:
         return False
+    if {*rows[0].cells[1:]} <= {row.cells[0] for row in rows[1:] if not is_value(row.cells[0])}:
+        return False  # a matrix of two devices
     ends = [cell for row in rows[1:] or rows for cell in row.cells[:2]]
     if sheet.mostly_text(ends, is_value):
         return True

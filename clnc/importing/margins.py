@@ -42,7 +42,7 @@ def names_first(rows: list[Row], is_value: Callable[[str], bool]) -> list[Row]:
     ragged = any(len(row.cells) != width for row in body)
     if ragged or len(body) < 2 or mostly_text(first, is_value) or not mostly_text(last, is_value):
         return rows
-    numbered, repeats = len(body) > 2 and counts_up(first), 2 * len({*last} - {""}) <= len(last)
+    numbered, repeats = len(body) > 2 and counts_up(first[:3]), 2 * len({*last} - {""}) <= len(last)
     if numbered or repeats or extras.is_hinted(rows[0].cells[-1]):  # these are remarks
         return rows
     return [row.select([width - 1, *range(width - 1)]) for row in rows]

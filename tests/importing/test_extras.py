@@ -97,6 +97,18 @@ def test_a_device_or_a_file_may_have_such_a_name(load, name):
     assert problem.device_names[2] == problem.file_names[1] == name and "skipped" not in report
 
 
+def test_a_device_with_such_a_name_may_be_silent_and_hold_nothing(load):
+    gains = "roof,Max,hall\n,-86,\n-48,,-63\n,,\n"
+    problem, _ = load(gains, "device,map\nroof,x\nMax,\nhall,\n")
+    assert problem.gain_db.tolist() == [[NO, -86, NO], [-48, NO, -63], [NO, NO, NO]]
+    assert load(gains, None, cached_share=1)[0].device_names == ("roof", "Max", "hall")
+
+
+def test_a_matrix_of_two_devices_with_extras_is_no_list(load):
+    problem, _ = load("tx,a,b\n,dB,dB\na,x,-98\nb,-66,x\nMean,-66,-98\n", None, cached_share=1)
+    assert problem.gain_db.tolist() == [[NO, -98], [-66, NO]]
+
+
 def test_a_row_of_units_gives_the_unit(load):
     watts = re.sub(r"-[\d.]+", lambda gain: str(10 ** (float(gain[0]) / 10 - 3)), GAINS)
     problem, _ = load(with_row(watts, ",W,W,W", 1), linear=True)
