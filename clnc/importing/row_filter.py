@@ -25,7 +25,7 @@ _BAD = re.compile(
 )
 _RELAYED = re.compile(r"relay|forwarded|\bvia\b")
 _HOPS = re.compile(r"\b(n|num)?hop(s|count|cnt|limit|start)?\b|\bttl\b")
-_NO_VERDICT = re.compile(r"\b(rate|ratio|percent|channel|freq|frequency)\b")
+_NO_VERDICT = re.compile(r"\b(rate|ratio|percent|packets|pkts|std|channel|freq|frequency)\b")
 _YES = {"1", "ok", "good", "valid", "pass", "passed", "success", "yes", "y"}
 _NO = {"0", "bad", "invalid", "fail", "failed", "error", "no", "n"}
 

@@ -144,6 +144,8 @@ def test_a_column_of_validity_or_hops_is_asked_about_with_the_whole_option(
         ("checksum", 40123, 811),
         ("error", 0.5, 1.25),
         ("success_rate", 1, 0),
+        ("packets lost", 0, 1),
+        ("std_err", 0, 0.25),
         ("hop_channel", 11, 12),
         ("workshop", 0, 1),
     ],
