@@ -25,6 +25,7 @@ _SNR_BUDGET_DB = 40  # a power this near the noise means that the "gains" are re
 _MOST_SNR_DB = 60
 _CLEAR_LOSS_DB = -10
 _USUAL_DB = (-200, -20)
+_MOST_RATIO = 0.01  # the same -20 dB
 # What radios, loggers and ray tracers write for "nothing heard", as a gain.
 _LOW_MARKERS_DB = (-127, -128, -200, -250, -255, -256, -300)
 _MARKER_GAP_DB = 20  # such a value counts as a marker only this far under all others
@@ -67,8 +68,9 @@ def check(readings: Readings, level_db: np.ndarray, request: Request) -> None:
 
 
 def _names_like_gains(readings: Readings) -> Iterator[Doubt]:
+    numbers = {name: as_number(name) or 0 for name in readings.names or ()}
     low, high = _USUAL_DB
-    if names := [name for name in readings.names or () if low <= (as_number(name) or 0) <= high]:
+    if names := [name for name, x in numbers.items() if low <= x <= high or 0 < x < _MOST_RATIO]:
         yield Doubt(
             f"devices are named {', '.join(names[:3])}, but those look like gains; a list needs a "
             "column of senders and one of receivers, with a row for each link"

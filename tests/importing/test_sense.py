@@ -108,6 +108,8 @@ def test_names_that_are_gains_are_refused(run):
     text = "-60 -55 -61 1000\n-55 -60 -62 1500\n-60 -55 -63 2000\n"
     status, message, _ = run(text, "--columns 1,2,3")
     assert status == 2 and "named -60, -55, but those look like gains" in message
+    message = run(re.sub(r"-(\d\d)", r"\1e-9", text), "--columns 1,2,3 --linear")[1]
+    assert "named 60e-9, 55e-9, but those look like gains" in message
 
 
 def test_every_kind_of_source_is_checked():
