@@ -32,7 +32,8 @@ def from_sheet(source: Sheet, request: Request) -> Listing | None:
         return None
     titles = [" ".join(row.cells) for row in rows[: -len(body) - 1]]
     definition = named_formats.by_header(header, " ".join([source.first_line, *titles]).strip())
-    if header and body and any(units := extras.units(body[0])):
+    units = extras.units(body[0]) if header and body else []
+    if any(units) or (units and all(map(is_value, body[0].cells))):  # dashes stand for no unit
         request.notes.append(f"note: skipped in the gains: line {body.pop(0).line} (units)")
         header = [  # watts change what a column means, so its heading must tell of them
             f"{heading} ({unit})" if "w" in unit else heading

@@ -164,7 +164,7 @@ def test_a_slip_among_marks_is_an_error(load, cells):
         load(caches=with_column(CACHES, cells))
 
 
-@pytest.mark.parametrize("units", [",,dBm,", "-,-,[dB],s", "id,id,dBm,dBm"])
+@pytest.mark.parametrize("units", [",,dBm,", "-,-,[dB],s", "id,id,dBm,dBm", ",,-,-"])
 def test_a_list_may_have_a_row_of_units(load, units):
     rows = [f"{k + 1},{i + 1},{GAIN_DB[k][i]},0" for k, i in np.argwhere(np.isfinite(GAIN_DB))]
     problem, report = load("\n".join(["src,dst,rssi,tx power", units, *rows]), numbered(CACHES))
