@@ -31,12 +31,11 @@ TOSSIM = Definition(
 
 def tossim_lines(rows: list[Row]) -> list[Row]:
     """A line is `gain source destination dB` or `noise node floor deviation`, under no header."""
-    tagged = [
-        row
-        for row in rows
-        if row.cells[0].lower() in ("gain", "noise") and any(map(has_number, row.cells[3:4]))
-    ]
-    lines = rows[rows.index(tagged[0]) :] if 2 * len(tagged) > len(rows) else []
+    tagged = [row for row in rows if row.cells[0].lower() in ("gain", "noise")]
+    if 2 * sum(any(map(has_number, row.cells[3:4])) for row in tagged) <= len(rows):
+        return []
+    first = next(row for row in tagged if any(map(has_number, row.cells)))  # past any title
+    lines = rows[rows.index(first) :]
     return [Row(row.line, [*row.cells[:4], *filter(None, row.cells[4:])]) for row in lines]
 
 

@@ -110,3 +110,9 @@ def test_options_overrule_the_definition(load):
 def test_the_first_lines_power_is_checked(load, power, cause):
     with pytest.raises(clnc.InputError, match=cause):
         load(NEW_MERCATOR.replace("-17", power))
+
+
+def test_a_damaged_first_line_of_tossim_is_no_title(load):
+    assert load("Grid of two\n" + TOSSIM)[0].gain_db[0, 1] == -61
+    with pytest.raises(clnc.InputError, match="line 1, column 4: 'weak' is not a number"):
+        load(TOSSIM.replace("-61.00", "weak"))
