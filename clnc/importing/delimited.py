@@ -25,7 +25,7 @@ def decoded(data: bytes, encoding: str | None, notes: list[str]) -> str:
         if b"\0" not in data[:1024]:  # it may be text in another encoding
             raise
         start = data[:1024].split(b"\0")[0] or data[:16]
-        raise UnknownLayout("it is no text, and begins with", start.decode("latin-1")) from None
+        raise UnknownLayout("it has NUL bytes, and begins with", start.decode("latin-1")) from None
     if not encoding and is_code_page(data, text):
         notes.append("note: read as Windows-1252; if names look wrong, give the encoding")
     return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
