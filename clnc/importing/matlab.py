@@ -73,11 +73,9 @@ def _flattened(name: str, value: Any) -> Named:
     elif not isinstance(value, np.ndarray):
         return
     elif type(value).__name__ == "MatlabOpaque":
-        *own, _, kind = (
-            np.str_(each.decode() if isinstance(each, bytes) else each)
-            for each in value.item(0)[:-1]
-        )
-        yield (own[0] if name == "None" else name), np.array(kind)
+        # Its record ends with its class and its data. An older SciPy has its name only there.
+        texts = [each.decode() if isinstance(each, bytes) else each for each in value.item(0)[:-1]]
+        yield (texts[0] if name == "None" else name), np.array(str(texts[-1]))
     elif value.dtype.names:
         for place, record in enumerate(value.ravel("F"), start=1):
             prefix = name if value.size == 1 else f"{name}({place})"
