@@ -56,7 +56,7 @@ def without(
             skipped.append(_labelled(top.place(column).partition(", ")[2], heading))
         else:
             kept.append(column)
-    return [row.select(kept) for row in (top, *body)], skipped
+    return [row.select(kept) for row in (top, *body)] if skipped else rows, skipped
 
 
 def _labelled(place: str, label: str) -> str:

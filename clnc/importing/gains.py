@@ -29,10 +29,10 @@ def gain_table(readings: Readings, request: Request) -> Table:
                 f"{frames} frames would pass the limit of {MAX_GAINS:,} gains; {advice}"
             )
     stack: np.ndarray = np.full(frames * size, np.nan)
-    heard = np.flatnonzero(~np.isnan(gain_db))
+    heard = ~np.isnan(gain_db)
     stack[links[heard]] = gain_db[heard]
     if np.bincount(links[heard]).max(initial=0) > 1:
-        merged = _merged(pd.Series(gain_db[heard], heard), links[heard], readings, request)
+        merged = _merged(pd.Series(gain_db)[heard], links[heard], readings, request)
         stack[merged.index] = merged
     stack, names = stack.reshape(frames, readings.devices, -1), readings.names
     table = Table(stack[0], readings.layout, names, names, ordered=readings.ordered)
