@@ -1,5 +1,7 @@
 """Gains in a sheet as a square matrix."""
 
+from itertools import takewhile
+
 from clnc.errors import InputError, whole
 from clnc.importing import extras, margins, sheet
 from clnc.importing.cells import (
@@ -26,10 +28,11 @@ def parse(source: Sheet, devices: int | None) -> Table:
         rows = _commented_names(source.comments[-1], rows) + rows
     units = _unit_rows(rows)
     table = _best_reading([row for row in rows if row not in units], devices)
+    below = takewhile(lambda row: not any(map(has_number, row.cells)), reversed(rows))
+    remarks = [*above, *units, *(below if table.skipped else ())]
+    table.remarks = [" ".join(row.cells) for row in remarks]
     table.unit = max([table.unit, *(each for row in units for each in extras.units(row)[1:])])
     table.skipped = [*(f"line {row.line} (units)" for row in units), *table.skipped]
-    above += units
-    table.remarks = [" ".join(row.cells) for row in above]
     return table
 
 

@@ -109,6 +109,12 @@ def test_a_matrix_of_two_devices_with_extras_is_no_list(load):
     assert problem.gain_db.tolist() == [[NO, -98], [-66, NO]]
 
 
+@pytest.mark.parametrize("footer", ["Rows are receivers", "Note:,each row is a receiver,,"])
+def test_a_skipped_remark_under_the_matrix_still_gives_its_direction(load, footer):
+    problem, report = load(with_row(GAINS.replace("tx", ""), footer))
+    assert problem.gain_db.T.tolist() == GAIN_DB and "row = receiver" in report
+
+
 def test_a_row_of_units_gives_the_unit(load):
     watts = re.sub(r"-[\d.]+", lambda gain: str(10 ** (float(gain[0]) / 10 - 3)), GAINS)
     problem, _ = load(with_row(watts, ",W,W,W", 1), linear=True)
