@@ -59,7 +59,9 @@ def lists_links(header: list[str], body: list[Row]) -> bool:
     width = max(len(row.cells) for row in body)
     second = [cell for row in body for cell in row.cells[1:2]]
     square = len(body) in (width, width - 1) and not sheet.mostly_text(second, is_value)
-    if headings.speaks_of_links(header[1:]) and not square:
+    labels = {cell for row in body if row.cells != header for cell in row.cells[:2] if cell}
+    named = len(labels.intersection(header[2:])) > 1  # a matrix repeats its headings down its side
+    if headings.speaks_of_links(header[1:]) and not square and not named:
         return True
     return _is_three_wide([Row(0, header), *body] if header else body)
 

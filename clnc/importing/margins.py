@@ -36,14 +36,16 @@ def without_blanks(rows: list[Row], is_value: Callable[[str], bool]) -> list[Row
 
 
 def names_first(rows: list[Row], is_value: Callable[[str], bool]) -> list[Row]:
-    """Move the column of names to the front, if it is the last one."""
-    width, body = len(rows[0].cells), rows[1:]
-    first, last = ([row.cells[column] for row in body] for column in (0, -1))
-    ragged = any(len(row.cells) != width for row in body)
-    if ragged or len(body) < 2 or mostly_text(first, is_value) or not mostly_text(last, is_value):
+    """Move the column of names to the front, if it is the last one, or remarks stand before it."""
+    top, body, width = rows[0].cells, rows[1:], len(rows[0].cells)
+    if width < 2 or len(body) < 2 or any(len(row.cells) != width for row in body):
         return rows
-    numbered, repeats = len(body) > 2 and counts_up(first[:3]), 2 * len({*last} - {""}) <= len(last)
-    if numbered or repeats or extras.is_hinted(rows[0].cells[-1]):  # these are remarks
+    first, second, last = ([row.cells[column] for row in body] for column in (0, 1, -1))
+    if extras.REMARKS.fullmatch(top[0]) and mostly_text(second, is_value):
+        return [row.select([*range(1, width), 0]) for row in rows]
+    has_names = mostly_text(first, is_value) or (len(body) > 2 and counts_up(first[:3]))
+    are_remarks = extras.is_hinted(top[-1]) or 2 * len({*last} - {""}) <= len(last)
+    if has_names or are_remarks or not mostly_text(last, is_value):
         return rows
     return [row.select([width - 1, *range(width - 1)]) for row in rows]
 

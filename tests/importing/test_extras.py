@@ -54,6 +54,7 @@ SHEETS = {
     "column 5 ('comment')": with_column(GAINS, "comment|2021|door open|7"),
     "column 5 ('Seen by')": with_column(GAINS, "Seen by|Jo||"),
     "column 2 ('Room')": with_column(GAINS, "Room|attic|lobby|yard", 1),
+    "column 1 ('Notes')": with_column(GAINS, "Notes|ok||ok", 0),
     "column 5": with_column(GAINS, "|ok|redo|fine"),
     "column 5 ('Mean RSSI')": with_column(GAINS, "Mean RSSI|-81|-78|-88.5"),
     "column 5 ('Max')": with_column(GAINS, "Max|-70.5|-71|-84"),
