@@ -30,7 +30,8 @@ def from_sheet(source: Sheet, request: Request) -> Listing | None:
     header, body = list_layout.header_and_body(source, rows, bool(request.columns))
     if not request.columns and not list_layout.lists_links(header, body):
         return None
-    titles = [" ".join(row.cells) for row in rows[: -len(body) - 1]]
+    commented = [row for row in source.comments if row.cells[0].startswith("{")]
+    titles = [" ".join(row.cells) for row in commented + rows[: -len(body) - 1]]
     definition = named_formats.by_header(header, " ".join([source.first_line, *titles]).strip())
     units = extras.units(body[0]) if header and body else []
     if any(units) or (units and all(map(is_value, body[0].cells))):  # dashes stand for no unit

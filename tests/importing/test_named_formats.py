@@ -56,6 +56,7 @@ FILES = {
     "old Mercator": OLD_MERCATOR,
     "new Mercator": NEW_MERCATOR,
     "saved Mercator": saved_by_a_spreadsheet(NEW_MERCATOR),
+    "commented Mercator": "# " + NEW_MERCATOR,
     "quoted Mercator": NEW_MERCATOR.replace(": -17", ':"-17"'),
     "new k7": K7,
     "short k7": K7.replace(",100\n", "\n"),
