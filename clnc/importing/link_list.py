@@ -33,13 +33,10 @@ def from_sheet(source: Sheet, request: Request) -> Listing | None:
     commented = [row for row in source.comments if row.cells[0].startswith("{")]
     titles = [" ".join(row.cells) for row in commented + rows[: -len(body) - 1]]
     definition = named_formats.by_header(header, " ".join([source.first_line, *titles]).strip())
-    units = extras.units(body[0]) if header and body else []
-    if any(units) or (units and all(map(is_value, body[0].cells))):  # dashes stand for no unit
-        request.notes.append(f"note: skipped in the gains: line {body.pop(0).line} (units)")
-        header = [  # watts change what a column means, so its heading must tell of them
-            f"{heading} ({unit})" if "w" in unit else heading
-            for heading, unit in zip_longest(header, units[: len(header)], fillvalue="")
-        ]
+    if header and body and _holds_units(body[0]):
+        units, *body = body
+        request.note_skipped("gains", [f"line {units.line} (units)"])
+        header = _with_watts(header, extras.units(units))
     if not body:
         raise InputError("lists no links")
     return _listing(source, request, header, body, definition)
@@ -64,6 +61,20 @@ def from_frame(frame: pd.DataFrame, request: Request) -> Listing | None:
         return Log(header, cells, np.arange(len(frame)) + 1, "row", request.blanks)
 
     return Listing(header, range(len(header)), collect, named_formats.by_header(header))
+
+
+def _holds_units(row: Row) -> bool:
+    """A row of dashes counts too, since a dash stands for no unit."""
+    units = extras.units(row)
+    return any(units) or (bool(units) and all(map(is_value, row.cells)))
+
+
+def _with_watts(header: list[str], units: list[str]) -> list[str]:
+    """Watts change what a column means, so its heading must tell of them."""
+    return [
+        f"{heading} ({unit})" if "w" in unit else heading
+        for heading, unit in zip_longest(header, units[: len(header)], fillvalue="")
+    ]
 
 
 def _listing(

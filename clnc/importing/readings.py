@@ -25,6 +25,10 @@ class Request:
     encoding: str | None = None
     notes: list[str] = field(default_factory=list)
 
+    def note_skipped(self, role: str, places: Sequence[str]) -> None:
+        if places:
+            self.notes.append(f"note: skipped in the {role}: {', '.join(places)}")
+
 
 @dataclass
 class Readings:
@@ -42,7 +46,5 @@ class Readings:
     ordered: bool = True  # a list of named links gives its devices no order
     sent_dbm: np.ndarray | None = None
     times: np.ndarray | None = None  # if the values make a trace
-    columns: Sequence[
-        str
-    ] = ()  # of a list: its sender, receiver and value, as an option names them
+    columns: Sequence[str] = ()  # a list's sender, receiver and value, as in --columns
     doubts: Sequence[str] = ()  # what its other columns give reason to ask

@@ -40,7 +40,7 @@ def read_caches(source: Any, request: Request, role: str, known_files: Sequence[
     elif isinstance(found := readers.read(source, sheet_name, request), Sheet):
         with workbook.blaming_formulas(found):
             table = cache_sheet.parse(found.rows(""), known_files)
-        _note_skipped(table, role, request)
+        request.note_skipped(role, table.skipped)
     else:
         name = next(iter(found)) if len(found) == 1 else matrices.pick_caches(found, role)
         table = matrices.from_array(found[name], f"the matrix {name}".strip())
@@ -84,13 +84,8 @@ def _from_sheet(source: Sheet, request: Request, devices: int | None) -> Reading
             return listing.read(links, request)
         table = gain_sheet.parse(source, devices)
     table.remarks.append(source.name)
-    _note_skipped(table, "gains", request)
+    request.note_skipped("gains", table.skipped)
     return _from_matrix(table, request)
-
-
-def _note_skipped(table: Table, role: str, request: Request) -> None:
-    if table.skipped:
-        request.notes.append(f"note: skipped in the {role}: {', '.join(table.skipped)}")
 
 
 def _from_object(source: Any, name: str, request: Request) -> Readings:
