@@ -48,7 +48,7 @@ def parse(where: Any) -> list[tuple[Any, str]]:
 
 def may_disqualify(heading: str) -> bool:
     """Whether a heading speaks of validity or of hops."""
-    said = " ".join(headings.words(heading))
+    said = _said(heading)
     speaks = any(pattern.search(said) for pattern in (_GOOD, _BAD, _RELAYED, _HOPS))
     return speaks and not _NO_VERDICT.search(said)
 
@@ -60,7 +60,7 @@ def keep(log: Log, conditions: Conditions, suspects: list[int], request: Request
     the other checks see the rows that would be left.
     """
     for column in suspects:
-        if _CHECKSUM.fullmatch(_said(log, column)):
+        if _CHECKSUM.fullmatch(_said(log.header[column])):
             values = _counts(log, column).keys()
             if values <= _YES | _NO and values & _NO:
                 conditions[column] = sorted(values & _YES) or ["1"]
@@ -80,7 +80,8 @@ def keep(log: Log, conditions: Conditions, suspects: list[int], request: Request
 
 def _proposal(log: Log, column: int) -> str | None:
     """The value that the good rows are likely to have, if the column tells rows apart."""
-    said, values = _said(log, column), [key for key, _ in _counts(log, column).most_common()]
+    said = _said(log.header[column])
+    values = [key for key, _ in _counts(log, column).most_common()]
     if len(values) < 2:
         return None
     if _HOPS.search(said):
@@ -115,8 +116,8 @@ def _apply(log: Log, conditions: Conditions, notes: list[str]) -> None:
         log.keep(good, f"since a row counts only if {' and '.join(said)}", notes)
 
 
-def _said(log: Log, column: int) -> str:
-    return " ".join(headings.words(log.header[column]))
+def _said(heading: str) -> str:
+    return " ".join(headings.words(heading))
 
 
 def _key(cell: str) -> str:

@@ -143,7 +143,7 @@ def _as_ratios(ratios: np.ndarray, request: Request) -> Doubt:
     cause = "the values lie from 0 to 1, which looks linear and not in dB"
     if np.median(gain_db) > _CLEAR_LOSS_DB and not _are_snrs(request):
         return Doubt(f"{cause}, but they are too large for gains; a share of packets is no gain")
-    radio = f" with {_RADIO}" * _is_inaudible(gain_db, request)
+    radio = _radio_if_needed(gain_db, request)
     return Doubt(f"{cause}; if so, give --linear (linear=True in Python){radio}")
 
 
@@ -155,12 +155,17 @@ def _other_readings(readings: Readings, values: np.ndarray, request: Request) ->
         yield f"; as losses, every link would be far under the noise; {advice}"
         return
     if np.median(-values) < _CLEAR_LOSS_DB:
-        radio = f" with {_RADIO}" * _is_inaudible(-values, request)
+        radio = _radio_if_needed(-values, request)
         yield f"; if they are path losses, give --loss (loss=True in Python){radio}"
     if values.max() <= _MOST_SNR_DB:
         yield "; if they are SNRs, give --max-power-dbm 0 --noise-dbm 0"
     if readings.columns:
         yield "; if they are the wrong column, choose another with --columns"
+
+
+def _radio_if_needed(gain_db: np.ndarray, request: Request) -> str:
+    """The rest of an advised option, if alone it would leave every link under the noise."""
+    return f" with {_RADIO}" if _is_inaudible(gain_db, request) else ""
 
 
 def _as_bytes(values: np.ndarray) -> str:
