@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import dropwhile
 
 from clnc.errors import InputError
 from clnc.importing.cells import as_number, has_number, name_key
@@ -34,8 +35,12 @@ def tossim_lines(rows: list[Row]) -> list[Row]:
     tagged = [row for row in rows if row.cells[0].lower() in ("gain", "noise")]
     if 2 * sum(any(map(has_number, row.cells[3:4])) for row in tagged) <= len(rows):
         return []
-    first = next(row for row in tagged if any(map(has_number, row.cells)))  # past any title
-    lines = rows[rows.index(first) :]
+
+    def is_title(row: Row) -> bool:
+        numbers = [has_number(cell) for cell in row.cells[1:4]]
+        return not any(numbers) if row in tagged else sum(numbers) < 3
+
+    lines = dropwhile(is_title, rows)
     return [Row(row.line, [*row.cells[:4], *filter(None, row.cells[4:])]) for row in lines]
 
 

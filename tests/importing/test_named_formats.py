@@ -117,3 +117,4 @@ def test_a_damaged_first_line_of_tossim_is_no_title(load):
     assert load("Grid of two\n" + TOSSIM)[0].gain_db[0, 1] == -61
     with pytest.raises(clnc.InputError, match="line 1, column 4: 'weak' is not a number"):
         load(TOSSIM.replace("-61.00", "weak"))
+    assert "3 of 4 rows are left out" in load(TOSSIM.replace("gain", "gain.", 1))[1]
