@@ -12,7 +12,9 @@ from clnc.importing.cells import (
     MOST_MARKERS,
     as_index,
     as_number,
+    has_number,
     is_broadcast,
+    is_value,
     missing_option,
     spelt,
 )
@@ -84,13 +86,24 @@ def _no_devices(readings: Readings) -> Iterator[Doubt]:
     for device, name in enumerate(names):
         if extras.is_total(name):
             yield Doubt(f"{name!r} looks like a total, and no device; delete it from the table")
-        if is_broadcast(name) or (few and not sends[device] and _SHORT_BROADCAST.fullmatch(name)):
+        if readings.columns and _stands_for_none(readings, device):
+            yield Doubt(f"{name!r} looks like a missing name, and no device", [name])
+        elif is_broadcast(name) or (few and not sends[device] and _SHORT_BROADCAST.fullmatch(name)):
             others = (readings.senders != device) & (readings.receivers != device)
             advice = "delete it from the table"
             if readings.columns:
                 advice = "if a column names the device that heard it, choose that with --columns"
             markers = [name] if readings.columns and others.any() else []
             yield Doubt(f"{name} is a broadcast address, and no device; {advice}", markers)
+
+
+def _stands_for_none(readings: Readings, device: int) -> bool:
+    """A word such as NA may be a true name, if it is among others and at both ends of links."""
+    names = readings.names or []
+    if not is_value(names[device]) or has_number(names[device]):
+        return False
+    at_both_ends = device in readings.senders and device in readings.receivers
+    return not at_both_ends or all(map(is_value, names))
 
 
 def _no_powers(readings: Readings, odd_dbm: np.ndarray, sound_rows: int) -> Iterator[Doubt]:

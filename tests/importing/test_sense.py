@@ -51,6 +51,9 @@ QUESTIONS = {
     "4294967295 is a broadcast": links() + "a,4294967295,-70\n",
     "FF:FF:FF:FF:FF:FF is a broadcast": links() + "a,FF:FF:FF:FF:FF:FF,-70\n",
     "0xffff is a broadcast": links() + "a,0xffff,-70\n0xffff,b,-71\n",
+    "'NaN' looks like a missing name": links() + "a,NaN,-70\n",
+    "'#N/A' looks like a missing name": links() + "a,#N/A,-70\n",
+    "'null' looks like a missing name": links() + "null,a,-70\n",
     "255 is a broadcast": links() + "a,255,-70\n",
     "10.0.0.255 is a broadcast": links() + "a,10.0.0.255,-70\n",
     "127 .*also 255.* 0 .* -128 .*also -999.*": links()
@@ -102,6 +105,13 @@ def test_a_log_of_broadcasts_alone_cannot_do_without_them(run):
 @pytest.mark.parametrize("rest", ["255,1,-70", "2,254,-70", "2,300,-70"])
 def test_255_may_be_a_device(run, rest):
     assert run(f"src,dst,rssi\n1,2,-60\n2,255,-61\n{rest}\n")[0] == 0
+
+
+def test_a_word_for_none_is_a_name_among_words_but_not_among_numbers(run):
+    text = links().replace("b", "NA")
+    assert run(text)[::2] == (0, list(GAINS))
+    status, message, _ = run("src,dst,rssi\n1,2,-60\n2,NA,-61\nNA,1,-62\n")
+    assert status == 2 and advised(message) == "--missing NA"
 
 
 def test_names_that_are_gains_are_refused(run):
