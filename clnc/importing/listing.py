@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from clnc.errors import InputError
 from clnc.importing import headings, missing, row_filter
 from clnc.importing.cells import name_key
 from clnc.importing.headings import Columns
@@ -41,6 +42,8 @@ def read(listing: Listing, request: Request) -> Readings:
     if not request.columns:
         doubts += _other_receivers(log, devices, names, spellings)
     values, unit = log.numbers(columns.value)
+    if np.isnan(values).all():
+        raise InputError(f"the gains' column, {headings.called(header, columns.value)}, is empty")
     return Readings(
         len(names),
         names,

@@ -64,6 +64,7 @@ def test_a_device_may_have_a_marker_for_its_number(load, rest):
             "from,to,gain ,a,-70.5 ,b,-71.5 ,c,-72.5 ,a,-73.5",
             "the senders' column, 'from', is empty",
         ),
+        ("from,to,gain a,b, b,a,NaN b,c,?", "the gains' column, 'gain', is empty"),
         ("from,to,gain a,,-70 b,,-71", "the receivers' column, 'to', is empty"),
         (
             "from,to,gain a,b,-70 ,a,-71 b,c,?",
