@@ -27,7 +27,7 @@ _LOSS = _set("loss losses pathloss attenuation pl")
 _POWER = _set("power pwr pow level dbm mw")
 _VAGUE = _set("value weight db")
 _EXTREME = _set("min max minimum maximum")
-_OTHER = _set("noise snr sinr snir lqi pdr prr per ber etx rsrq interference floor threshold")
+_OTHER = _set("noise snr sinr snir lqi pdr prr per ber crc etx rsrq interference floor threshold")
 _OTHER |= _set("std stdev stddev sd var variance deviation error err sensitivity antenna ant")
 _OTHER |= _set("count cnt packets pkts rate ratio percent distance dist delay length len size")
 _OTHER |= _set("time timestamp date datetime ts seq port freq frequency x y z lat lon pos height")
@@ -106,6 +106,11 @@ def _is_sent_power(heading: str) -> bool:
     return bool(named or own & {"ptx", "txp", "eirp"})
 
 
+def _is_quantity(heading: str) -> bool:
+    own = set(words(heading))
+    return bool(own) and own <= _QUANTITY - {"x", "y", "z", "antenna", "ant", "port"}
+
+
 def rows_receive(text: str, is_corner: bool) -> bool | None:
     """Whether a matrix's corner cell, or a remark above it, gives the rows to the receivers."""
     own = words(text.replace("\u2193", " rows "))
@@ -161,8 +166,10 @@ def choose(header: Sequence[str], used: Sequence[int]) -> Columns:
         free = [n for n in used if n not in senders + receivers + values]
         if not values and free and not is_something_else(header[free[-1]]):
             values = [free.pop()]
-        vague = any(_NO_DIRECTION.intersection(words(header[n])) for n in free)
-        free = [] if vague and not senders + receivers else free
+        if senders + receivers:  # a time or a channel is not the link's other end
+            free = [n for n in free if not _is_quantity(header[n])]
+        elif any(_NO_DIRECTION.intersection(words(header[n])) for n in free):
+            free = []
         senders = senders or free[:1]
         receivers = receivers or [n for n in free if n not in senders][:1]
     for role, found in (("sender", senders), ("receiver", receivers), ("gain", values)):

@@ -114,6 +114,13 @@ def test_a_word_for_none_is_a_name_among_words_but_not_among_numbers(run):
     assert status == 2 and advised(message) == "--missing NA"
 
 
+@pytest.mark.parametrize("other", ["time", "channel", "crc", "SNR (dB)"])
+@pytest.mark.parametrize(("named", "lacking"), [("src", "receiver"), ("dst", "sender")])
+def test_a_quantity_does_not_stand_in_for_a_links_other_end(run, other, named, lacking):
+    status, message, _ = run(f"{named},{other},rssi\na,1,-60\nb,1,-61\nc,1,-62\nd,1,-63\n")
+    assert status == 2 and f"no column is clearly the {lacking}" in message
+
+
 def test_names_that_are_gains_are_refused(run):
     text = "-60 -55 -61 1000\n-55 -60 -62 1500\n-60 -55 -63 2000\n"
     status, message, _ = run(text, "--columns 1,2,3")
