@@ -72,10 +72,11 @@ def read_gains(source: Any, request: Request, devices: int | None) -> Table:
     if isinstance(source, Sheet):
         with workbook.blaming_formulas(source):
             readings = _from_sheet(source, request, devices)
-        table = gain_table(readings, request)
-        table.layout = f"sheet {source.name}, {table.layout}" if source.name else table.layout
-        return table
-    return gain_table(_from_object(source, name, request), request)
+        if source.name:
+            readings.layout = f"sheet {source.name}, {readings.layout}"
+    else:
+        readings = _from_object(source, name, request)
+    return gain_table(readings, request)
 
 
 def _from_sheet(source: Sheet, request: Request, devices: int | None) -> Readings:
