@@ -23,7 +23,7 @@ _INDEX = re.compile(r"|#|index|row|no\.?|unnamed: 0", re.I)
 
 def from_sheet(source: Sheet, request: Request) -> Listing | None:
     """The sheet's links, or None if it holds a matrix."""
-    if not (rows := [row for row in source.head if any(row.cells)]):
+    if not (rows := source.filled_head()):
         return None
     if lines := named_formats.tossim_lines(rows):
         return _listing(source, request, named_formats.TOSSIM_HEADER, lines, named_formats.TOSSIM)

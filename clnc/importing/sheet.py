@@ -60,6 +60,9 @@ class Sheet:
         self.comments: list[Row] = []
         self.head = list(islice(self._tidy_rows(), HEAD_ROWS))
 
+    def filled_head(self) -> list[Row]:
+        return [row for row in self.head if any(row.cells)]
+
     def rows(self, too_many: str) -> list[Row]:
         """Every row of a table that has one for each device; `too_many` ends the error if not."""
         rows, cells, filled = list(self.head), 0, 0

@@ -41,7 +41,7 @@ def advising(export: str) -> Iterator[None]:
 @contextmanager
 def doubting(source: Sheet) -> Iterator[None]:
     """Keep an error's advice only if the sheet is at all like a list or a matrix."""
-    rows = [row.cells for row in source.head if any(row.cells)]
+    rows = [row.cells for row in source.filled_head()]
     if not rows and source.first_line:
         raise UnknownLayout("it begins with", source.first_line)
     if _most(bool(_FIELD.search(cells[0])) for cells in rows) and not _has_header(rows):
@@ -57,7 +57,7 @@ def doubting(source: Sheet) -> Iterator[None]:
 
 
 def _by_a_line(source: Sheet) -> UnknownLayout:
-    rows = [row for row in source.head if any(row.cells)]
+    rows = source.filled_head()
     line, cells, _ = rows[len(rows) // 2]
     return UnknownLayout(f"line {line} is", source.delimiter.join(cells))
 
