@@ -29,6 +29,7 @@ class Rules(NamedTuple):
     bandwidth_hz: float
     min_rate_bps: float
     max_senders: int
+    most_receivers: bool  # the first sender is the one with most, and not that of the heaviest set
     max_rounds: int
     tolerance: float
     top_exponent: int
@@ -54,17 +55,21 @@ class Growth(NamedTuple):
 
 @inner
 def _first_sender(
-    search: Search, links: Links, order: Array, capacity_bps: Array, least: float
+    search: Search, links: Links, order: Array, capacity_bps: Array, least: float, rules: Rules
 ) -> float:
     """Step 1 of Algorithm 3; returns the rate, or 0 if no useful link reaches `least` bit/s."""
-    best, best_rate = 0.0, 0.0
+    best, best_rate, most = 0.0, 0.0, 0
     for sender in range(len(search.has)):
         ceiling = 0.0  # the weight if it could serve every device, each at its own rate
         for device in order:
             ceiling += search.priority[device] * capacity_bps[sender, device]
-        if ceiling * (1 + MARGIN) < best * best_rate:
+        if ceiling * (1 + MARGIN) < best * best_rate and not rules.most_receivers:
             continue
         listening = list_listeners(search, sender, order, capacity_bps, least)
+        if rules.most_receivers:
+            if listening <= most:
+                continue
+            best, best_rate, most = 0.0, 0.0, listening
         size, priority, rate_bps = best_set(search, sender, listening, best, best_rate)
         if size:
             best, best_rate = priority, rate_bps
@@ -243,7 +248,7 @@ def play(
             break
         order, least, rate_bps = growth.order[:waiting], rules.min_rate_bps, 0.0
         for _ in range(2):
-            rate_bps = _first_sender(search, links, order, rates_bps, least)
+            rate_bps = _first_sender(search, links, order, rates_bps, least, rules)
             if rate_bps:
                 break
             least = 0.0  # no useful link meets the threshold

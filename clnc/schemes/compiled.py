@@ -19,17 +19,18 @@ _FILES_A_SLOT = 8  # a guess, which changes only the speed
 
 
 @dataclass(frozen=True)
-class _Compiled:
-    max_senders: int
+class Algorithm3:
+    max_senders: int = MAX_DEVICES
+    most_receivers: bool = False
 
     def __call__(self, view: View) -> Slot:
-        run = _Run(view.problem, view.has, view.delay_s, self.max_senders)
+        run = _Run(view.problem, view.has, view.delay_s, self)
         (slot,) = run.play(view.snr[None].copy(), 1, view.capacity_bps[None])
         return slot
 
     def whole_run(self, problem: Problem) -> Iterator[Slot]:
         """Several slots in each call, since a small one takes less time than a turn of the loop."""
-        run = _Run(problem, problem.has, np.zeros(problem.devices), self.max_senders)
+        run = _Run(problem, problem.has, np.zeros(problem.devices), self)
         mean_snr = channel.mean_snr(problem)
         drawn = 0
         while wanted := sum(run.state.wants.tolist()):
@@ -48,13 +49,14 @@ class _Run:
     """The kernel's state and memory for one run."""
 
     def __init__(
-        self, problem: Problem, has: np.ndarray, delay_s: np.ndarray, max_senders: int
+        self, problem: Problem, has: np.ndarray, delay_s: np.ndarray, scheme: Algorithm3
     ) -> None:
         self.rules = algorithm3.Rules(
             problem.file_bits,
             problem.bandwidth_hz,
             problem.min_rate_bps,
-            max_senders,
+            scheme.max_senders,
+            scheme.most_receivers,
             power.MAX_ROUNDS,
             power.TOLERANCE,
             TOP_EXPONENT,
@@ -88,8 +90,8 @@ class _Run:
                 start = end
 
 
-clnc = _Compiled(max_senders=MAX_DEVICES)
-ra_idnc = _Compiled(max_senders=1)
+clnc = Algorithm3()
+ra_idnc = Algorithm3(max_senders=1)
 
 
 def idnc(view: View) -> Slot:

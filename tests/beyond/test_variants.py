@@ -6,6 +6,7 @@ import pytest
 import clnc
 from cases import awkward, nudged
 from clnc import graph, power
+from clnc.schemes import compiled
 
 READINGS = [
     {"first_sender": "most receivers"},
@@ -40,6 +41,16 @@ def test_with_nothing_replaced_it_is_clnc(seed):
         assert clnc.solve(problem, clnc.make_scheme("same")).slots == clnc.solve(problem).slots
         single = clnc.solve(problem, clnc.make_scheme("single", max_senders=1))
         assert single.slots == clnc.solve(problem, "ra-idnc").slots
+
+
+@pytest.mark.parametrize("max_senders", [1, 20])
+@pytest.mark.parametrize("seed", range(12))
+def test_a_whole_run_can_start_from_the_sender_with_most_receivers(seed, max_senders):
+    made = clnc.make_scheme("most", first_sender="most receivers", max_senders=max_senders)
+    kernel = compiled.Algorithm3(max_senders, most_receivers=True)
+    cell = clnc.generate(seed=seed, devices=8 + seed, fading=seed % 2, min_rate_bps=seed * 5e5)
+    for problem in (awkward(seed, 3 + seed % 9), cell):
+        assert tuple(kernel.whole_run(problem)) == clnc.solve(problem, made).slots
 
 
 @pytest.mark.parametrize("seed", range(3))
