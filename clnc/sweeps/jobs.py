@@ -12,7 +12,7 @@ import numpy as np
 from clnc.errors import InputError, InvalidSchedule
 from clnc.loop import solved
 from clnc.problem import Problem
-from clnc.schemes import PAPER_SCHEMES, find_scheme
+from clnc.schemes import PAPER_SCHEMES, BuiltIn, find_scheme
 from clnc.sweeps.measures import every_measure
 from clnc.sweeps.plan import Measure, Plan, Point, Results, problem_seed
 from clnc.sweeps.problem_source import function_name
@@ -95,7 +95,8 @@ def _cell(plan: Plan, key: str) -> Cell:
 
 
 def _cost(plan: Plan, cell: Cell) -> float:
-    quick = cell.scheme in PAPER_SCHEMES and plan.engine == "compiled"
+    papers = cell.scheme in PAPER_SCHEMES or isinstance(cell.scheme, BuiltIn)  # or a reading of one
+    quick = papers and plan.engine == "compiled"
     return max(cell.work, 1) * (1 if quick else _SLOW_SCHEME)
 
 
@@ -111,7 +112,7 @@ def perform(job: Job) -> Outcome:
                 raise problem
             plan, part = find_scheme(cell.scheme, job.engine), ""
             schedule, freed = solved(problem, plan, seed, cell.effort)
-            if callable(cell.scheme):
+            if not isinstance(plan, BuiltIn):
                 verify(problem, schedule)
             row = every_measure(problem, schedule, freed)
             for name, measure in job.measures.items():
