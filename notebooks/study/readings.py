@@ -15,16 +15,9 @@ from clnc.arithmetic.intervals import typical_ratio
 from clnc.plots.style import RED
 from study import paired, results, values, verdicts
 from study.record import Study
+from study.variants import OF_ALGORITHM_3
 
-# The keywords of `make_scheme`, each with our reading first.
-CHOICES: dict[str, list[Any]] = {
-    "first_sender": ["heaviest set", "most receivers"],
-    "compare": ["common rate", "capacities"],
-    "search": ["each rate", "whole graph"],
-    "wants": ["at the start", "now"],
-    "weigh_receivers": [True, False],
-}
-OURS = tuple(options[0] for options in CHOICES.values())
+OURS = tuple(options[0] for options in OF_ALGORITHM_3.values())
 FAMILY = ["first_sender", "compare"]  # the two that move the result most
 RUNS = 40
 _RATIO_TICKS = (0.5, 0.7, 1, 1.5, 2, 3)
@@ -64,8 +57,10 @@ def times(study: Study) -> Callable[[int], xr.Dataset]:
     def compute(runs: int) -> xr.Dataset:
         cells = {"radius_m": values.RADII_M}
         thresholds = {"min_rate_bps": [values.SETTING.min_rate_bps, values.HIGH_THRESHOLD_BPS]}
-        step_1 = {keyword: CHOICES[keyword] for keyword in ("first_sender", "search", "wants")}
-        several = study.sweep(runs, _several_senders, cells | thresholds | CHOICES)
+        step_1 = {
+            keyword: OF_ALGORITHM_3[keyword] for keyword in ("first_sender", "search", "wants")
+        }
+        several = study.sweep(runs, _several_senders, cells | thresholds | OF_ALGORITHM_3)
         one = study.sweep(runs, _one_sender, cells | step_1)
         variables = {
             "clnc": several.completion_time.squeeze("scheme", drop=True),
@@ -153,10 +148,10 @@ def _curve(ax: Axes, found: pd.Series) -> None:
 
 
 def _grid(ax: Axes, combinations: pd.Index) -> None:
-    rows = [(keyword, option) for keyword, options in CHOICES.items() for option in options]
+    rows = [(keyword, option) for keyword, options in OF_ALGORITHM_3.items() for option in options]
     for place, combination in enumerate(combinations):
         colour, marker = _FAMILY_LOOKS[combination[:2]]
-        taken = [rows.index(choice) for choice in zip(CHOICES, combination, strict=True)]
+        taken = [rows.index(choice) for choice in zip(OF_ALGORITHM_3, combination, strict=True)]
         ax.plot([place] * len(taken), taken, marker, color=colour, markersize=3)
     for boundary in range(2, len(rows), 2):
         ax.axhline(boundary - 0.5, color="0.8", linewidth=0.6)
