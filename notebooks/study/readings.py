@@ -1,7 +1,6 @@
 """Algorithm 3 under every combination of its open readings, as a specification curve."""
 
 from collections.abc import Callable
-from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
