@@ -61,7 +61,7 @@ def test_a_file_from_windows_reads_the_same(read, encoding):
         ("setting = 3", "setting must be a table"),
         ("runs = 1", "runs must be from 2 to 100000"),
         ("runs = true", "runs must be a whole number"),
-        ("runs = 3\nruns = 4", "line 2"),
+        ("runs = 3\nruns = 4\n", "line 2"),
         ("label = 3", "label must be a text"),
         (f"label = '{'x' * 81}'", "1 to 80 characters"),
         ("statistic = 'average'", "unknown statistic 'average'"),
