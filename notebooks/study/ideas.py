@@ -17,7 +17,8 @@ from clnc.beyond.better.plus import FADING, STATIC, fading_slot, static_slot
 from clnc.beyond.optimum.bound import cut_bound
 from clnc.plots.style import RED
 from clnc.schemes import PAPER_SCHEMES
-from study import results, values
+from study import results
+from study.cells import ASSUMED
 
 _UNREHEARSED = replace(FADING, rehearsals=0)
 _NECK_TIMES_LOAD = Weights(neck=1, load=1)
@@ -48,7 +49,7 @@ def tree_prices(view: clnc.View) -> np.ndarray:
 
 def gaps(seed: int) -> dict[str, float]:
     """Every scheme's time, and the cut-set bound, on a static cell of 5 devices and 4 files."""
-    problem = clnc.generate(values.SETTING, seed, devices=5, files=4, fading=False)
+    problem = clnc.generate(ASSUMED.setting, seed, devices=5, files=4, fading=False)
     schemes: dict[str, Any] = {name: name for name in (*PAPER_SCHEMES, "clnc-plus", "optimal")}
     schemes[SEARCH_ONLY] = partial(static_slot, recipe=STATIC)
     times_s = {k: clnc.verify(problem, clnc.solve(problem, s, seed)) for k, s in schemes.items()}
@@ -57,7 +58,7 @@ def gaps(seed: int) -> dict[str, float]:
 
 def large_gaps(seed: int) -> dict[str, float]:
     """Times and the lower bound on a static cell of the default size."""
-    problem = clnc.generate(values.SETTING, seed, fading=False)
+    problem = clnc.generate(ASSUMED.setting, seed, fading=False)
     schemes = ("ra-idnc", "clnc", "clnc-plus")
     times_s = {name: clnc.solve(problem, name, seed).completion_time for name in schemes}
     return times_s | {"lower bound": clnc.lower_bound(problem)}

@@ -13,7 +13,8 @@ import clnc
 from clnc.arithmetic.intervals import ratio_of_means, typical_ratio
 from clnc.plots.style import RED
 from clnc.schemes import find_scheme
-from study import values, verdicts
+from study import verdicts
+from study.cells import ASSUMED
 
 RATE_AWARE = ["ra-idnc", "clnc", "clnc-plus"]
 CORRELATIONS = [0.5, 0.9, 0.99]
@@ -22,7 +23,7 @@ MARGINS_DB = [0, 0.5, 1, 2, 3, 4]
 
 def margins(seed: int) -> dict[str, Any]:
     """Each scheme's time with the automatic margin, and with each fixed one."""
-    problems = [clnc.generate(values.SETTING, seed, correlation=each) for each in CORRELATIONS]
+    problems = [clnc.generate(ASSUMED.setting, seed, correlation=each) for each in CORRELATIONS]
 
     def times_s(backoff_db: float | None) -> list[list[float]]:
         return [

@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 import clnc
 from clnc.arithmetic.intervals import typical_ratio
 from clnc.plots.style import RED
-from study import paired, results, values, verdicts
+from study import paired, results, verdicts
+from study.cells import ASSUMED, RADII_M, RATE_UNAWARE
 from study.record import Study
 from study.variants import OF_ALGORITHM_3
 
@@ -54,8 +55,8 @@ def times(study: Study) -> Callable[[int], xr.Dataset]:
     """A function of the number of runs that gives the times of CLNC and of its baselines."""
 
     def compute(runs: int) -> xr.Dataset:
-        cells = {"radius_m": values.RADII_M}
-        thresholds = {"min_rate_bps": [values.SETTING.min_rate_bps, values.HIGH_THRESHOLD_BPS]}
+        cells = {"radius_m": RADII_M}
+        thresholds = {"min_rate_bps": [ASSUMED.setting.min_rate_bps, ASSUMED.high_threshold_bps]}
         step_1 = {
             keyword: OF_ALGORITHM_3[keyword] for keyword in ("first_sender", "search", "wants")
         }
@@ -64,7 +65,7 @@ def times(study: Study) -> Callable[[int], xr.Dataset]:
         variables = {
             "clnc": several.completion_time.squeeze("scheme", drop=True),
             "one_sender": one.completion_time.squeeze("scheme", drop=True),
-            "rate_unaware": study.sweep(runs, results.RATE_UNAWARE, cells).completion_time,
+            "rate_unaware": study.sweep(runs, RATE_UNAWARE, cells).completion_time,
         }
         kept = ("parameters", "seed", "versions")
         return xr.Dataset(variables, attrs={key: several.attrs[key] for key in kept})
@@ -108,8 +109,8 @@ def figure(table: pd.DataFrame, runs: int) -> Figure:
     """For each cell: the combinations sorted by their lead, above a grid of their choices."""
     with plt.rc_context(results.PRINT_STYLE):
         result = plt.figure(figsize=(results.PAGE_WIDTH_IN, 6.2))
-        axes = result.subplots(3, len(values.RADII_M), sharey="row", height_ratios=(5, 3, 4))
-        for (top, middle, grid), radius_m in zip(axes.T, values.RADII_M, strict=True):
+        axes = result.subplots(3, len(RADII_M), sharey="row", height_ratios=(5, 3, 4))
+        for (top, middle, grid), radius_m in zip(axes.T, RADII_M, strict=True):
             cell = table.loc[radius_m].sort_values("lead", kind="stable")
             _curve(top, cell["lead"])
             _curve(middle, cell["threshold, typical"])
@@ -128,8 +129,8 @@ def figure(table: pd.DataFrame, runs: int) -> Figure:
             *top.get_legend_handles_labels(), loc="outside lower right", ncols=2, title=title
         )
         result.suptitle(
-            f"Our reconstruction, at assumed values: {values.SETTING.devices} devices, "
-            f"{values.SETTING.files} files. {runs} paired runs, with 95 % intervals.\n"
+            f"Our reconstruction, at assumed values: {ASSUMED.setting.devices} devices, "
+            f"{ASSUMED.setting.files} files. {runs} paired runs, with 95 % intervals.\n"
             "Under 1 agrees with the paper. The grey stripe marks the package's default.",
             color="0.25",
         )

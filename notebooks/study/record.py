@@ -24,7 +24,8 @@ from clnc.sweeps.fingerprint import versions
 from clnc.sweeps.measures import Measures
 from clnc.sweeps.plan import problem_seed
 from clnc.sweeps.workers import pool_of
-from study import agreement, values
+from study import agreement
+from study.cells import ASSUMED, RADII_M, SEED
 
 FIGURES = Path(__file__).parents[2] / "figures"
 QUICK_RUNS = 4
@@ -53,15 +54,15 @@ class Study:
 
     def sweep(self, runs: int, schemes: Any, vary: Any = None, **changes: Any) -> xr.Dataset:
         """`clnc.sweep` at the study's values, after any `changes` to them."""
-        setting = values.SETTING.replace(**changes)
+        setting = ASSUMED.setting.replace(**changes)
         saving: dict[str, Any] = {"out": self._checkpoints and next(self._checkpoints)}
         saving |= {"overwrite": True, "workers": self._workers}
-        data = clnc.sweep(vary, schemes, runs, values.SEED, setting=setting, **saving)
+        data = clnc.sweep(vary, schemes, runs, SEED, setting=setting, **saving)
         return data[list(Measures._fields)]  # no figure needs more
 
     def each_run(self, runs: int, measure: Callable[[int], dict[str, Any]]) -> xr.Dataset:
         """Collect `measure(problem seed)`, a dict of numbers or of (dimensions, values) pairs."""
-        seeds = [problem_seed(values.SEED, run) for run in range(runs)]
+        seeds = [problem_seed(SEED, run) for run in range(runs)]
         if self._workers == 1:
             rows = list(map(measure, seeds))
         else:
@@ -69,17 +70,17 @@ class Study:
                 rows = list(pool.map(measure, seeds))
         data = xr.concat([xr.Dataset(row) for row in rows], pd.RangeIndex(runs, name="run"))
         data.coords["problem_seed"] = ("run", np.array(seeds, dtype=float))
-        attrs = {"parameters": repr(values.SETTING), "seed": str(values.SEED)}
+        attrs = {"parameters": repr(ASSUMED.setting), "seed": str(SEED)}
         return data.assign_attrs(attrs, versions=repr(versions()))
 
     def each_cell(self, runs: int, measure: Callable[..., dict[str, Any]]) -> xr.Dataset:
         """`each_run` of `measure(problem seed, radius_m=...)`, for each of the study's radii."""
-        cells = [self.each_run(runs, partial(measure, radius_m=each)) for each in values.RADII_M]
-        return xr.concat(cells, pd.Index(values.RADII_M, name="radius_m"))
+        cells = [self.each_run(runs, partial(measure, radius_m=each)) for each in RADII_M]
+        return xr.concat(cells, pd.Index(RADII_M, name="radius_m"))
 
     def data(self, name: str, compute: Callable[[int], xr.Dataset], runs: int = 0) -> xr.Dataset:
         """The dataset that `compute(runs)` gives, kept as data/`name`.nc."""
-        runs = QUICK_RUNS if self.quick else runs or values.RUNS
+        runs = QUICK_RUNS if self.quick else runs or ASSUMED.runs
         stored_path = FIGURES / "data" / f"{name}.nc"
         if self.output:
             path = self.output / "data" / f"{name}.nc"

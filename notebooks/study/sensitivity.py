@@ -14,12 +14,12 @@ import clnc
 from clnc.arithmetic.intervals import Ratio, ratio_of_means, typical_ratio
 from clnc.plots.style import BLUE, RED
 from clnc.schemes import PAPER_SCHEMES
-from study import results, values, verdicts
+from study import results, verdicts
+from study.cells import ASSUMED, HIGH, RADII_M, RATE_UNAWARE
 from study.record import Study
-from study.results import HIGH
 from study.variants import idnc_with_several_senders, time_with_waiting_s
 
-_BASE = values.SETTING
+_BASE = ASSUMED.setting
 _MARKS: dict[str, dict[str, Any]] = {
     verdicts.FAILS: {"marker": "X", "color": RED},
     verdicts.INCONCLUSIVE: {"marker": "o", "color": BLUE, "markerfacecolor": "none"},
@@ -72,7 +72,7 @@ INGREDIENTS: dict[str, Any] = {
 _EQUAL_LINKS = _exponent(0) | {"shadowing_db": 0}
 WEIGHT_CELLS: dict[str, dict[str, Any]] = {
     "the large cell, no fading": {"fading": False},
-    "the small cell": {"radius_m": values.RADII_M[1]},
+    "the small cell": {"radius_m": RADII_M[1]},
     "equal links": _EQUAL_LINKS,
     "equal links, no fading": _EQUAL_LINKS | {"fading": False},
 }
@@ -108,7 +108,7 @@ def _times_s(seed: int, schemes: dict[str, Any], changes: dict[str, Any]) -> dic
     problem = clnc.generate(_BASE, seed, **changes)
     runs = {label: (problem, scheme) for label, scheme in schemes.items()}
     if "clnc" in schemes:
-        runs[HIGH] = replace(problem, min_rate_bps=values.HIGH_THRESHOLD_BPS), schemes["clnc"]
+        runs[HIGH] = replace(problem, min_rate_bps=ASSUMED.high_threshold_bps), schemes["clnc"]
     if "idnc" in schemes:  # it ignores the threshold, which `verify` allows only by that name
         runs["idnc"] = replace(problem, min_rate_bps=0), schemes["idnc"]
     return {label: _time_s(*run, seed) for label, run in runs.items()}
@@ -123,7 +123,7 @@ def _time_s(problem: clnc.Problem, scheme: Any, seed: int) -> float:
 
 def _waited(seed: int) -> dict[str, float]:
     low = clnc.generate(_BASE, seed)
-    high = clnc.generate(_BASE, seed, min_rate_bps=values.HIGH_THRESHOLD_BPS)
+    high = clnc.generate(_BASE, seed, min_rate_bps=ASSUMED.high_threshold_bps)
     runs = {"clnc": (low, "clnc"), "ra-idnc": (low, "ra-idnc"), HIGH: (high, "clnc")}
     return {name: time_with_waiting_s(*arguments) for name, arguments in runs.items()}
 
@@ -141,7 +141,7 @@ def weights_elsewhere(seed: int) -> dict[str, Any]:
 def conclusions(case_s: xr.DataArray) -> dict[str, Ratio]:
     """For one case's times, the ratio that each conclusion needs to be under 1."""
     own = case_s.sel(scheme="clnc")
-    unaware = [typical_ratio(own, case_s.sel(scheme=name)) for name in results.RATE_UNAWARE]
+    unaware = [typical_ratio(own, case_s.sel(scheme=name)) for name in RATE_UNAWARE]
     return {
         "CLNC beats RA-IDNC": ratio_of_means(own, case_s.sel(scheme="ra-idnc")),
         "CLNC beats the rate-unaware": max(unaware),

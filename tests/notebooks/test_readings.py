@@ -7,7 +7,8 @@ import pytest
 import xarray as xr
 
 import clnc
-from study import readings, values
+from study import readings
+from study.cells import ASSUMED
 from study.record import FIGURES
 
 DATA = xr.load_dataset(FIGURES / "data/readings.nc")
@@ -31,12 +32,12 @@ def test_the_table_has_each_combination_once_in_each_cell():
 def test_a_row_divides_by_ra_idnc_under_the_same_search_and_wants(place):
     row = TABLE.iloc[place]
     reading, shared = row[KEYWORDS].to_dict(), row[["search", "wants"]].to_dict()
-    cell = DATA.sel(radius_m=row.radius_m, min_rate_bps=values.SETTING.min_rate_bps)
+    cell = DATA.sel(radius_m=row.radius_m, min_rate_bps=ASSUMED.setting.min_rate_bps)
     own_s = cell.clnc.sel(reading).values
     baseline_s = cell.one_sender.sel(shared | {"first_sender": "heaviest set"}).values
     assert row.ratio == pytest.approx(own_s.sum() / baseline_s.sum(), abs=5e-5)
 
-    problem = clnc.generate(values.SETTING, int(DATA.problem_seed[-1]), radius_m=row.radius_m)
+    problem = clnc.generate(ASSUMED.setting, int(DATA.problem_seed[-1]), radius_m=row.radius_m)
     schemes = clnc.make_scheme("a", **reading), clnc.make_scheme("b", max_senders=1, **shared)
     solved_s = [clnc.solve(problem, scheme).completion_time for scheme in schemes]
     assert solved_s == pytest.approx([own_s[-1], baseline_s[-1]])

@@ -23,7 +23,7 @@ from clnc.arithmetic.intervals import typical_ratio
 from clnc.beyond.better.plus import Recipe, fading_slot, static_slot
 from clnc.sweeps.plan import problem_seed
 from clnc.sweeps.workers import pool_of
-from study import values
+from study.cells import SEED
 
 POPULATION = 12
 FIRST_STEP = 0.25  # the standard deviation of each constant's logarithm in the first generation
@@ -82,7 +82,7 @@ def tune(
             print(f"generation {generation + 1} of {generations}", flush=True)
         # The losses are noisy, so the mean wanders, and its later places are averaged.
         best = [float(f"{each:.2g}") for each in np.exp(np.mean(means[generations // 2 :], axis=0))]
-        held_out = [problem_seed(values.SEED, run) for run in range(trials)]
+        held_out = [problem_seed(SEED, run) for run in range(trials)]
         ratio = typical_ratio(*times_s([best, first.values()], held_out))
     print(*(f"{name}={value:g}" for name, value in zip(first, best, strict=True)), sep=", ")
     print(f"On {trials} other problems, they typically take {ratio} of the start's time.")
@@ -99,7 +99,7 @@ def main(arguments: list[str] | None = None) -> None:
     add("--trials", type=int, default=200, help="problems for the comparison; default %(default)s")
     options = parser.parse_args(arguments)
     counts = (options.generations, options.problems, options.trials)
-    if min(counts) < 1 or options.generations * options.problems > problem_seed(values.SEED, 0):
+    if min(counts) < 1 or options.generations * options.problems > problem_seed(SEED, 0):
         parser.error(
             "each count must be at least 1, and the tuning seeds must stay below 1,000,000"
         )
