@@ -105,7 +105,7 @@ def make_plan(
     if not isinstance(measures, Mapping) or not all(map(callable, measures.values())):
         raise InputError("measures must map each name to a function of a problem and a schedule")
     chosen = list(schemes.values()) if isinstance(schemes, Mapping) else _listed(schemes)
-    chosen = [each.name if _is_in_the_table(each) else each for each in chosen]
+    chosen = list(map(_by_name_if_ours, chosen))
     names = list(map(str, schemes) if isinstance(schemes, Mapping) else map(scheme_name, chosen))
     for name, scheme in zip(names, chosen, strict=True):
         find_scheme(scheme, engine)
@@ -149,8 +149,8 @@ def _values(name: str, given: list[Any], source: ProblemSource, own: list[str]) 
     return values
 
 
-def _is_in_the_table(scheme: Any) -> bool:
-    return isinstance(scheme, BuiltIn) and scheme.name in SCHEMES
+def _by_name_if_ours(scheme: Any) -> Any:
+    return scheme.name if isinstance(scheme, BuiltIn) and scheme.name in SCHEMES else scheme
 
 
 def _is_whole_float(value: Any) -> bool:
