@@ -65,14 +65,19 @@ class Values:
         high = {"high_threshold_bps": self.high_threshold_bps}
         return json.dumps(asdict(self.setting) | high | self.reading)
 
+    @property
+    def is_the_fit(self) -> bool:
+        """Under any label, these values are no evidence for what they were fitted to."""
+        return self.stamp == FITTED.stamp
+
 
 def read(path: PathLike) -> Values:
     """The values of a file. A key that it lacks keeps our assumed value."""
     with blaming(path):
         given, ours = _parsed(path), _parsed(FOLDER / "assumed.toml")
         tables = {name: ours[name] | given.get(name, {}) for name in _TABLES}
-        name = Path(path).name[:MAX_LABEL]
-        return _checked(**ours | {"label": name} | given | tables)
+        ours["label"] = Path(path).name[:MAX_LABEL]
+        return _checked(**ours | given | tables)
 
 
 def _parsed(path: PathLike) -> dict[str, Any]:
@@ -146,5 +151,6 @@ def _axis(name: str, given: Any) -> list[Any]:
 
 
 ASSUMED = read(FOLDER / "assumed.toml")
+FITTED = read(FOLDER / "fitted.toml")
 # Notebooks 15 and 16 set our cell beside a small one, in which every link is strong.
 RADII_M = [ASSUMED.setting.radius_m, 100.0]
