@@ -38,6 +38,8 @@ class Curves:
     """The runs behind one cell's figures, each of which is keyed by the parameter on its axis."""
 
     def __init__(self, values: Values, figures: Mapping[str, xr.Dataset]) -> None:
+        # At a demand of 0 nothing is sent, so there is nothing to compare.
+        figures = {axis: data.isel({axis: data[axis] > 0}) for axis, data in figures.items()}
         self.axes = {axis: data[axis].values.tolist() for axis, data in figures.items()}
         self.time: dict[tuple[str, str], list[Point]] = {}
         self.slots: dict[tuple[str, str], list[Point]] = {}
