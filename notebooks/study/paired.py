@@ -1,13 +1,11 @@
 """Paired comparisons with their 95 % intervals, at all points of a sweep at once."""
 
 from collections.abc import Callable
-from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
-from clnc.arithmetic.intervals import Ratio, bootstrapped, ratio_of_means
+from clnc.arithmetic.intervals import Ratio, ratio_of_means
 
 
 def compare(
@@ -34,23 +32,3 @@ def series(compared: xr.Dataset) -> pd.Series:
 def table(compared: xr.Dataset, columns: str) -> pd.DataFrame:
     """The same as text, with a column for each value of one dimension."""
     return series(compared).map(str).unstack(columns, sort=False)
-
-
-def spread_of_medians(*times: Any) -> Ratio:
-    """The largest of several schemes' median times over the smallest."""
-
-    def spread(*samples: np.ndarray, axis: int) -> np.ndarray:
-        medians = np.array([np.median(sample, axis) for sample in samples])
-        return medians.max(axis=0) / medians.min(axis=0)
-
-    return bootstrapped(spread, *times)
-
-
-def change_of_ratio(after: Any, before: Any) -> Ratio:
-    """One ratio of means over another. Each argument holds a ratio's two sets of times."""
-
-    def change(*samples: np.ndarray, axis: int) -> np.ndarray:
-        a, b, c, d = (sample.mean(axis) for sample in samples)
-        return (a / b) / (c / d)
-
-    return bootstrapped(change, *after, *before)

@@ -79,9 +79,9 @@ def _rises_least(curves: Curves) -> Comparisons:
 def _fewer_longer(curves: Curves) -> Comparisons:
     for scheme in BROADCASTS:
         for pair in zip(*(curves.slots["files", k] for k in (scheme, "clnc")), strict=True):
-            yield Comparison(f"the number of {scheme}'s", list(pair), under=1)
+            yield Comparison(f"{scheme}'s number of slots", list(pair), under=1)
         for pair in zip(*(curves.slot_length("files", k) for k in (scheme, "clnc")), strict=True):
-            yield Comparison(f"the length of {scheme}'s", list(pair), over=1)
+            yield Comparison(f"{scheme}'s slot length", list(pair), over=1)
 
 
 def _falls_behind(curves: Curves) -> Comparisons:
@@ -161,7 +161,7 @@ TWELVE = [
         "Uncoded and RLNC use fewer, longer slots than CLNC",
         "files",
         _fewer_longer,
-        "At the closest point, the ratio to CLNC's slots is",
+        "At the closest point, the ratio to CLNC's is",
         f"our cached share, and {_WEAKEST}",
         number=7,
     ),
@@ -201,7 +201,7 @@ TWELVE = [
         "IDNC uses fewer slots than RA-IDNC, and more time",
         "file_bits",
         _fewer_slots_more_time,
-        "IDNC's over RA-IDNC's is",
+        "The ratio of IDNC to RA-IDNC is",
         f"{_WEAKEST}, and the number of IDNC's senders",
         number=12,
     ),

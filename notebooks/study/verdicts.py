@@ -1,16 +1,29 @@
 """The claims' verdicts, all by one rule."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
+from typing import NamedTuple
 
 import pandas as pd
 
 from clnc.arithmetic import ties
 from clnc.arithmetic.intervals import Ratio
-from study import values
 
 HOLDS, PARTLY, FAILS = "holds", "partly", "fails"
 INCONCLUSIVE = "inconclusive"  # the interval spans the line
 BY_CONSTRUCTION = "by construction"  # our code could not do otherwise
+MET, MISSED = "met by the fit", "missed by the fit"  # the fit aimed at it, so neither is evidence
+
+
+class Row(NamedTuple):
+    """One claim in one cell, as claims.csv has it."""
+
+    claim: str
+    cell: str
+    verdict: str
+    evidence: str
+    depends: str
+    statement: str = ""  # its number, if it is one of the twelve
 
 
 def under(ratio: Ratio, line: float = 1) -> str:
@@ -58,22 +71,28 @@ def tally(verdicts: Iterable[str]) -> str:
 class Docket:
     """Collects a row for each claim and cell."""
 
-    def __init__(self) -> None:
-        self.rows: list[tuple[str, str, str, str, str]] = []
+    def __init__(self, cells: Iterable[str]) -> None:
+        self.cells = list(cells)
+        self.rows: list[Row] = []
 
     def judge(
-        self, claim: str, check: Callable[[float], tuple[Sequence[object], str]], depends: str
+        self, claim: str, check: Callable[[str], tuple[Sequence[object], str]], depends: str
     ) -> None:
-        """`check(radius_m)` returns the verdict on each part, and the evidence in words."""
-        print(claim)
-        for radius_m in values.RADII_M:
-            parts, evidence = check(radius_m)
-            verdict = combined(parts)
-            self.rows.append((claim, f"{radius_m:g} m", verdict, evidence, depends))
-            print(f"  {radius_m:g} m: {verdict.upper()}. {evidence}")
-        print(f"  It depends on {depends}.")
+        """`check(cell)` returns the verdict on each part, and the evidence in words."""
+        found = zip(self.cells, map(check, self.cells), strict=True)
+        self.enter(
+            [Row(claim, cell, combined(parts), why, depends) for cell, (parts, why) in found]
+        )
+
+    def enter(self, rows: Iterable[Row]) -> None:
+        """Keep some rows, and print them claim by claim."""
+        for _, group in groupby(rows, lambda row: row.claim):
+            first, *_ = own = list(group)
+            print(f"{first.statement}. " * bool(first.statement) + first.claim)
+            for row in own:
+                print(f"  {row.cell}: {row.verdict.upper()}. {row.evidence}")
+            print(f"  It depends on {first.depends}.")
+            self.rows += own
 
     def table(self) -> pd.DataFrame:
-        return pd.DataFrame(
-            self.rows, columns=["claim", "cell", "verdict", "evidence", "depends on"]
-        )
+        return pd.DataFrame(self.rows).rename(columns={"depends": "depends on"})

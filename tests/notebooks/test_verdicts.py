@@ -44,16 +44,6 @@ def test_a_claim_holds_only_if_every_part_does(parts, verdict):
 
 def test_runs_in_proportion_give_exact_ratios():
     base = np.random.default_rng(0).exponential(size=51)
-    assert paired.spread_of_medians(2 * base, base, 3 * base) == pytest.approx([3] * 3)
-    assert paired.change_of_ratio((base, 4 * base), (base, 2 * base)) == pytest.approx([0.5] * 3)
     baseline, factors = xr.DataArray(base, dims="run"), xr.DataArray([2, 5], {"point": [7, 8]})
     found = paired.series(paired.compare(baseline * factors, baseline))
     assert found.to_dict() == {7: pytest.approx([2] * 3), 8: pytest.approx([5] * 3)}
-
-
-def test_the_interval_of_a_spread_covers_the_truth():
-    rng = np.random.default_rng(0)
-    found = [
-        paired.spread_of_medians(rng.exponential(2, 60), rng.exponential(1, 60)) for _ in range(100)
-    ]
-    assert 88 <= sum(each.low < 2 < each.high for each in found) < 100
