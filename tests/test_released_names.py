@@ -30,7 +30,7 @@ IN_NOTEBOOKS = """
     clnc.plots.style:SCHEME_STYLES clnc.plots.style:GREEN clnc.plots.style:RED clnc.cli:main
     clnc.verification:verify clnc.verification:TOLERANCE study.examples:figure_1 study.examples:toy
     study.record:Study study.record:FIGURES study.counterexamples:restless_powers study.ideas:STEPS
-    study.ratios:of_means study.ratios:typical study.results:against study.values:SETTING
+    study.ratios:of_means study.ratios:typical
     study.trials:vertex_counts study.verdicts:Docket study.sensitivity:INGREDIENTS
     clnc.schemes:find_scheme clnc.sweeps.measures:Measures
 """

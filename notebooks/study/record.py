@@ -1,15 +1,12 @@
 """Stored results: a notebook either recomputes and writes them, or loads and spot-checks them."""
 
-import hashlib
 import os
-import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any
 
-import locket
 import loky
 import matplotlib.pyplot as plt
 import numpy as np
@@ -21,29 +18,46 @@ import clnc
 from clnc.files import replacing
 from clnc.sweeps import dataset
 from clnc.sweeps.fingerprint import versions
-from clnc.sweeps.measures import Measures
+from clnc.sweeps.measures import COSTS, DESCRIPTIONS
 from clnc.sweeps.plan import problem_seed
 from clnc.sweeps.workers import pool_of
-from study import agreement
-from study.cells import ASSUMED, RADII_M, SEED
+from study import agreement, cells, published
+from study.cells import ASSUMED, FITTED, SEED, Values
 
 FIGURES = Path(__file__).parents[2] / "figures"
 QUICK_RUNS = 4
 SAMPLE_RUNS = 2
 STRICT = "STUDY_STRICT"  # set this variable, and stale data is an error
 WORK = "STUDY_WORK"  # a folder in which finished work survives a kill
+REFUTED = "The data do not support the text: "
+
+Experiment = Callable[[Values, int], xr.Dataset]
 
 
 class Study:
     """With no `output_dir`, read figures/ and write nothing; with one, recompute into it.
 
     A reader's changes are computed on the spot, and marked as not the stored results.
+
+    Attributes:
+        cells: our "assumed" and "fitted" values, or in their place "yours" from `values_file`.
+        points: those of `points_file`, which are laid over Figs. 2 to 5.
     """
 
-    def __init__(self, output_dir: str | None = None, quick: bool = False) -> None:
+    def __init__(
+        self,
+        output_dir: str | None = None,
+        quick: bool = False,
+        values_file: str | None = None,
+        points_file: str | None = None,
+    ) -> None:
         self.output = Path(output_dir) if output_dir else None
         self.quick = quick
-        self.changed = quick
+        self.changed = quick or bool(values_file)
+        ours = {"assumed": ASSUMED, "fitted": FITTED}
+        self.cells = {"yours": cells.read(values_file)} if values_file else ours
+        first, *_ = self.cells.values()
+        self.points = published.read(points_file, first) if points_file else []
         self._checkpoints: Iterator[Path] | None = None
         self._workers: int | None = 1
         plt.rc("figure", dpi=90)
@@ -52,15 +66,19 @@ class Study:
         plt.rc("axes.spines", top=False, right=False)
         pd.set_option("display.max_colwidth", None, "display.width", 200, "display.max_columns", 30)
 
-    def sweep(self, runs: int, schemes: Any, vary: Any = None, **changes: Any) -> xr.Dataset:
-        """`clnc.sweep` at the study's values, after any `changes` to them."""
-        setting = ASSUMED.setting.replace(**changes)
-        saving: dict[str, Any] = {"out": self._checkpoints and next(self._checkpoints)}
-        saving |= {"overwrite": True, "workers": self._workers}
-        data = clnc.sweep(vary, schemes, runs, SEED, setting=setting, **saving)
-        return data[list(Measures._fields)]  # no figure needs more
+    def saving(self) -> dict[str, Any]:
+        """The keywords with which one `clnc.sweep` uses every core, and carries on after a kill."""
+        out = self._checkpoints and next(self._checkpoints)
+        return {"out": out, "overwrite": True, "workers": self._workers}
 
-    def each_run(self, runs: int, measure: Callable[[int], dict[str, Any]]) -> xr.Dataset:
+    def sweep(self, runs: int, schemes: Any, vary: Any = None, **changes: Any) -> xr.Dataset:
+        """`clnc.sweep` at our assumed values, after any `changes` to them."""
+        setting = ASSUMED.setting.replace(**changes)
+        return clnc.sweep(vary, schemes, runs, SEED, setting=setting, **self.saving())[list(COSTS)]
+
+    def each_run(
+        self, runs: int, measure: Callable[[int], dict[str, Any]], values: Values = ASSUMED
+    ) -> xr.Dataset:
         """Collect `measure(problem seed)`, a dict of numbers or of (dimensions, values) pairs."""
         seeds = [problem_seed(SEED, run) for run in range(runs)]
         if self._workers == 1:
@@ -70,13 +88,43 @@ class Study:
                 rows = list(pool.map(measure, seeds))
         data = xr.concat([xr.Dataset(row) for row in rows], pd.RangeIndex(runs, name="run"))
         data.coords["problem_seed"] = ("run", np.array(seeds, dtype=float))
-        attrs = {"parameters": repr(ASSUMED.setting), "seed": str(SEED)}
+        attrs = {"parameters": repr(values.setting), "seed": str(SEED)}
         return data.assign_attrs(attrs, versions=repr(versions()))
 
-    def each_cell(self, runs: int, measure: Callable[..., dict[str, Any]]) -> xr.Dataset:
-        """`each_run` of `measure(problem seed, radius_m=...)`, for each of the study's radii."""
-        cells = [self.each_run(runs, partial(measure, radius_m=each)) for each in RADII_M]
-        return xr.concat(cells, pd.Index(RADII_M, name="radius_m"))
+    def each_cell(self, name: str, experiment: Experiment, runs: int = 0) -> xr.Dataset:
+        """`experiment(values, runs)` in each cell. Each is kept apart, with the values that made it."""
+
+        def stamped(values: Values, runs: int) -> xr.Dataset:
+            unused = DESCRIPTIONS.keys() - COSTS.keys()
+            found = experiment(values, runs).drop_vars(unused, errors="ignore")
+            return found.assign_attrs(values=values.stamp)
+
+        found = [
+            self.data(file_name(name, cell), partial(stamped, values), runs or values.runs)
+            for cell, values in self.cells.items()
+        ]
+        return self._side_by_side(found)
+
+    def earlier_figure(self, name: str, axis: str) -> xr.Dataset:
+        """What `each_cell` kept for one of Figs. 2 to 5. Runs of other values are refused."""
+        found = []
+        for cell, values in self.cells.items():
+            path = Path("data", f"{file_name(name, cell)}.nc")
+            folder = self.output if self.output and (self.output / path).exists() else FIGURES
+            found.append(data := _load(folder / path))
+            made_with = (data.attrs.get("values"), data[axis].values.tolist())
+            enough = self.quick or data.sizes["run"] == values.runs
+            if made_with != (values.stamp, values.axis(axis)) or not enough:
+                raise clnc.InputError(
+                    f"figures/{path} was made with other values than the {cell} cell has now; "
+                    "run ./reproduce.sh --paper first"
+                )
+        return self._side_by_side(found)
+
+    def _side_by_side(self, found: list[xr.Dataset]) -> xr.Dataset:
+        names = xr.DataArray(list(self.cells), dims="cell")
+        together = xr.concat(found, names, join="exact", combine_attrs="drop_conflicts")
+        return together.assign_coords(cell=names)
 
     def data(self, name: str, compute: Callable[[int], xr.Dataset], runs: int = 0) -> xr.Dataset:
         """The dataset that `compute(runs)` gives, kept as data/`name`.nc."""
@@ -100,25 +148,6 @@ class Study:
         self._departs(f"figures/data/{name}.nc", cause)
         return self._compute(name, compute, runs)
 
-    def earlier_data(self, name: str, compute: Callable[[int], xr.Dataset]) -> xr.Dataset:
-        """Like `data`, for a dataset that an earlier notebook keeps."""
-        if self.output and not (self.output / "data" / f"{name}.nc").exists():
-            return _load(FIGURES / "data" / f"{name}.nc")
-        return self.data(name, compute)
-
-    def shared(self, inputs: str, compute: Callable[[], xr.Dataset]) -> xr.Dataset:
-        """What several notebooks need. In a run of ./reproduce.sh, only the first computes it."""
-        if WORK not in os.environ:
-            return compute()
-        path = Path(os.environ[WORK]).with_name(f"{hashlib.sha256(inputs.encode()).hexdigest()}.nc")
-        with locket.lock_file(path.with_suffix(".lock")):
-            if not path.exists():
-                # The later checkpoints must have the same names if a rerun finds this done.
-                later, self._checkpoints = self._checkpoints, None
-                dataset.write(compute(), path)
-                self._checkpoints = later
-        return _load(path)
-
     def show(self, figure: Figure, name: str) -> None:
         """Show a figure, and when recomputing keep it as `name`.pdf and `name`.png."""
         for suffix in ("pdf", "png") if self.output else ():
@@ -133,7 +162,7 @@ class Study:
 
     def table(self, frame: pd.DataFrame, name: str) -> None:
         """Keep a table as `name`.csv, or check that the stored one is the same."""
-        text = frame.to_csv(index=False, lineterminator="\n")
+        text = frame.to_csv(index=False, lineterminator="\n", na_rep="nan")
         if self.output:
             with replacing(self.output / f"{name}.csv") as scratch:
                 scratch.write_text(text, encoding="utf-8")
@@ -144,10 +173,9 @@ class Study:
         """Check what the prose says of the data. Other values or few runs may well refute it."""
         if np.all(condition) or self.quick:
             return
-        message = f"the data no longer support the text: {claim}"
         if STRICT in os.environ:
-            raise AssertionError(message)
-        warnings.warn(message, stacklevel=2)
+            raise AssertionError(REFUTED + claim)
+        print(REFUTED + claim)  # ./reproduce.sh repeats it on the console
 
     def _departs(self, stored: str, cause: str) -> None:
         if STRICT in os.environ and not self.quick:
@@ -163,6 +191,11 @@ class Study:
             return compute(runs)
         finally:
             self._workers, self._checkpoints = 1, None
+
+
+def file_name(name: str, cell: str) -> str:
+    """The name under which one cell's part of a result is kept."""
+    return f"{name}_fitted" if cell == "fitted" else name
 
 
 def staleness(stored: xr.Dataset, sample: xr.Dataset, runs: int) -> str:

@@ -34,7 +34,7 @@ def _verdict(stored: Path, fresh: Path) -> str:
     verdict = (
         f"DIFFERS: {cause}" if cause else f"reproduced within a relative {agreement.TOLERANCE:g}"
     )
-    return f"{fresh.stem:29} {verdict}"
+    return f"{fresh.stem:35} {verdict}"
 
 
 def cleaned(notebook: Any) -> Any:
