@@ -16,7 +16,7 @@ import clnc
 from clnc import channel, graph, power
 from clnc.arithmetic import ties
 from clnc.graph import Vertex
-from study import values
+from study.cells import ASSUMED, Values
 
 LADDER = (1, 2, 4, 8, 16)  # times the threshold
 
@@ -84,9 +84,9 @@ def heaviest_is_best(problem: clnc.Problem, slots: set[Deliveries]) -> bool:
     return not ties.exceeds(reached_s, best_s)
 
 
-def independent_sets(seed: int, **cell: Any) -> dict[str, Any]:
+def independent_sets(seed: int, values: Values = ASSUMED) -> dict[str, Any]:
     """The counts for a static problem of 4 devices and 4 files, without and with half duplex."""
-    problem = clnc.generate(values.SETTING, seed, devices=4, files=4, fading=False, **cell)
+    problem = clnc.generate(values.setting, seed, devices=4, files=4, fading=False)
     rates_bps = [step * (problem.min_rate_bps or problem.bandwidth_hz / 2) for step in LADDER]
     slots = feasible_slots(problem, rates_bps)
     full = {nodes for nodes in slots if not any(nodes < other for other in slots)}

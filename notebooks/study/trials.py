@@ -1,6 +1,6 @@
 """What the claims notebook measures in one run.
 
-Each trial takes a problem seed, and any changes to the study's cell as keywords.
+Each trial takes a problem seed, and the values of a cell with its reading of the schemes.
 """
 
 from itertools import product
@@ -13,8 +13,10 @@ from scipy import optimize
 import clnc
 from clnc import power
 from clnc.arithmetic import ties
-from clnc.schemes import compiled, paper
-from study import values
+from clnc.schemes import paper
+from clnc.view import Scheme
+from study import variants
+from study.cells import ASSUMED, Values
 
 LONG_ROUNDS = 1000
 TWIN_GAP = 1e-10  # far above a last bit, so that the last bit cannot decide what is erratic
@@ -23,17 +25,12 @@ SIZES = [10, 20, 40, 80]
 SMALL_SIZES = [4, 8, 16]  # for the readable engine
 SMALL_FIXED = 8  # its devices while the files vary, and the reverse
 NEARBY = (0.9, 0.99, 1, 1.01, 1.1)  # the factors by which each power is moved
-FULL_POWER = clnc.make_scheme("full power", max_rounds=0)
-FIRST_SENDERS: dict[str, Any] = {
-    "heaviest set": "clnc",
-    "most receivers": clnc.make_scheme("most receivers", first_sender="most receivers"),
-}
 
 
-def identities(seed: int, **cell: Any) -> dict[str, Any]:
+def identities(seed: int, values: Values = ASSUMED) -> dict[str, Any]:
     """Whether the two sides of Theorem 1 agree, for every device."""
-    problem = clnc.generate(values.SETTING, seed, **cell)
-    views, slots = zip(*clnc.steps(problem, "clnc"), strict=True)
+    problem = clnc.generate(values.setting, seed)
+    views, slots = zip(*clnc.steps(problem, values.scheme("clnc")), strict=True)
     after = np.array([view.has for view in views[1:]] + [np.ones_like(problem.has)])
     gained = (after != [view.has for view in views]).any(axis=2)
     lengths_s = np.array([problem.file_bits / slot.rate_bps for slot in slots])
@@ -47,39 +44,48 @@ def identities(seed: int, **cell: Any) -> dict[str, Any]:
     return {"identity_holds": int(max(errors) < 1e-12)}
 
 
-def sum_rates(seed: int, **cell: Any) -> dict[str, Any]:
+def sum_rates(seed: int, values: Values = ASSUMED) -> dict[str, Any]:
     """Proposition 4: for each first sender, CLNC's slots, and those under RA-IDNC's sum rate."""
-    problem = clnc.generate(values.SETTING, seed, **cell)
-    lower = [
-        [
-            ties.exceeds(paper.sum_rate_bps(compiled.ra_idnc(view)), paper.sum_rate_bps(slot))
-            for view, slot in clnc.steps(problem, scheme)
-        ]
-        for scheme in FIRST_SENDERS.values()
-    ]
+    problem = clnc.generate(values.setting, seed)
+    ours = values.reading["baseline_sender"]
+    pairs = {"RA-IDNC's": (ours, ours), "most receivers": ("most receivers", "heaviest set")}
+    lower = []
+    for first_sender, baseline_sender in pairs.values():
+        reading = values.reading | {"first_sender": first_sender}
+        single = _one_sender(values, baseline_sender)
+        lower.append(
+            [
+                ties.exceeds(paper.sum_rate_bps(single(view)), paper.sum_rate_bps(slot))
+                for view, slot in clnc.steps(problem, variants.scheme("clnc", reading))
+            ]
+        )
     return {
         "slots": ("first_sender", list(map(len, lower))),
         "lower": ("first_sender", list(map(sum, lower))),
-        "first_sender": list(FIRST_SENDERS),
+        "first_sender": list(pairs),
     }
 
 
-def estimate_over_optimum(seed: int, **cell: Any) -> dict[str, Any]:
+def _one_sender(values: Values, sender: str) -> Scheme:
+    return variants.scheme("ra-idnc", values.reading | {"baseline_sender": sender})
+
+
+def estimate_over_optimum(seed: int, values: Values = ASSUMED) -> dict[str, Any]:
     """Corollary 1 at the start of a static problem of 5 devices and 4 files."""
-    problem = clnc.generate(values.SETTING, seed, devices=5, files=4, fading=False, **cell)
+    problem = clnc.generate(values.setting, seed, devices=5, files=4, fading=False)
     view = clnc.Run(problem).view
     optimum_s = clnc.solve(problem, "optimal").completion_time
     return {"estimate_over_optimum": clnc.graph.estimate_s(view).max() / optimum_s}
 
 
-def power_calls(seed: int, **cell: Any) -> dict[str, Any]:
+def power_calls(seed: int, values: Values = ASSUMED) -> dict[str, Any]:
     """Algorithm 1 on a few of the sets of senders that Algorithm 3 tries in one random slot."""
     rng = np.random.default_rng(seed)
-    steps = list(clnc.steps(clnc.generate(values.SETTING, seed, **cell), "clnc"))
+    steps = list(clnc.steps(clnc.generate(values.setting, seed), values.scheme("clnc")))
     trials: list[clnc.Slot] = []
     while not trials:
         view, slot = steps[rng.integers(len(steps))]
-        stages = [compiled.ra_idnc(view)]
+        stages = [_one_sender(values, values.reading["first_sender"])(view)]
         for count in range(2, len(slot.transmissions) + 1):
             stages.append(paper.with_power_control(view, slot.transmissions[:count]))
         trials = [trial for stage in stages for trial in paper.enlargements(view, stage)]
@@ -143,11 +149,13 @@ def _values(snr: np.ndarray, groups: power.Groups, powers: np.ndarray) -> np.nda
     return np.array([len(group) for group in groups.values()]) @ np.log2(1 + np.array(worst))
 
 
-def power_gains(seed: int, **cell: Any) -> dict[str, Any]:
+def power_gains(seed: int, values: Values = ASSUMED) -> dict[str, Any]:
     """CLNC's shared slots and whole run, beside the same with every sender at full power."""
-    problem = clnc.generate(values.SETTING, seed, **cell)
+    problem = clnc.generate(values.setting, seed)
+    reading = variants.departures("clnc", values.reading)
+    full_power = clnc.make_scheme("full power", max_rounds=0, **reading)
     controlled_bps = full_bps = 0.0
-    for view, slot in clnc.steps(problem, "clnc"):
+    for view, slot in clnc.steps(problem, values.scheme("clnc")):
         if len(groups := {t.sender: t.receivers for t in slot.transmissions}) > 1:
             sinr = power.worst_sinr(view.snr, groups, np.ones(len(groups))).min()
             controlled_bps += slot.rate_bps
@@ -155,12 +163,12 @@ def power_gains(seed: int, **cell: Any) -> dict[str, Any]:
     return {
         "rates_bps": controlled_bps,
         "full_power_rates_bps": full_bps,
-        "time_s": clnc.solve(problem, "clnc").completion_time,
-        "full_power_time_s": clnc.solve(problem, FULL_POWER).completion_time,
+        "time_s": clnc.solve(problem, values.scheme("clnc")).completion_time,
+        "full_power_time_s": clnc.solve(problem, full_power).completion_time,
     }
 
 
-def pair_counts(seed: int, **cell: Any) -> dict[str, Any]:
+def pair_counts(seed: int, values: Values = ASSUMED) -> dict[str, Any]:
     """The pairs of vertices that the readable Algorithm 3 tests for an edge in the first slot."""
 
     def count(**size: int) -> int:
@@ -172,7 +180,7 @@ def pair_counts(seed: int, **cell: Any) -> dict[str, Any]:
             return conflict(*arguments)
 
         fixed = {"devices": SMALL_FIXED, "files": SMALL_FIXED}
-        problem = clnc.generate(values.SETTING, seed, **(fixed | size | cell))
+        problem = clnc.generate(values.setting, seed, **(fixed | size))
         with mock.patch.object(clnc.graph, "conflict", counted):
             paper.clnc(clnc.Run(problem).view)
         return pairs
@@ -183,11 +191,11 @@ def pair_counts(seed: int, **cell: Any) -> dict[str, Any]:
     }
 
 
-def vertex_counts(seed: int, **cell: Any) -> dict[str, Any]:
+def vertex_counts(seed: int, values: Values = ASSUMED) -> dict[str, Any]:
     """The vertices of the first slot's graph at each size, counted without building it."""
 
     def count(**size: int) -> int:
-        view = clnc.Run(clnc.generate(values.SETTING, seed, **size, **cell)).view
+        view = clnc.Run(clnc.generate(values.setting, seed, **size)).view
         useful = view.has.astype(int) @ view.wanted.T
         rates = view.capacity_bps[:, :, None]
         allowed = ties.at_least(rates, view.min_rate_bps) & (rates > 0)

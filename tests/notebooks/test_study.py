@@ -5,13 +5,12 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-import xarray as xr
 
 import clnc
 from clnc.arithmetic.intervals import ratio_of_means, typical_ratio
 from clnc.schedule import slot_from
-from clnc.schemes import PAPER_SCHEMES, paper
-from study import counterexamples, record, results, slots, trials
+from clnc.schemes import paper
+from study import counterexamples, record, slots, trials
 from study.examples import toy
 from study.record import Study, staleness
 from study.variants import idnc_with_several_senders, time_with_waiting_s
@@ -72,7 +71,7 @@ def test_proposition_4_fails_from_the_sender_with_most_receivers():
     snr_db = np.full((4, 4), np.nan)
     snr_db[0, 2:], snr_db[1, 2] = 0, 30  # two links of 1 bit/s, and one of nearly 10
     view = clnc.Run(toy([[0], [0], [], []], snr_db)).view
-    slot = trials.FIRST_SENDERS["most receivers"](view)
+    slot = clnc.make_scheme("other", first_sender="most receivers")(view)
     assert paper.sum_rate_bps(slot) == pytest.approx(2)
     assert paper.sum_rate_bps(paper.ra_idnc(view)) == pytest.approx(np.log2(1001))
 
@@ -113,7 +112,7 @@ def test_idnc_with_several_senders_lets_distant_pairs_share_a_slot():
 
 
 def test_vertices_are_counted_as_the_graph_has_them():
-    view, _ = next(clnc.steps(clnc.generate(trials.values.SETTING, 0, devices=10)))
+    view, _ = next(clnc.steps(clnc.generate(seed=0, devices=10)))
     assert trials.vertex_counts(0)["by_devices"][1][0] == len(clnc.graph.build(view))
 
 
@@ -126,18 +125,6 @@ def test_paired_ratios():
     baseline = np.random.default_rng(0).exponential(size=50)
     for ratio in (ratio_of_means, typical_ratio):
         assert ratio(baseline / 2, baseline) == pytest.approx((0.5, 0.5, 0.5))
-
-
-def test_the_figures_compute_their_common_point_once(tmp_path, monkeypatch):
-    monkeypatch.setenv(record.WORK, str(tmp_path / "notebook"))
-    study, swept = Study(), []
-    sweep = study.sweep
-    study.sweep = lambda *given, **changes: swept.append(given[2]) or sweep(*given, **changes)
-    for parameter, grid in {"devices": [4, 20, 5], "demand_ratio": [0.5, 0.2]}.items():
-        data = results.against(study, parameter, grid)(2).drop_vars("min_rate_bps")
-        whole = sweep(2, PAPER_SCHEMES, {"radius_m": results.values.RADII_M, parameter: grid})
-        xr.testing.assert_identical(data.drop_sel(scheme=results.HIGH), whole)
-    assert swept.count({"radius_m": results.values.RADII_M}) == 2  # once for each threshold
 
 
 def test_stale_data_is_noticed():

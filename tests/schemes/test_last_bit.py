@@ -11,6 +11,7 @@ from cases import awkward, nudged, with_requests
 from clnc.arithmetic import ties
 from clnc.schemes import PAPER_SCHEMES
 from study import agreement, slots, trials
+from study.cells import ASSUMED, FITTED
 from study.examples import toy
 
 
@@ -119,16 +120,18 @@ def test_algorithm_1_can_magnify_the_last_bit_of_a_time_but_not_past_the_verdict
         trials.estimate_over_optimum,
     ],
 )
-def test_the_claims_trials_do_not_either(trial, monkeypatch):
-    before, generate = [xr.Dataset(trial(seed)) for seed in range(3)], clnc.generate
+@pytest.mark.parametrize("values", [ASSUMED, FITTED], ids=["assumed", "fitted"])
+def test_the_claims_trials_do_not_either(trial, values, monkeypatch):
+    before, generate = [xr.Dataset(trial(seed, values)) for seed in range(3)], clnc.generate
     monkeypatch.setattr(clnc, "generate", lambda *a, **k: nudged(generate(*a, **k), 0))
     for seed, expected in enumerate(before):
-        xr.testing.assert_allclose(xr.Dataset(trial(seed)), expected, rtol=1e-10, atol=0)
+        xr.testing.assert_allclose(xr.Dataset(trial(seed, values)), expected, rtol=1e-10, atol=0)
 
 
 def test_nothing_is_recorded_of_where_an_erratic_path_ends(monkeypatch):
     def calls():
-        return xr.Dataset(trials.power_calls(1_000_001, radius_m=100)).drop_vars("share_of_best")
+        small = replace(ASSUMED, setting=clnc.Setting(radius_m=100))
+        return xr.Dataset(trials.power_calls(1_000_001, small)).drop_vars("share_of_best")
 
     before, generate = calls(), clnc.generate
     assert before.erratic.any() and not (before.erratic & (before.converged | before.beaten)).any()
