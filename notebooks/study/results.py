@@ -1,7 +1,7 @@
-"""The sweep, the layout and the table that Figures 2 to 5 share."""
+"""The print layout and the tables that Figures 2 to 5 share."""
 
-import math
-from collections.abc import Callable, Mapping, Sequence
+import textwrap
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -10,23 +10,23 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
-import clnc
 from clnc.arithmetic.intervals import Ratio
 from clnc.plots.style import SCHEME_STYLES
-from clnc.schemes import PAPER_SCHEMES
-from study import values
-from study.record import Study
+from study import published, variants
+from study.cells import ASSUMED, FITTED, HIGH, RATE_AWARE, RATE_UNAWARE, Values
+from study.comparisons import mean_settles
+from study.record import Study, file_name
 
-HIGH = "clnc-high"  # clnc at the higher threshold
-RATE_AWARE = ["clnc", HIGH, "ra-idnc"]
-RATE_UNAWARE = ["idnc", "rlnc", "uncoded"]
-FIGURE_GRIDS: dict[str, tuple[str, Sequence[float]]] = {
-    "fig2_devices": ("devices", values.DEVICES),
-    "fig3_files": ("files", values.FILES),
-    "fig4_file_size": ("file_bits", values.FILE_BITS),
-    "fig5_demand": ("demand_ratio", values.DEMAND_RATIOS),
+# For each parameter on an axis, the name of its figure's files.
+NAMES = {
+    "devices": "fig2_devices",
+    "files": "fig3_files",
+    "file_bits": "fig4_file_size",
+    "demand_ratio": "fig5_demand",
+    "request_ratio": "fig5_requests",
 }
 PAGE_WIDTH_IN = 7.16  # both columns of an IEEE page
 PRINT_STYLE: dict[Any, Any] = {
@@ -36,100 +36,139 @@ PRINT_STYLE: dict[Any, Any] = {
     "axes.titlesize": 9,
     "lines.linewidth": 1.2,
 }
+_X_LABELS = {
+    "devices": "devices",
+    "files": "files in the frame",
+    "file_bits": "file size (Mbit)",
+    "demand_ratio": "demand ratio",
+    "request_ratio": "share of the frame requested",
+}
 # Where two curves nearly coincide, the one on top is broken and has the smaller marker.
 _LINES: dict[str, dict[str, Any]] = {
-    "clnc": {"markersize": 5},
-    HIGH: {"markersize": 3, "linestyle": "--", "markerfacecolor": "white"},
-    "ra-idnc": {"markersize": 4, "zorder": 1.9},
-    "idnc": {"markersize": 8, "markerfacecolor": "none", "label": "IDNC, one sender"},
+    "clnc": {"markersize": 5, "label": "CLNC, lower threshold"},
+    HIGH: {"markersize": 3, "linestyle": "--", "mfc": "white", "label": "CLNC, higher threshold"},
+    "ra-idnc": {"markersize": 4, "zorder": 1.9, "label": "RA-IDNC, lower threshold"},
+    "idnc": {"markersize": 8, "mfc": "none"},
     "rlnc": {"markersize": 3.5, "linestyle": ":"},
     "uncoded": {"markersize": 5, "linestyle": "-."},
 }
+_PUBLISHED: dict[str, Any] = {"ls": "none", "marker": "*", "ms": 9, "mec": "black", "mew": 0.5}
+_LOG_SPAN = 30  # schemes that differ more than this at one point get a logarithmic axis
+_MOST_TICKS = 8
+_CHARACTERS_AN_INCH = 15
 
 
-def against(study: Study, parameter: str, grid: Sequence[float]) -> Callable[[int], xr.Dataset]:
-    """A function of the number of runs that sweeps one parameter, for every curve in both cells."""
+def show(study: Study, data: xr.Dataset, curves: Mapping[str, pd.DataFrame], name: str) -> None:
+    """Draw and keep a figure, and beside it the numbers of each panel.
 
-    def compute(runs: int) -> xr.Dataset:
-        default = getattr(values.SETTING, parameter)
-        others = [value for value in grid if value != default]
-        if not 0 < len(others) < len(grid):
-            return _every_curve(study, runs, {parameter: grid})
-        # Every figure passes through the default setting.
-        inputs = (runs, values.SEED, values.SETTING, values.RADII_M, values.HIGH_THRESHOLD_BPS)
-        middle = study.shared(repr(inputs), lambda: _every_curve(study, runs, {}))
-        middle = middle.assign_coords({parameter: default})
-        data = _every_curve(study, runs, {parameter: others})
-        return xr.concat([data, middle], parameter).sel({parameter: list(grid)})
-
-    return compute
-
-
-def _every_curve(study: Study, runs: int, vary: dict[str, Sequence[float]]) -> xr.Dataset:
-    vary = {"radius_m": values.RADII_M} | vary
-    main = study.sweep(runs, PAPER_SCHEMES, vary)
-    high = study.sweep(runs, "clnc", vary, min_rate_bps=values.HIGH_THRESHOLD_BPS)
-    data = xr.concat([main, high.assign_coords(scheme=[HIGH])], "scheme")
-    thresholds = [values.SETTING.min_rate_bps] * main.sizes["scheme"]
-    thresholds.append(values.HIGH_THRESHOLD_BPS)
-    return data.assign_coords(min_rate_bps=("scheme", thresholds, {"units": "bit/s"}))
-
-
-def distinct_points(figures: Mapping[str, xr.Dataset]) -> xr.DataArray:
-    """The times at each different point of the figures, which are keyed by their parameters.
-
-    Every figure passes through the default setting, and another file size only scales the times.
+    A cell's curves hold a time and the ends of its interval, for each scheme and point.
     """
-    points: dict[clnc.Setting, xr.DataArray] = {}
-    for parameter, data in figures.items():
-        for value in data[parameter].values.tolist():
-            setting = values.SETTING.replace(**{parameter: value})
-            times_s = data.completion_time.sel({parameter: value}, drop=True)
-            points.setdefault(setting.replace(file_bits=values.SETTING.file_bits), times_s)
-    return xr.concat(list(points.values()), "point")
+    (axis,) = map(str, set(data.dims) - {"cell", "scheme", "run"})
+    tables = {}
+    for cell, values in study.cells.items():
+        tables[cell] = rows(values, data.completion_time.sel(cell=cell), curves[cell])
+        text = tables[cell].set_index(["scheme", "x"]).map("{:.6g}".format)
+        study.table(text.reset_index(), file_name(name, cell))
+    panels = [(study.cells[cell], tables[cell]) for cell in reversed(tables)]
+    study.show(figure(panels, axis, data.sizes["run"], study.points), name)
 
 
-def figure(data: xr.Dataset, xlabel: str, scale: float = 1) -> Figure:
-    """Every scheme's median time, in a panel for each cell, to fit across a journal's page."""
-    (parameter,) = set(data.dims) - {"scheme", "radius_m", "run"}
-    times_s = data.completion_time.assign_coords({parameter: data[parameter] / scale})
+def rows(values: Values, times_s: xr.DataArray, curves: pd.DataFrame) -> pd.DataFrame:
+    """A panel's numbers. A mean that does not settle has no interval."""
+    axis = curves.index.names[1]
+    table = curves.set_axis(["time_s", "low_s", "high_s"], axis=1).rename_axis(["scheme", "x"])
+    for scheme, x in table.index if values.statistic == "mean" else ():
+        runs_s = times_s.sel({"scheme": scheme, axis: x}).values
+        if not mean_settles(values, scheme, {axis: x}, runs_s):
+            table.loc[(scheme, x), ["low_s", "high_s"]] = np.nan
+    return table.reset_index()
+
+
+def figure(
+    panels: Sequence[tuple[Values, pd.DataFrame]],
+    axis: str,
+    runs: int,
+    points: Sequence[published.Point] = (),
+) -> Figure:
+    """A panel for each cell's `rows`, to fit across a journal's page."""
+    width_in = PAGE_WIDTH_IN if len(panels) > 1 else 5.5
+    points = [point for point in points if point.axis == axis]
     with plt.rc_context(PRINT_STYLE):
-        result, axes = plt.subplots(1, data.sizes["radius_m"], figsize=(PAGE_WIDTH_IN, 4))
-        for ax, cell_s in zip(np.ravel(axes), times_s.transpose("radius_m", ...), strict=True):
-            for scheme in RATE_AWARE + RATE_UNAWARE:
-                clnc.plots.curves(ax, cell_s.sel(scheme=[scheme]), "median", **_look(data, scheme))
-            _make_room_for_the_lead(ax, cell_s.median("run"))
-            ax.set(title=f"Cell of radius {cell_s.radius_m:g} m", xlabel=xlabel)
-            ax.set_xticks(ticks := times_s[parameter].values, [f"{each:g}" for each in ticks])
-            ax.grid(alpha=0.25)
-        result.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)
-        result.suptitle(_caption(str(parameter), data.sizes["run"]), color="0.25")
+        result, axes = plt.subplots(1, len(panels), figsize=(width_in, 4.4))
+        for ax, (values, table) in zip(np.ravel(axes), panels, strict=True):
+            _panel(ax, values, table, axis, points)
+            title = _wrapped(_title(values), width_in / len(panels) - 0.3)
+            ax.set_title(title, fontsize=8, parse_math=False)
+        lines, _ = ax.get_legend_handles_labels()
+        if points:
+            lines.append(Line2D([], [], color="0.7", label="published", **_PUBLISHED))
+        result.legend(handles=lines, loc="outside lower center", ncols=3)
+        result.suptitle(_wrapped(_caption(panels, axis, runs), width_in), color="0.25")
     return result
 
 
-def _make_room_for_the_lead(ax: Axes, medians_s: xr.DataArray) -> None:
-    """A linear scale for the rate-aware schemes, and above them a logarithmic one, in grey.
+def _panel(
+    ax: Axes, values: Values, table: pd.DataFrame, axis: str, points: Sequence[published.Point]
+) -> None:
+    unit = 1e6 if axis == "file_bits" else 1
+    for scheme in RATE_AWARE + RATE_UNAWARE:
+        own, look = table[table.scheme == scheme], _look(values, scheme)
+        ax.plot(own.x / unit, own.time_s, **look)
+        if len(own) > 1:
+            ax.fill_between(own.x / unit, own.low_s, own.high_s, fc=look["color"], alpha=0.18)
+        else:
+            ax.vlines(own.x / unit, own.low_s, own.high_s, color=look["color"])
+        if theirs := [(each.x / unit, each.time_s) for each in points if each.scheme == scheme]:
+            star = {"mfc": "white", "mec": look["color"], "mew": 1} if scheme == HIGH else {}
+            ax.plot(*np.transpose(theirs), color=look["color"], zorder=3, **_PUBLISHED | star)
+    at_each_x = table.groupby("x").time_s
+    if table.time_s.min() > 0 and (at_each_x.max() / at_each_x.min()).max() > _LOG_SPAN:
+        # A time in proportion to the file size is a straight line only if both axes are alike.
+        ax.set(yscale="log", xscale="log" if axis == "file_bits" else "linear")
+        ax.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
+    else:
+        ax.set_ylim(bottom=0)
+    _mark_the_points(ax, np.unique(table.x) / unit)
+    ax.set(xlabel=_X_LABELS[axis], ylabel=f"{values.statistic} completion time (s)")
+    ax.grid(alpha=0.25)
 
-    One logarithmic scale for times that differ a thousandfold would hide a lead of a tenth.
-    """
-    rate_aware_s = medians_s.sel(scheme=RATE_AWARE).max().item()
-    linear_ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, 1.05 * rate_aware_s)
-    knee_s = linear_ticks[-1]
-    decades = 1.1 * math.log10(max(ax.dataLim.ymax / knee_s, 2))  # with a margin at the top
-    top_s = knee_s * 10**decades
-    ax.set_yscale("symlog", linthresh=knee_s, linscale=1.2 * decades)  # a little over half
-    log_ticks = LogLocator(subs=(1, 1.5, 2, 3, 5) if decades < 1 else (1,))
-    clear_s = knee_s * 10 ** (decades / 8)  # a lower label would touch the knee's
-    above = [each for each in log_ticks.tick_values(knee_s, top_s) if clear_s < each < top_s]
-    ticks = [*linear_ticks, *above]
-    ax.set_yticks(ticks, [f"{each:,g}" for each in ticks])
-    ax.set_ylim(0, top_s)
-    ax.minorticks_off()
-    ax.axhspan(knee_s, top_s, color="0.95", zorder=0)
+
+def _mark_the_points(ax: Axes, xs: np.ndarray) -> None:
+    """A tick at each point, or at round numbers where those would crowd each other."""
+    places = np.log(xs) if ax.get_xscale() == "log" else xs
+    if len(xs) <= _MOST_TICKS and (np.diff(places) > np.ptp(places) / 30).all():
+        ax.set_xticks(xs, [f"{each:g}" for each in xs])
+    elif ax.get_xscale() == "linear":
+        ax.xaxis.set_major_locator(MaxNLocator(_MOST_TICKS, steps=[1, 2, 5, 10]))
 
 
-def _caption(parameter: str, runs: int) -> str:
-    setting = values.SETTING
+def _look(values: Values, scheme: str) -> dict[str, Any]:
+    look = SCHEME_STYLES["clnc" if scheme == HIGH else scheme] | _LINES[scheme]
+    if scheme == "idnc":
+        one = values.reading["idnc_senders"] == "one"
+        look["label"] += ", one sender" if one else ", several senders"
+    return look
+
+
+def _title(values: Values) -> list[str]:
+    setting = values.setting
+    low, high = setting.min_rate_bps / 1e6, values.high_threshold_bps / 1e6
+    others = sum(answer != variants.DEFAULT[k] for k, answer in values.reading.items())
+    label = "".join(each if each.isprintable() else " " for each in values.label)
+    if values.is_the_fit and label != FITTED.label:
+        label += ", fitted to the paper's prose"
+    ours = values.is_the_fit or values.stamp == ASSUMED.stamp
+    channel = f"{setting.radius_m:g} m cell, {'fading' if setting.fading else 'no fading'}"
+    reading = f"{others} other reading{'s' * (others > 1)}" if others else "our reading"
+    return [
+        label,
+        "Not the authors' setting: " * ours + f"{channel},",
+        f"{reading}, thresholds {low:g} and {high:g} Mbit/s",
+    ]
+
+
+def _caption(panels: Sequence[tuple[Values, pd.DataFrame]], axis: str, runs: int) -> list[str]:
+    setting = panels[0][0].setting  # our two cells share these
     fixed = {
         "devices": f"{setting.devices} devices",
         "files": f"{setting.files} files",
@@ -137,39 +176,38 @@ def _caption(parameter: str, runs: int) -> str:
         "demand_ratio": f"demand ratio {setting.demand_ratio:g}",
         "bandwidth_hz": f"bandwidth {setting.bandwidth_hz / 1e6:g} MHz",
     }
-    if parameter == "request_ratio":  # which is then the demand
+    if axis == "request_ratio":  # which is then the demand
         fixed["demand_ratio"] = f"{100 * (1 - setting.demand_ratio):.0f} % cached"
-    named = ", ".join(text for name, text in fixed.items() if name != parameter)
-    return (
-        f"Our reconstruction, at assumed values: {named}.\n"
-        f"Medians of {runs} paired runs a point, with 95 % confidence bands. "
-        "The time axis is linear on white, and logarithmic on grey."
-    )
+    named = ", ".join(text for name, text in fixed.items() if name != axis)
+    unsettled = any(each.statistic == "mean" and table.low_s.isna().any() for each, table in panels)
+    return [
+        f"Our reconstruction: {named}.",
+        f"{runs} paired runs a point, with 95 % confidence bands."
+        + " A mean with no band does not settle." * unsettled,
+    ]
 
 
-def _look(data: xr.Dataset, scheme: str) -> dict[str, Any]:
-    style = SCHEME_STYLES["clnc" if scheme == HIGH else scheme] | _LINES[scheme]
-    if scheme in RATE_AWARE:
-        style["label"] += f", threshold {data.min_rate_bps.sel(scheme=scheme) / 1e6:g} Mbit/s"
-    return style
+def _wrapped(lines: list[str], width_in: float) -> str:
+    return "\n".join(textwrap.fill(line, int(_CHARACTERS_AN_INCH * width_in)) for line in lines)
 
 
-def table(data: xr.Dataset, *statistics: str) -> pd.DataFrame:
-    """Each scheme's "median" or "mean" time, or both. Only the rate-aware schemes have a mean."""
-    schemes = {"median": RATE_AWARE + RATE_UNAWARE, "mean": RATE_AWARE}
+def table(curves: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The times that a figure draws, in seconds."""
     parts = {
-        f"{name} (s)": by_scheme(
-            getattr(data.completion_time.sel(scheme=schemes[name]), name)("run")
+        f"{cell}, {each.columns[0]} (s)": _three_digits(
+            each.iloc[:, 0].unstack("scheme", sort=False)
         )
-        for name in statistics
+        for cell, each in curves.items()
     }
-    return pd.concat(parts, axis=1)
+    return pd.concat(parts)[RATE_AWARE + RATE_UNAWARE]
 
 
 def by_scheme(numbers: xr.DataArray) -> pd.DataFrame:
     """A column for each scheme, to three digits."""
-    series = numbers.transpose(..., "scheme").to_series()
-    frame = series.unstack("scheme", sort=False)
+    return _three_digits(numbers.transpose(..., "scheme").to_series().unstack("scheme", sort=False))
+
+
+def _three_digits(frame: pd.DataFrame) -> pd.DataFrame:
     # Rounding twice keeps a mean that ends in 5 on paper from following its last bit.
     return frame.map(lambda value: float(f"{value:.9g}")).map(
         lambda value: f"{float(f'{value:.3g}'):,.10g}"

@@ -1,14 +1,18 @@
 """Figures 2 to 5 can be printed as they are, and no drawing covers its own labels."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from matplotlib.text import Text
 
 from study import counterexamples, results
+from study.cells import ASSUMED, FIGURE_OF, FITTED, RATE_AWARE, RATE_UNAWARE
+from study.published import Point
 from study.record import FIGURES, Study
 
 
@@ -29,28 +33,55 @@ def study_style():
     plt.close("all")
 
 
-@pytest.mark.parametrize("name", results.FIGURE_GRIDS)
-def test_a_figure_shows_the_medians_and_fits_a_page(name):
-    data, parameter = stored(name), results.FIGURE_GRIDS[name][0]
-    figure = results.figure(data, parameter, scale=1e6 if parameter == "file_bits" else 1)
+def check_print(figure):
     figure.draw_without_rendering()
+    hidden = []  # matplotlib keeps labels for ticks past the ends of an axis
+    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
+        low, high = axis.get_view_interval()
+        ticks = axis.get_major_ticks() + axis.get_minor_ticks()
+        hidden += [tick.label1 for tick in ticks if not low <= tick.get_loc() <= high]
     texts = [text for text in figure.findobj(Text) if text.get_visible() and text.get_text()]
+    texts = [text for text in texts if text not in hidden]
     assert min(text.get_fontsize() for text in texts) >= 8 and not overlapping(texts)
-    assert figure.get_tightbbox().width <= figure.get_figwidth() <= 7.2
-    assert f"{data.sizes['run']} paired runs" in figure.get_suptitle()
-    for ax, radius_m in zip(figure.axes, data.radius_m, strict=True):
-        times_s = data.completion_time.sel(radius_m=radius_m)
-        schemes = results.RATE_AWARE + results.RATE_UNAWARE
-        for line, scheme in zip(ax.lines, schemes, strict=True):
-            assert line.get_ydata() == pytest.approx(np.median(times_s.sel(scheme=scheme), axis=1))
+    box = figure.get_tightbbox()
+    assert box.x0 >= 0 and box.x1 <= figure.get_figwidth() <= 7.2
 
 
-def test_the_default_point_counts_once():
-    figures = {axis: stored(name) for name, (axis, _) in results.FIGURE_GRIDS.items()}
-    points = results.distinct_points(figures).sel(scheme="clnc").isel(radius_m=0)
-    # Figs. 3 and 5 share one point with Fig. 2, and Fig. 4 only scales that one.
-    sizes = [figures[axis].sizes[axis] for axis in ("devices", "files", "demand_ratio")]
-    assert len(np.unique(points, axis=0)) == len(points) == sum(sizes) - 2
+@pytest.mark.parametrize("axis", FIGURE_OF)
+def test_a_figure_has_the_fits_means_and_the_assumed_medians_and_fits_a_page(axis):
+    names = [f"{results.NAMES[axis]}{ending}" for ending in ("_fitted", "")]
+    tables = [pd.read_csv(FIGURES / f"{name}.csv") for name in names]
+    figure = results.figure(list(zip((FITTED, ASSUMED), tables, strict=True)), axis, 200)
+    check_print(figure)
+    fitted, assumed = figure.axes
+    assert (fitted.get_yscale(), fitted.get_ylim()[0], assumed.get_yscale()) == ("linear", 0, "log")
+    assert "Fitted to the paper's prose" in fitted.get_title() and "assumed" in assumed.get_title()
+    for ax, name, statistic in zip(figure.axes, names, (np.mean, np.median), strict=True):
+        assert "Not the authors' setting" in ax.get_title()
+        for line, scheme in zip(ax.lines, RATE_AWARE + RATE_UNAWARE, strict=True):
+            runs_s = stored(name).completion_time.sel(scheme=scheme).values
+            assert line.get_ydata() == pytest.approx(statistic(runs_s, axis=1), rel=1e-5)
+            if axis == "file_bits":  # straight on the page
+                x, y = ax.transData.transform(line.get_xydata()).T
+                assert np.polyval(np.polyfit(x, y, 1), x) == pytest.approx(y, abs=0.01)
+    for table in tables:
+        assert (table.low_s < table.time_s).all() and (table.time_s < table.high_s).all()
+
+
+@pytest.mark.parametrize(
+    "label", [r"$\frac{ 5_%$", "A LONG LABEL IN WIDE CAPITALS, " * 2, "x" * 80]
+)
+def test_a_readers_figure_has_one_panel_with_their_label_and_points(label):
+    table = pd.read_csv(FIGURES / "fig4_file_size_fitted.csv")
+    points = [Point("file_bits", "rlnc", 3e6, 50), Point("files", "rlnc", 3, 1)]
+    figure = results.figure([(replace(FITTED, label=label), table)], "file_bits", 200, points)
+    check_print(figure)
+    (ax,) = figure.axes
+    assert "".join(ax.get_title().split()).startswith("".join(label.split()))
+    assert "fitted to the paper's prose" in " ".join(ax.get_title().split())
+    assert [line.get_xydata().tolist() for line in ax.lines if line.get_marker() == "*"] == [
+        [[3, 50]]
+    ]
 
 
 @pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
