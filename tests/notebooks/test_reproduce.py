@@ -51,6 +51,16 @@ def test_a_rerun_changes_nothing_and_a_failed_run_publishes_nothing(tmp_path):
     assert published(tmp_path) == before
 
 
+def test_a_refuted_conclusion_reaches_the_console(root, tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("PYTHONPATH", str(root / "notebooks"))
+    checks = "Study().expect(1 < 2, 'one is small')\nStudy().expect([True, 2 < 1], 'so is two')"
+    write_notebook(tmp_path, "03_text.ipynb", f"from study.record import Study\n{checks}")
+    run.main([], tmp_path)
+    printed = capsys.readouterr().out
+    assert "Notebook 3. The data do not support the text: so is two" in printed
+    assert "one is small" not in printed
+
+
 DRAW = """
 import os, matplotlib.pyplot as plt, xarray as xr
 from study.record import Study

@@ -10,14 +10,17 @@ import signal
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
 from pathlib import Path
 
 import loky
 import nbformat
 
+from clnc.errors import InputError
 from study.commands.publish import publish
-from study.record import STRICT, WORK
+from study.record import REFUTED, STRICT, WORK
 
 ROOT = Path(__file__).parents[3]
 PARAMETERS = ("output_dir", "quick")
@@ -27,6 +30,8 @@ AT_ONCE = 2
 _INPUTS = (
     *(f"{folder}/**/*.{kind}" for folder in ("clnc", "notebooks/study") for kind in ("py", "html")),
     "notebooks/data/*",
+    "notebooks/values/*",
+    "figures/fit.csv",
     "requirements.lock",
 )
 # papermill, in a process that ends with this one even if this one is killed outright.
@@ -40,9 +45,17 @@ _PAPERMILL = (
 class Runner:
     """Executes notebooks as child processes, so that all of them can be stopped together."""
 
-    def __init__(self, stage: Path, quick: bool, total: int, cores: int) -> None:
+    def __init__(
+        self,
+        stage: Path,
+        quick: bool,
+        total: int,
+        cores: int,
+        files: Mapping[str, str] | None = None,
+    ) -> None:
         self.stage, self.quick, self.total = stage, quick, total
         self.cores = cores  # for each notebook
+        self.files = files or {}  # further parameters, which name a reader's files
         self.children: list[subprocess.Popen[str]] = []
         self.stopped = False
         self.done = 0
@@ -60,9 +73,10 @@ class Runner:
         # Jupyter starts a kernel beside its notebook, and some editors in the root: try both.
         folder = path.parents[1] if self.quick else path.parent
         command += ["-k", "python3", "--cwd", str(folder), "--no-progress-bar"]
-        if takes_parameters(path):
+        if takes_parameters(path, [*PARAMETERS, *self.files]):
             command += ["-r", "output_dir", str(self.stage / "figures")]
             command += ["-p", "quick", str(self.quick)]
+            command += [word for pair in self.files.items() for word in ("-r", *pair)]
         env = {k: value for k, value in os.environ.items() if k != STRICT} | {WORK: str(work)}
         env["LOKY_MAX_CPU_COUNT"] = str(self.cores)
         if self.quick:
@@ -74,13 +88,18 @@ class Runner:
         self.children.append(child)
         output, _ = child.communicate()
         if child.returncode:
-            raise RuntimeError(f"{output[-3000:]}\n{path.name} failed; figures/ is unchanged")
+            raise RuntimeError(f"{output[-3000:]}\n{path.name} failed; no result was replaced")
         (work / "done").touch()
         self.report(path, f"{time.monotonic() - start:.0f} s")
 
     def report(self, path: Path, remark: str) -> None:
         self.done += 1
         print(f"[{self.done:2}/{self.total}] {path.stem}: {remark}\n", end="", flush=True)
+
+    def refuted(self, paths: Iterable[Path]) -> list[str]:
+        """What the executed notebooks' data did not bear out, in their order."""
+        executed = (self.stage / "notebooks" / path.name for path in sorted(paths))
+        return [line for path in executed for line in refutations(path)]
 
     def execute_all(self, paths: list[Path]) -> None:
         with ThreadPoolExecutor(AT_ONCE) as pool:
@@ -94,21 +113,29 @@ class Runner:
                 raise
 
 
-def takes_parameters(path: Path) -> bool:
+def refutations(path: Path) -> list[str]:
+    """The conclusions of an executed notebook's text that its data did not bear out."""
+    outputs = (each for cell in nbformat.read(path, 4).cells for each in cell.get("outputs", ()))
+    lines = "".join(each.get("text", "") for each in outputs).splitlines()
+    return [f"Notebook {int(path.name[:2])}. {line}" for line in lines if line.startswith(REFUTED)]
+
+
+def takes_parameters(path: Path, names: Sequence[str]) -> bool:
     """Whether a notebook has a parameters cell. papermill only warns of a wrong name in it."""
     cells = nbformat.read(path, 4).cells
     sources = [cell.source for cell in cells if "parameters" in cell.metadata.get("tags", ())]
-    for name in PARAMETERS if sources else ():
+    for name in names if sources else ():
         if f"{name} = " not in sources[0]:
             raise RuntimeError(f"{path.name}: the parameters cell does not set {name}")
     return bool(sources)
 
 
-def inputs_digest(root: Path, notebooks: list[Path]) -> str:
+def inputs_digest(root: Path, notebooks: list[Path], given: Sequence[Path] = ()) -> str:
     """Changes with anything that the results depend on."""
     paths = sorted(path for pattern in _INPUTS for path in root.glob(pattern) if path.is_file())
     sources = [[cell.source for cell in nbformat.read(path, 4).cells] for path in notebooks]
-    inputs = ([path.read_bytes() for path in paths], [path.name for path in notebooks], sources)
+    names = [path.name for path in (*notebooks, *given)]
+    inputs = ([path.read_bytes() for path in (*paths, *given)], names, sources)
     return hashlib.sha256(repr(inputs).encode()).hexdigest()
 
 
@@ -124,6 +151,18 @@ def prepare(stage: Path, digest: str) -> None:
     stamp.touch()
 
 
+@contextmanager
+def locked(stage: Path) -> Iterator[None]:
+    """Keep a second run out of a folder."""
+    stage.mkdir(parents=True, exist_ok=True)
+    with open(stage / "lock", "w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise RuntimeError("Another ./reproduce.sh is at work in this folder") from None
+        yield
+
+
 def main(arguments: list[str] | None = None, root: Path = ROOT) -> None:
     parser = argparse.ArgumentParser(prog="reproduce.sh")
     parser.add_argument("--quick", action="store_true")
@@ -133,12 +172,7 @@ def main(arguments: list[str] | None = None, root: Path = ROOT) -> None:
     options = parser.parse_args(arguments)
     chosen = {number: paths[number] for number in options.only}
     stage = root / "build" if options.quick else root / "build" / "stage"
-    stage.mkdir(parents=True, exist_ok=True)
-    with open(stage / "lock", "w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise RuntimeError("Another ./reproduce.sh is at work in this folder") from None
+    with locked(stage):
         prepare(stage, inputs_digest(root, list(chosen.values())))
         # The paper's notebooks end together, so they can split the cores and start fewer workers.
         cores = math.ceil(loky.cpu_count() / (AT_ONCE if options.only == PAPER else 1))
@@ -147,14 +181,19 @@ def main(arguments: list[str] | None = None, root: Path = ROOT) -> None:
             runner.execute_all([p for n, p in chosen.items() if (n in READS_EARLIER_DATA) == late])
         verdicts = [] if options.quick else publish(stage, root)
         shutil.rmtree(stage / "work")
-    print(f"The figures are in {'build/' * options.quick}figures/", *verdicts, sep="\n")
+    place = f"The figures are in {'build/' * options.quick}figures/"
+    print(*runner.refuted(chosen.values()), place, *verdicts, sep="\n")
+
+
+def as_a_command(work: Callable[[], None]) -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        work()
+    except (RuntimeError, InputError) as error:
+        sys.exit(str(error))
+    except KeyboardInterrupt:
+        sys.exit("Interrupted; no result was replaced, and the same command carries on")
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        main()
-    except RuntimeError as error:
-        sys.exit(str(error))
-    except KeyboardInterrupt:
-        sys.exit("Interrupted; figures/ is unchanged, and the same command carries on")
+    as_a_command(main)
