@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 set -euo pipefail
+caller=$PWD
 cd "$(dirname "${BASH_SOURCE[0]}")"
 
 usage() {
@@ -8,6 +9,9 @@ usage: ./reproduce.sh [OPTION]
   (none)        recompute everything, say what was reproduced, and rewrite what was not
   --paper       the same for Figs. 1 to 5 alone
   --only N...   the same for some notebooks, by number: --only 07 14
+  --values FILE.toml [--published POINTS.csv] [--out FOLDER]
+                draw and judge Figs. 2 to 5 at your own values, by default into build/values/
+  --fit         search again for the setting that is fitted to the paper's prose
   --quick       every figure from a few runs, into build/figures/
   --test        ruff, mypy, import-linter, pytest, and nbval on every notebook
   --other-cpu   check the notebooks with the arithmetic of a plainer processor
@@ -92,7 +96,8 @@ build_site() {
 mode=${1:-}
 case "$mode" in
     "" | --paper | --only | --quick | --test | --other-cpu | --lab | --bench | --setup) ;;
-    --site | --test-site) ;;
+    --site | --test-site | --fit) ;;
+    --values | --values=* | --published | --published=* | --out | --out=*) mode=--values ;;
     -h | --help) usage; exit 0 ;;
     *) usage >&2; exit 2 ;;
 esac
@@ -100,6 +105,10 @@ if [[ $mode == --other-cpu ]]; then
     export NPY_DISABLE_CPU_FEATURES="X86_V4 AVX512_ICL AVX512_SPR" NUMBA_CPU_NAME=generic
 fi
 set_up
+if [[ $mode == --values ]]; then  # it checks the reader's files before it compiles anything
+    cd "$caller"
+    exec python -P -m study.commands.own_values "$@"
+fi
 [[ $mode == *site ]] || python -m study.commands.warm_up  # the site runs no scheme
 case "$mode" in
     "" | --paper | --only | --quick) exec python -m study.commands.run "$@" ;;
@@ -107,6 +116,7 @@ case "$mode" in
         [[ $EUID != 0 ]] || set -- "$@" --allow-root  # as in most containers
         exec jupyter lab notebooks/00_*.ipynb --ServerApp.root_dir="$PWD" "${@:2}"
         ;;
+    --fit) exec python -m study.commands.fit ;;
     --bench) exec python -m study.commands.benchmark ;;
     --test)
         ruff check .

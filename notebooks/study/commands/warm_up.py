@@ -6,6 +6,8 @@ from concurrent.futures import ProcessPoolExecutor
 
 import clnc
 
+OF_THE_PAPER = ["clnc", "variants"]
+
 
 def _run(part: str) -> None:
     problem = clnc.generate(devices=4, files=3, fading=False)
@@ -23,9 +25,14 @@ def _run(part: str) -> None:
         importlib.import_module("matplotlib.pyplot")
 
 
-if __name__ == "__main__":
+def main(parts: list[str]) -> None:
     print("Loading the compiled kernels (a minute, if they must be compiled)", flush=True)
     at_once = (signal.SIGINT, signal.SIG_DFL)  # the compiler would be slow to answer Ctrl-C
-    signal.signal(*at_once)
+    before = signal.signal(*at_once)
     with ProcessPoolExecutor(2, initializer=signal.signal, initargs=at_once) as pool:
-        list(pool.map(_run, ["clnc-plus", "rlnc-plus", "clnc", "optimal", "variants"]))
+        list(pool.map(_run, parts))
+    signal.signal(signal.SIGINT, before)
+
+
+if __name__ == "__main__":
+    main(["clnc-plus", "rlnc-plus", "clnc", "optimal", "variants"])

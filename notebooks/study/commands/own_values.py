@@ -1,0 +1,115 @@
+"""Draw and judge Figs. 2 to 5 at a reader's own values, into a folder of their own."""
+
+import argparse
+import math
+import shutil
+from pathlib import Path
+
+import loky
+import pandas as pd
+
+import clnc
+from clnc.files import replacing
+from study import cells, judging, matching, published, results
+from study.commands import run, warm_up
+from study.record import Study
+from study.verdicts import Docket
+
+NOTEBOOKS = [number for number in run.PAPER if number != "01"]
+TABLES = ["claims.csv", "readings.csv", "requests_demand.csv"]
+TABLES += [f"{results.NAMES[axis]}.csv" for axis in cells.FIGURE_OF]
+
+
+def checked_folder(out: Path, inputs: list[Path], root: Path) -> Path:
+    """The folder for the results, which must overwrite neither ours nor the reader's input."""
+    folder = out.resolve()
+    if any(folder.is_relative_to((root / name).resolve()) for name in ("figures", "notebooks")):
+        raise clnc.InputError(f"{out}: holds the project's own results; choose another folder")
+    for path in inputs:
+        if path.resolve() in [folder / name for name in TABLES]:
+            raise clnc.InputError(f"{path}: a result would overwrite it; choose another folder")
+    try:
+        (folder / ".unfinished").mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise clnc.InputError(f"{out}: cannot be made a folder: {error.strerror}") from None
+    return folder
+
+
+def draw(stage: Path, inputs: dict[str, Path], root: Path) -> list[str]:
+    """Run the four notebooks on the reader's files. Returns what of their text is refuted."""
+    notebooks = [next(root.glob(f"notebooks/{number}_*.ipynb")) for number in NOTEBOOKS]
+    run.prepare(stage, run.inputs_digest(root, notebooks, list(inputs.values())))
+    cores = math.ceil(loky.cpu_count() / run.AT_ONCE)
+    given = {name: str(path.absolute()) for name, path in inputs.items()}
+    runner = run.Runner(stage, False, len(notebooks), cores, given)
+    runner.execute_all(notebooks)
+    return runner.refuted(notebooks)
+
+
+def judge(study: Study) -> None:
+    """Print the verdicts, and keep them."""
+    figures = {axis: study.earlier_figure(name, axis) for axis, name in results.NAMES.items()}
+    docket = Docket(study.cells)
+    docket.enter(judging.every_row(study.cells, figures))
+    study.table(docket.table(), "claims")
+
+
+def unsettled(folder: Path) -> list[str]:
+    """A line for each figure with means that have no interval."""
+    lines = []
+    for axis, number in cells.FIGURE_OF.items():
+        table = pd.read_csv(folder / f"{results.NAMES[axis]}.csv")
+        if names := ", ".join(table.scheme[table.low_s.isna()].unique()):
+            lines.append(f"In Fig. {number}, the mean does not settle for {names}.")
+    advice = 'Single runs rule such a mean, so it has no band. Try statistic = "median".'
+    return [*lines, advice] if lines else []
+
+
+def match(study: Study, values: cells.Values) -> list[str]:
+    """Rank the readings by the published points, and say what those can tell."""
+    runs = matching.simulate(values, study.points)
+    times_s = [point.time_s for point in study.points]
+    study.table(table := matching.ranked(runs, times_s), "readings")
+    return matching.summary(table, matching.told_apart(runs, times_s), runs.times_s.shape[1])
+
+
+def deliver(stage: Path, folder: Path) -> None:
+    """Copy the finished files into place, each one whole."""
+    for source, target in {"figures": folder, "notebooks": folder / "executed"}.items():
+        for path in sorted((stage / source).rglob("[!.]*.*")):
+            place = target / path.relative_to(stage / source)
+            place.parent.mkdir(exist_ok=True)
+            with replacing(place) as scratch:
+                shutil.copyfile(path, scratch)
+
+
+def main(arguments: list[str] | None = None, root: Path = run.ROOT) -> None:
+    parser = argparse.ArgumentParser(prog="reproduce.sh", description=__doc__, allow_abbrev=False)
+    parser.add_argument("--values", type=Path, required=True, metavar="FILE.toml")
+    parser.add_argument("--published", type=Path, metavar="POINTS.csv")
+    parser.add_argument("--out", type=Path, metavar="FOLDER")
+    options = parser.parse_args(arguments)
+    values, inputs = cells.read(options.values), {"values_file": options.values}
+    if options.published:
+        published.read(options.published, values)
+        inputs["points_file"] = options.published
+    out = options.out or root / "build" / "values" / options.values.stem
+    folder = checked_folder(out, list(inputs.values()), root)
+    with run.locked(stage := folder / ".unfinished"):
+        warm_up.main(warm_up.OF_THE_PAPER)
+        refuted = draw(stage, inputs, root)
+        study = Study(str(stage / "figures"), False, *map(str, inputs.values()))
+        judge(study)
+        remarks = unsettled(stage / "figures") if values.statistic == "mean" else []
+        print(*remarks, *refuted, sep="\n", flush=True)
+        if study.points:
+            print(*match(study, values), sep="\n")
+        elif (folder / "readings.csv").exists():
+            print("The readings.csv in that folder is from an earlier run.")
+        deliver(stage, folder)
+        shutil.rmtree(stage)
+    print(f"The figures and tables are in {out}")
+
+
+if __name__ == "__main__":
+    run.as_a_command(main)
