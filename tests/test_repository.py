@@ -56,14 +56,28 @@ def test_each_figure_has_its_files(number):
     (pdf,) = ROOT.glob(f"figures/fig{number}_*.pdf")
     assert pdf.with_suffix(".png").exists()
     if number > 1:
-        assert xr.load_dataset(ROOT / "figures/data" / f"{pdf.stem}.nc").sizes["run"] >= 200
+        for name in (pdf.stem, f"{pdf.stem}_fitted"):
+            assert stored_times(name).sizes["run"] >= 200
+            assert (
+                pdf.with_name(f"{name}.csv")
+                .read_text()
+                .startswith("scheme,x,time_s,low_s,high_s\n")
+            )
 
 
 def test_the_readme_shows_computed_verdicts():
     verdicts = pd.read_csv(ROOT / "figures/claims.csv").groupby("claim").verdict.agg(list)
-    table = PAGES[0].read_text().split("| Claim | 500 m | 100 m |\n|---|---|---|\n")[1]
+    table = PAGES[0].read_text().split("| Claim | Assumed | Fitted |\n|---|---|---|\n")[1]
     rows = [row.strip("| ").split(" | ") for row in table.split("\n\n")[0].splitlines()]
     assert rows and [cells for _, *cells in rows] == [verdicts[claim] for claim, *_ in rows]
+
+
+def test_no_statement_that_the_fit_aimed_at_counts_as_evidence():
+    claims = pd.read_csv(ROOT / "figures/claims.csv").dropna()
+    fitted = claims[claims.cell == "fitted"]
+    assert fitted.statement.tolist() == list(range(1, 13))
+    assert set(fitted.verdict) == {"met by the fit"}  # as the README says, and by how little:
+    assert fitted.evidence.str.contains("spans the line").sum() == 2
 
 
 def test_the_readme_gives_the_range_of_the_readings_beside_its_headline():
@@ -84,6 +98,7 @@ def test_the_readme_shows_computed_ratios():
     weights, pair = xr.load_dataset(ROOT / "figures/data/weights.nc"), ["clnc", "ra-idnc"]
     pairs = [
         cases.sel(case="radius / 5", scheme=pair),
+        stored_times("radius").sel(radius_m=50),
         parts.sel(scheme=["full power", "clnc"]),
         parts.sel(scheme=["equal weights", "clnc"]),
         weights[["equal_s", "paper_s"]].sel(cell="equal links, no fading").values(),

@@ -44,6 +44,8 @@ def _pages(root: Path) -> Iterator[tuple[str, str]]:
     yield f"{BIBLIOGRAPHY}.md", _bibliography(root / BIBLIOGRAPHY)
     for folder in _CODE_FOLDERS:
         yield from _code(root, root / folder)
+    for path in root.glob("notebooks/values/*.toml"):
+        yield f"{path.relative_to(root)}.md", _listing(root, path, "toml")
     for name, language in _PLAIN_FILES.items():
         yield f"{name}.md", _listing(root, root / name, language)
 

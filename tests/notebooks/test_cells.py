@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import clnc
-from study import cells, variants
+from study import cells, published, variants
 from study.cells import ASSUMED
 
 MINE = """label = "Café $1_2"
@@ -91,3 +91,10 @@ def test_the_stamp_changes_with_all_that_decides_a_run_and_nothing_else(read):
     others = ["thresholds_bps = [5e5, 3e6]", "[setting]\nfiles = 5", "[reading]\nwants = 'now'"]
     assert len({ASSUMED.stamp, *(read(text).stamp for text in others)}) == 4
     assert read("label = 'x'\nruns = 9\n[setting]\nradius_m = 5e2").stamp == ASSUMED.stamp
+
+
+def test_the_manuals_examples_are_read(root, tmp_path, read):
+    page = (root / "docs/values.md").read_text()
+    blocks = dict(re.findall(r"^```(toml|csv)\n(.*?)^```", page, re.M | re.S))
+    (tmp_path / "points.csv").write_text(blocks["csv"])
+    assert len(published.read(tmp_path / "points.csv", read(blocks["toml"]))) == 3
