@@ -10,7 +10,9 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 
 from clnc.arithmetic.intervals import Ratio
@@ -55,7 +57,7 @@ _LINES: dict[str, dict[str, Any]] = {
 _PUBLISHED: dict[str, Any] = {"ls": "none", "marker": "*", "ms": 9, "mec": "black", "mew": 0.5}
 _LOG_SPAN = 30  # schemes that differ more than this at one point get a logarithmic axis
 _MOST_TICKS = 8
-_CHARACTERS_AN_INCH = 15
+_MARGIN_IN = 0.7  # beside a panel, for its axis
 
 
 def show(study: Study, data: xr.Dataset, curves: Mapping[str, pd.DataFrame], name: str) -> None:
@@ -97,13 +99,13 @@ def figure(
         result, axes = plt.subplots(1, len(panels), figsize=(width_in, 4.4))
         for ax, (values, table) in zip(np.ravel(axes), panels, strict=True):
             _panel(ax, values, table, axis, points)
-            title = _wrapped(_title(values), width_in / len(panels) - 0.3)
+            title = _wrapped(_title(values), width_in / len(panels) - _MARGIN_IN)
             ax.set_title(title, fontsize=8, parse_math=False)
         lines, _ = ax.get_legend_handles_labels()
         if points:
             lines.append(Line2D([], [], color="0.7", label="published", **_PUBLISHED))
         result.legend(handles=lines, loc="outside lower center", ncols=3)
-        result.suptitle(_wrapped(_caption(panels, axis, runs), width_in), color="0.25")
+        result.suptitle(_wrapped(_caption(panels, axis, runs), width_in - 0.2), color="0.25")
     return result
 
 
@@ -188,7 +190,17 @@ def _caption(panels: Sequence[tuple[Values, pd.DataFrame]], axis: str, runs: int
 
 
 def _wrapped(lines: list[str], width_in: float) -> str:
-    return "\n".join(textwrap.fill(line, int(_CHARACTERS_AN_INCH * width_in)) for line in lines)
+    """Break lines by their printed width, since a reader's label may be all wide letters."""
+    font, rows = FontProperties(size=8), []
+
+    def fits(row: str) -> bool:
+        width_pt, *_ = text_to_path.get_text_width_height_descent(row, font, ismath=False)
+        return width_pt <= 72 * width_in
+
+    for line in filter(None, lines):
+        tries = (textwrap.wrap(line, characters) for characters in range(len(line), 0, -1))
+        rows += next(each for each in tries if all(map(fits, each)))
+    return "\n".join(rows)
 
 
 def table(curves: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -69,7 +69,7 @@ def test_a_figure_has_the_fits_means_and_the_assumed_medians_and_fits_a_page(axi
 
 
 @pytest.mark.parametrize(
-    "label", [r"$\frac{ 5_%$", "A LONG LABEL IN WIDE CAPITALS, " * 2, "x" * 80]
+    "label", [r"$\frac{ 5_%$", "A LONG LABEL IN WIDE CAPITALS, " * 2, "x" * 80, "W" * 80]
 )
 def test_a_readers_figure_has_one_panel_with_their_label_and_points(label):
     table = pd.read_csv(FIGURES / "fig4_file_size_fitted.csv")
