@@ -14,7 +14,7 @@ usage: ./reproduce.sh [OPTION]
   --fit         search again for the setting that is fitted to the paper's prose
   --quick       every figure from a few runs, into build/figures/
   --test        ruff, mypy, import-linter, pytest, and nbval on every notebook
-  --other-cpu   check the notebooks with the arithmetic of a plainer processor
+  --other-cpu   check the notebooks with the arithmetic of a plainer processor; may follow --test
   --site        build the course and the manual as a site, into build/site/
   --test-site   build the site, and test it in Chromium
   --lab         open JupyterLab on the first notebook
@@ -124,6 +124,7 @@ case "$mode" in
         mypy
         lint-imports --no-cache --no-logo
         pytest -q -n 2
+        [[ ${2:-} != --other-cpu ]] || exec ./reproduce.sh --other-cpu
         check_notebooks
         ;;
     --other-cpu) check_notebooks ;;
