@@ -1,73 +1,69 @@
-"""A program written for release 305d9d8 or 9861e12 still finds what it imports."""
+"""A program written for any release still finds what it uses, and may call it as it did."""
 
-import subprocess
-import sys
+import json
+from pathlib import Path
 from pkgutil import resolve_name
 
 import pytest
 
-# Each module that has moved since, with a name that it held.
-OLD_PATHS = """
-    bound:cut_bound commands:compare decoders:XorDecoder display:problem_table exact:shortest
-    gf256:Span kernels.best_first:search kernels.max_min:solve kernels.packing:Pack
-    kernels.prices:Weights kernels.richest_layout:richest_layout kernels.rollout:play
-    layouts:powered_slot measures:measure planner:Planner priority:waiting_order
-    schemes.optimal:optimal schemes.plus:fading_slot
+import clnc
+from tools.pin_release import flags, parameters
 
-    beyond.adaptation:Adaptation beyond.bound:lower_bound beyond.clusters:single_linkage
-    beyond.coded:rlnc_plus beyond.coded_planner:CodedPlanner beyond.exact:shortest
-    beyond.hedging:hedged beyond.layouts:max_min_powers beyond.link:Link beyond.optimal:optimal
-    beyond.outlook:Outlook beyond.planner:Planner beyond.plus:static_slot beyond.variants:make_scheme
-    beyond.kernels.admission:admit beyond.kernels.best_first:search beyond.kernels.heap:push
-    beyond.kernels.coded_rollout:Exponents beyond.kernels.ladder:Ladder beyond.kernels.max_min:Links
-    beyond.kernels.packing:pack_for beyond.kernels.prices:Weights beyond.kernels.ranks:Spaces
-    beyond.kernels.richest_layout:richest_layout beyond.kernels.rollout:play
-    beyond.kernels.variants:offers cli.tables:print_table importing.tables:Table
-    plots.tables:problem_table radio.tables:from_text sweeps.ratios:of_means sweeps.sources:Source
-"""
-IN_NOTEBOOKS = """
-    clnc.setting:UNITS clnc.setting:path_loss_db clnc.schemes:PAPER_SCHEMES clnc.schemes.paper:growth
-    clnc.plots.style:SCHEME_STYLES clnc.plots.style:GREEN clnc.plots.style:RED clnc.cli:main
-    clnc.verification:verify clnc.verification:TOLERANCE study.examples:figure_1 study.examples:toy
-    study.record:Study study.record:FIGURES study.counterexamples:restless_powers study.ideas:STEPS
-    study.ratios:of_means study.ratios:typical
-    study.trials:vertex_counts study.verdicts:Docket study.sensitivity:INGREDIENTS
-    clnc.schemes:find_scheme clnc.sweeps.measures:Measures
-"""
+RELEASES = sorted(Path(__file__).with_name("released").glob("*.json"))
 
 
-@pytest.mark.parametrize("old", OLD_PATHS.split())
-def test_an_old_path_gives_the_moved_code_and_warns_its_importer(old):
-    module, name = old.split(":")
-    found = {}
-    with pytest.warns(DeprecationWarning, match=f"clnc.{module} has moved") as caught:
-        exec(compile(f"from clnc.{module} import {name}", "program.py", "exec"), found)
-    assert caught[0].filename == "program.py"
-    assert found[name] is resolve_name(f"{found[name].__module__}:{found[name].__name__}")
+def breaks(old, new):
+    """The parameters through which a call that was right before could now fail, or mean more."""
+    if new is None:
+        return old
+
+    def by_place(words):
+        return words[: words.index("*")] if "*" in words else words
+
+    changed = [word for word in old if word not in new and word != "*"]
+    moved = [
+        a for a, b in zip(by_place(old), [*new, *old], strict=False) if a != b and "*" not in a
+    ]
+    needed = [word for word in new if word not in old and "=" not in word and "*" not in word]
+    return changed + moved + needed
 
 
-def test_a_moved_module_still_comes_from_its_old_folder():
-    code = """
-from clnc.beyond import plus
-from clnc.beyond.kernels import max_min, prices
-from clnc.sweeps import ratios
-assert isinstance(plus.FADING.weights, prices.Weights) and max_min.Links and ratios.typical
-"""
-    subprocess.run([sys.executable, "-c", code], check=True)
+def fault(name, promised):
+    if name == "clnc --scheme":
+        return [each for each in promised if each not in clnc.SCHEMES]
+    if name.startswith("clnc "):
+        return sorted({*promised} - {*flags(name.removeprefix("clnc "))})
+    owner, _, member = name.rpartition(".")
+    try:
+        if member in getattr(resolve_name(owner), "__dataclass_fields__", ()):
+            return []
+        item = resolve_name(name)
+    except (AttributeError, ImportError):
+        return ["is gone"]
+    return [] if promised is None else breaks(promised, parameters(item))
 
 
-def test_a_moved_module_is_still_an_attribute():
-    code = "import clnc; clnc.gf256.Span"
-    ended = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert ended.returncode == 0 and "has moved" in ended.stderr
+@pytest.mark.filterwarnings("ignore:clnc.* has moved")
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+def test_all_that_a_release_offered_can_be_used_as_it_was(release):
+    promises = json.loads(release.read_bytes())
+    assert len(promises) > 100
+    assert {name: found for name, each in promises.items() if (found := fault(name, each))} == {}
 
 
-def test_the_parts_of_the_sweeps_are_still_attributes():
-    code = "import clnc.sweeps as s; s.dataset.load, s.sweep; assert not hasattr(s, 'nothing')"
-    subprocess.run([sys.executable, "-c", code], check=True)
-
-
-@pytest.mark.filterwarnings("error::DeprecationWarning:clnc", "ignore:study.ratios has moved")
-@pytest.mark.parametrize("name", IN_NOTEBOOKS.split())
-def test_what_released_notebooks_import_is_there(name):
-    assert resolve_name(name) is not None
+@pytest.mark.parametrize(
+    ("name", "promised", "found"),
+    [
+        ("clnc.gone", None, ["is gone"]),
+        ("clnc.View.gone", None, ["is gone"]),
+        ("clnc solve", ["--seed", "--gone"], ["--gone"]),
+        ("clnc --scheme", ["gone"], ["gone"]),
+        ("clnc.generate", ["setting=None", "seed=1"], ["seed=1", "seed=1"]),
+        ("clnc.generate", ["seed=0", "setting=None"], ["seed=0", "setting=None"]),
+        ("clnc.lower_bound", ["problem", "coded=False"], ["coded=False"]),
+        ("clnc.verify", ["problem"], ["schedule"]),
+        ("clnc.solve", ["problem", "scheme='clnc'", "*", "seed=0"], []),
+    ],
+)
+def test_each_kind_of_break_is_noticed(name, promised, found):
+    assert fault(name, promised) == found

@@ -1,0 +1,59 @@
+"""A module that has moved still imports from each path that it had."""
+
+import subprocess
+import sys
+from pkgutil import resolve_name
+
+import pytest
+
+# Each module that has moved since, with a name that it held.
+OLD_PATHS = """
+    bound:cut_bound commands:compare decoders:XorDecoder display:problem_table exact:shortest
+    gf256:Span kernels.best_first:search kernels.max_min:solve kernels.packing:Pack
+    kernels.prices:Weights kernels.richest_layout:richest_layout kernels.rollout:play
+    layouts:powered_slot measures:measure planner:Planner priority:waiting_order
+    schemes.optimal:optimal schemes.plus:fading_slot
+
+    beyond.adaptation:Adaptation beyond.bound:lower_bound beyond.clusters:single_linkage
+    beyond.coded:rlnc_plus beyond.coded_planner:CodedPlanner beyond.exact:shortest
+    beyond.hedging:hedged beyond.layouts:max_min_powers beyond.link:Link beyond.optimal:optimal
+    beyond.outlook:Outlook beyond.planner:Planner beyond.plus:static_slot beyond.variants:make_scheme
+    beyond.kernels.admission:admit beyond.kernels.best_first:search beyond.kernels.heap:push
+    beyond.kernels.coded_rollout:Exponents beyond.kernels.ladder:Ladder beyond.kernels.max_min:Links
+    beyond.kernels.packing:pack_for beyond.kernels.prices:Weights beyond.kernels.ranks:Spaces
+    beyond.kernels.richest_layout:richest_layout beyond.kernels.rollout:play
+    beyond.kernels.variants:offers cli.tables:print_table importing.tables:Table
+    plots.tables:problem_table radio.tables:from_text sweeps.ratios:of_means sweeps.sources:Source
+"""
+
+
+@pytest.mark.parametrize("old", OLD_PATHS.split())
+def test_an_old_path_gives_the_moved_code_and_warns_its_importer(old, monkeypatch):
+    module, name = old.split(":")
+    monkeypatch.delitem(sys.modules, f"clnc.{module}", raising=False)
+    found = {}
+    with pytest.warns(DeprecationWarning, match=f"clnc.{module} has moved") as caught:
+        exec(compile(f"from clnc.{module} import {name}", "program.py", "exec"), found)
+    assert caught[0].filename == "program.py"
+    assert found[name] is resolve_name(f"{found[name].__module__}:{found[name].__name__}")
+
+
+def test_a_moved_module_still_comes_from_its_old_folder():
+    code = """
+from clnc.beyond import plus
+from clnc.beyond.kernels import max_min, prices
+from clnc.sweeps import ratios
+assert isinstance(plus.FADING.weights, prices.Weights) and max_min.Links and ratios.typical
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_moved_module_is_still_an_attribute():
+    code = "import clnc; clnc.gf256.Span"
+    ended = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert ended.returncode == 0 and "has moved" in ended.stderr
+
+
+def test_the_parts_of_the_sweeps_are_still_attributes():
+    code = "import clnc.sweeps as s; s.dataset.load, s.sweep; assert not hasattr(s, 'nothing')"
+    subprocess.run([sys.executable, "-c", code], check=True)

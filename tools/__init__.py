@@ -1,0 +1,1 @@
+"""The programs that reproduce.sh runs, and those that maintain the project."""
