@@ -10,14 +10,13 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from clnc import _moved
+from clnc import _moved, lab
 from clnc.errors import InputError, InvalidSchedule
 from clnc.loop import Run, solve, steps
 from clnc.problem import Problem, read_problem
 from clnc.schedule import Schedule, Slot, Transmission, read_schedule
 from clnc.schemes import SCHEMES, find_scheme
 from clnc.setting import Setting, generate
-from clnc.verification import verify
 from clnc.view import View
 
 __version__ = "0.1.0"
@@ -53,45 +52,24 @@ __all__ = [
     "verify",
 ]
 
-_LAZY_MODULES = ("channel", "graph", "mwis", "plots", "power")
-_LAZY_FUNCTIONS = {
-    "import_problem": "importing",
-    "lower_bound": "beyond.optimum.bound",
-    "make_scheme": "beyond.custom.variants",
-    "redraw": "sweeps.sites",
-    "report": "sweeps.report",
-    "sweep": "sweeps",
-}
+_LAZY_MODULES = ("channel", "graph", "mwis", "power")
 
 if TYPE_CHECKING:
     from clnc import channel, graph, mwis, plots, power
-    from clnc.beyond.custom.variants import make_scheme
-    from clnc.beyond.optimum.bound import lower_bound
-    from clnc.importing import import_problem
-    from clnc.sweeps import sweep
-    from clnc.sweeps.report import report
-    from clnc.sweeps.sites import redraw
+    from clnc.lab import import_problem, lower_bound, make_scheme, redraw, report, sweep, verify
 else:
 
     def __getattr__(name: str) -> object:
         if name in _LAZY_MODULES:
             return import_module(f"clnc.{name}")
-        if name in _LAZY_FUNCTIONS:
-            return getattr(import_module(f"clnc.{_LAZY_FUNCTIONS[name]}"), name)
+        if name in lab.PUBLIC:
+            return getattr(lab, name)
         if f"clnc.{name}" in _moved.MOVED:
             return _moved.follow(f"clnc.{name}")
         raise AttributeError(f"module 'clnc' has no attribute {name!r}")
 
 
-def _html_table(item: Problem | Schedule) -> str:
-    from clnc.plots.html_tables import problem_table, schedule_table
-
-    return problem_table(item) if isinstance(item, Problem) else schedule_table(item)
-
-
 sys.meta_path.append(_moved.Forwarder())
-# Jupyter's hook is set from here, so that the model needs to know nothing of how it is shown.
-Problem._repr_html_ = Schedule._repr_html_ = _html_table  # type: ignore[attr-defined]
 
 
 def __dir__() -> list[str]:

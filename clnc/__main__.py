@@ -2,7 +2,7 @@
 
 import sys
 
-from clnc.cli import main
+from clnc import lab
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(lab.main())

@@ -5,6 +5,7 @@ import reprlib
 from collections.abc import Collection
 from difflib import get_close_matches
 from numbers import Integral, Real
+from typing import Any
 
 
 class InputError(ValueError):
@@ -67,3 +68,10 @@ def one_of(kind: str, value: object, choices: Collection[str]) -> str:
     raise InputError(
         f"unknown {kind} {reprlib.repr(value)}{hint}; choose from {', '.join(choices)}"
     )
+
+
+def as_list(name: str, value: object) -> list[Any]:
+    """Return `value`, which must be a list or a tuple."""
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{name} must be a list, not {reprlib.repr(value)}")
+    return list(value)

@@ -8,10 +8,10 @@ and `powers` has one share of the maximum for each sender, in the order of `grou
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from pkgutil import resolve_name
 
 import numpy as np
 
+from clnc import lab
 from clnc.arithmetic import ties
 
 __all__ = ["allocate", "iterates", "max_min", "objective", "update", "worst_sinr"]
@@ -63,8 +63,7 @@ def allocate(snr: np.ndarray, groups: Groups, max_rounds: int = MAX_ROUNDS) -> n
 
 def max_min(snr: np.ndarray, groups: Groups) -> np.ndarray:
     """Ours, not the paper's: the powers that make the lowest SINR as high as it can be."""
-    # By name, so that the paper's runs load nothing of ours.
-    return resolve_name("clnc.beyond.shared.exact_power:max_min_powers")(snr, groups)
+    return lab.max_min_powers(snr, groups)
 
 
 def disturbance_at(snr: np.ndarray, powers: Mapping[int, float]) -> np.ndarray:

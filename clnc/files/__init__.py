@@ -72,7 +72,7 @@ def read_json(path: PathLike) -> Any:
     text = decode(data)
     if is_code_page(data, text):
         advice = "read as Windows-1252; if names look wrong, save it as UTF-8"
-        warnings.warn(f"{os.fspath(path)}: {advice}", UnicodeWarning, stacklevel=3)
+        warnings.warn(f"{os.fspath(path)}: {advice}", UnicodeWarning, stacklevel=4)
     if not text.strip():
         raise InputError("is empty")
     _refuse_deep_nesting(text)
@@ -132,13 +132,6 @@ def check_keys(data: object, required: Collection[str], optional: Collection[str
     for key in required:
         if key not in data:
             raise InputError(f"the key {key!r} is missing")
-
-
-def as_list(name: str, value: object) -> list[Any]:
-    """Return `value`, which must be a JSON array."""
-    if not isinstance(value, list | tuple):
-        raise InputError(f"{name} must be a list, not {reprlib.repr(value)}")
-    return list(value)
 
 
 @contextmanager

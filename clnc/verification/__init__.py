@@ -11,8 +11,9 @@ from typing import Any
 
 from clnc.errors import InputError, InvalidSchedule, whole
 from clnc.files import PathLike
+from clnc.files.schedules import schedule_from_json
 from clnc.problem import Problem, read_problem
-from clnc.schedule import Schedule, read_schedule, schedule_from_json
+from clnc.schedule import Schedule, read_schedule
 from clnc.verification.radio import TOLERANCE
 from clnc.verification.replay import Replay, is_coded
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import clnc
-from clnc.errors import InputError, number, one_of, whole
-from clnc.files import PathLike, as_list, blaming, decode, read_bytes
+from clnc.errors import InputError, as_list, number, one_of, whole
+from clnc.files import PathLike, blaming, decode, read_bytes
 from clnc.schemes import PAPER_SCHEMES, BuiltIn
 from clnc.setting import UNITS, checked_value
 from study import variants
