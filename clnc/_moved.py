@@ -54,7 +54,7 @@ MOVED = {
     "clnc.planner": "clnc.beyond.better.planner",
     "clnc.plots.tables": "clnc.plots.html_tables",
     "clnc.priority": "clnc.graph",
-    "clnc.radio.tables": "clnc.radio.rate_tables",
+    "clnc.radio.tables": "clnc.beyond.radios.rate_tables",
     "clnc.schemes.optimal": "clnc.beyond.optimum.exact",
     "clnc.schemes.plus": "clnc.beyond.better.plus",
     "clnc.sweeps.ratios": "clnc.arithmetic.intervals",

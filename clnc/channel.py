@@ -12,7 +12,6 @@ import numpy as np
 
 from clnc.arithmetic.streams import exponentials
 from clnc.problem import Problem
-from clnc.radio import rate_tables
 
 
 def mean_snr(problem: Problem) -> np.ndarray:
@@ -36,10 +35,3 @@ def capacity_bps(sinr: Any, bandwidth_hz: float) -> Any:
     # NumPy's logarithm differs from the kernels' in the last bit on some processors.
     log1p: Any = math.log1p if isinstance(sinr, float) else np.log1p
     return bandwidth_hz * log1p(sinr) / math.log(2)
-
-
-def rate_bps(problem: Problem, sinr: Any) -> Any:
-    """The capacity on a problem's radio: Shannon's, or the best of its rate table, or 0."""
-    if problem.rates is None:
-        return capacity_bps(sinr, problem.bandwidth_hz)
-    return rate_tables.capacity_bps(problem.rates, sinr)

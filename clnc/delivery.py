@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from clnc import lab
 from clnc.arithmetic.chains import needs_relay
 from clnc.caches import Caches
 from clnc.errors import InvalidSchedule
 from clnc.link import Link
-from clnc.problem import Problem, usable_links
+from clnc.problem import Problem
 from clnc.schedule import Slot
 from clnc.view import Scheme, View, read_only, scheme_rng
 
@@ -122,5 +123,5 @@ def stranded(problem: Problem, has: np.ndarray) -> tuple[int, int] | None:
     """The first device and wanted file that only a relay can bring together, if there are such."""
     if not problem.has_requests:
         return None
-    pairs = np.argwhere(needs_relay(usable_links(problem), has, problem.wanted(has)))
+    pairs = np.argwhere(needs_relay(lab.usable_links(problem), has, problem.wanted(has)))
     return tuple(pairs[0].tolist()) if len(pairs) else None

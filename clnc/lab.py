@@ -37,6 +37,12 @@ SUPPLIED = PUBLIC | {
     "read_schedule": "clnc.files.schedules:read",
     "write_schedule": "clnc.files.schedules:write",
     "schedule_table": "clnc.plots.html_tables:schedule_table",
+    # Real radios.
+    "checked_radio": "clnc.beyond.radios.traces:checked_radio",
+    "usable_links": "clnc.beyond.radios.traces:usable_links",
+    "with_radio": "clnc.beyond.radios.traces:with_radio",
+    "rates_as_text": "clnc.beyond.radios.rate_tables:as_text",
+    "table_capacity_bps": "clnc.beyond.radios.rate_tables:capacity_bps",
 }
 
 

@@ -13,7 +13,6 @@ import numpy as np
 from clnc import lab
 from clnc.arithmetic.chains import unreachable
 from clnc.errors import InputError, as_list, number, whole
-from clnc.radio import rate_tables, traces
 
 MAX_DEVICES = 2_000
 MAX_FILES = 10_000
@@ -88,13 +87,8 @@ class Problem:
             keep("positions_m", _array("positions_m", self.positions_m, (self.devices, 2)))
             if not np.isfinite(self.positions_m).all():
                 raise InputError("positions_m must be finite numbers")
-        for name in ("trace_db", "known_db"):
-            if (frames := getattr(self, name)) is not None:
-                keep(name, _within_limit(self, traces.checked(name, frames, self.devices)))
-        if self.rates is not None:
-            keep("rates", rate_tables.checked(self.rates))
-        if self.trace_db is not None and self.fading_seed is not None:
-            raise InputError("trace_db replaces the fading, so it cannot go with a fading_seed")
+        for name, value in () if self.ideal else lab.checked_radio(self):
+            keep(name, value)
         _refuse_if_unfinishable(self)
 
     @property
@@ -155,18 +149,6 @@ def read_problem(path: str | PathLike[str]) -> Problem:
     return lab.read_problem(path)
 
 
-def usable_links(problem: Problem) -> np.ndarray:
-    """(N, N) bool: the links that can carry some packet in some slot."""
-    least_db = -np.inf if problem.rates is None else problem.rates[0, 1] - 4e-10  # as in `ties`
-    least_db += problem.noise_dbm - problem.max_power_dbm
-    if problem.trace_db is not None:
-        true = problem.trace_db > least_db
-    else:
-        true = problem.gain_db[None] > (least_db if problem.fading_seed is None else -np.inf)
-    told = true if problem.known_db is None else problem.known_db > least_db
-    return traces.ever_both(true, told)
-
-
 def _array(name: str, value: object, shape: tuple[int, int] | None = None) -> np.ndarray:
     try:
         array = np.array(value, dtype=float, order="C")
@@ -190,10 +172,11 @@ def _checked_gains(problem: Problem) -> np.ndarray:
     gain_db = _array("gain_db", problem.gain_db, (problem.devices, problem.devices))
     gain_db[np.isnan(gain_db)] = -np.inf
     np.fill_diagonal(gain_db, -np.inf)
-    return _within_limit(problem, gain_db)
+    return within_limit(problem, gain_db)
 
 
-def _within_limit(problem: Problem, gain_db: np.ndarray) -> np.ndarray:
+def within_limit(problem: Problem, gain_db: np.ndarray) -> np.ndarray:
+    """Return gains whose SNRs a float can work with, and refuse any others."""
     snr_db = gain_db + problem.max_power_dbm - problem.noise_dbm
     past = (np.abs(snr_db) > MAX_DB) & (gain_db > -np.inf)
     if past.any():
@@ -220,7 +203,7 @@ def _checked_names(kind: str, names: Sequence[str] | None, count: int) -> tuple[
 def _refuse_if_unfinishable(problem: Problem) -> None:
     ways = {"no chain of links leads there from a holder": np.isfinite(problem.gain_db)}
     if not problem.ideal:
-        usable = usable_links(problem)
+        usable = lab.usable_links(problem)
         ways["no chain of links from a holder ever has a rate, truly and as told"] = usable
     for lack, links in ways.items():
         if (cut_off := unreachable(links, problem.has) & problem.wanted()).any():

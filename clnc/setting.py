@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from clnc import channel
+from clnc import lab
 from clnc.errors import InputError, number, one_of, whole
 from clnc.problem import MAX_DEVICES, MAX_FILES, Problem
-from clnc.radio import rate_tables, traces
+
+SHANNON = "shannon"
 
 
 def _parameter(default: Any, units: str, low: float, high: float) -> Any:
@@ -54,13 +55,13 @@ class Setting:
     fading: bool = field(default=True, metadata={"units": "1"})
     correlation: float = _parameter(1.0, "1", 0, 1)
     erasure: float = _parameter(0.0, "1", 0, 0.95)
-    rates: Any = field(default=rate_tables.SHANNON, metadata={"units": "1"})
+    rates: Any = field(default=SHANNON, metadata={"units": "1"})
 
     def __post_init__(self) -> None:
         for each in fields(self):
             value = getattr(self, each.name)
             if each.name == "rates":
-                value = rate_tables.as_text(value)
+                value = SHANNON if str(value) == SHANNON else lab.rates_as_text(value)
             elif each.type is not bool:
                 check = whole if each.type is int else number
                 value = check(each.name, value, *each.metadata["limits"])
@@ -80,7 +81,6 @@ class Setting:
 _DEFAULT = Setting()
 UNITS: dict[str, str] = {each.name: each.metadata["units"] for each in fields(Setting)}
 IDEAL_RADIO = {name: getattr(Setting, name) for name in ("correlation", "erasure", "rates")}
-UNFILED = IDEAL_RADIO | {"request_ratio": Setting.request_ratio}  # a sweep leaves these values out
 
 
 def checked_value(name: str, value: Any) -> Any:
@@ -121,31 +121,8 @@ def generate(setting: Setting | None = None, seed: int = 0, **changes: Any) -> P
         fading_seed=seed if setting.fading else None,
         positions_m=positions_m,
     )
-    return with_radio(problem, seed, **{name: getattr(setting, name) for name in IDEAL_RADIO})
-
-
-def with_radio(
-    problem: Problem,
-    seed: int,
-    correlation: float = 1,
-    erasure: float = 0,
-    rates: str = rate_tables.SHANNON,
-) -> Problem:
-    """A problem with stale knowledge, erasures or a rate table. Its fading becomes a trace."""
-    changes: dict[str, Any] = {}
-    if rates != rate_tables.SHANNON:
-        changes["rates"] = rate_tables.from_text(rates, problem.bandwidth_hz)
-    if correlation < 1 or erasure:
-        if problem.trace_db is not None or problem.known_db is not None:
-            raise InputError("correlation and erasure draw a trace, and this problem has its own")
-        fading, frames = None, range(traces.frames_to_draw(problem.devices))
-        if problem.fading_seed is not None:
-            fading = channel.fading(problem.fading_seed, frames, problem.devices)
-        elif correlation < 1:
-            raise InputError("correlation is that of the fading, so it needs fading=true")
-        true_db, told_db = traces.drawn(problem.gain_db, fading, correlation, erasure, seed)
-        changes |= {"trace_db": true_db, "known_db": told_db, "fading_seed": None}
-    return replace(problem, **changes) if changes else problem
+    radio = {name: getattr(setting, name) for name in IDEAL_RADIO}
+    return problem if radio == IDEAL_RADIO else lab.with_radio(problem, seed, **radio)
 
 
 def hexagon_points_m(count: int, radius_m: float, rng: np.random.Generator) -> np.ndarray:

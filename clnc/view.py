@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from clnc import lab
 from clnc.arithmetic import ties
 from clnc.arithmetic.sets import overlap
 from clnc.caches import Caches
-from clnc.channel import rate_bps
 from clnc.errors import whole
 from clnc.problem import Problem
 from clnc.schedule import Slot
@@ -89,7 +89,7 @@ class View:
     @cached_property
     def capacity_bps(self) -> np.ndarray:
         """(N, N) this slot's capacities at full power with no interference, on the rate table if any."""
-        return rate_bps(self.problem, self.snr)
+        return lab.table_capacity_bps(self.problem, self.snr)
 
     @cached_property
     def useful(self) -> np.ndarray:

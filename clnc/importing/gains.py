@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from clnc.beyond.radios.traces import MAX_GAINS
 from clnc.errors import InputError
 from clnc.importing import headings, sense
 from clnc.importing.cells import MOST_MARKERS, missing_option, spelt
 from clnc.importing.matrices import Table
 from clnc.importing.readings import Readings, Request
-from clnc.radio.traces import MAX_GAINS
 
 REPEATS = ("mean", "median", "min", "max", "last")
 _WATTS = (("w",), ("watt",), ("watts",))

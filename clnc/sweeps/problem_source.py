@@ -14,9 +14,10 @@ import numpy as np
 
 from clnc.errors import InputError, one_of
 from clnc.problem import Problem, read_problem
-from clnc.setting import UNFILED, UNITS, Setting, checked_value, generate, resolve
+from clnc.setting import IDEAL_RADIO, UNITS, Setting, checked_value, generate, resolve
 from clnc.sweeps import sites
 
+UNFILED = IDEAL_RADIO | {"request_ratio": Setting.request_ratio}  # a sweep leaves these values out
 _UNKNOWN_WORK = 5
 
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from clnc.errors import InputError
 from clnc.files import blaming
-from clnc.setting import UNFILED
 from clnc.sweeps import dataset
 from clnc.sweeps.journal import Journal
 from clnc.sweeps.measures import DESCRIPTIONS, RADIO_DESCRIPTIONS
 from clnc.sweeps.plan import Plan, Results
+from clnc.sweeps.problem_source import UNFILED
 
 TOLERANCE = 1e-9
 LEAST_SAMPLE = 10  # runs of each scheme

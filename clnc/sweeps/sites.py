@@ -6,16 +6,10 @@ from typing import Any
 import numpy as np
 
 from clnc.arithmetic.chains import closed_groups
+from clnc.beyond.radios.traces import usable_links, with_radio
 from clnc.errors import InputError, number, one_of, whole
-from clnc.problem import LIMITS, Problem, usable_links
-from clnc.setting import (
-    IDEAL_RADIO,
-    Setting,
-    checked_value,
-    random_caches,
-    random_requests,
-    with_radio,
-)
+from clnc.problem import LIMITS, Problem
+from clnc.setting import IDEAL_RADIO, Setting, checked_value, random_caches, random_requests
 from clnc.setting import UNITS as CELL_UNITS
 
 _DRAWN = ("files", "demand_ratio", "demand_spread", "request_ratio", "fading")

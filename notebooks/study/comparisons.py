@@ -12,7 +12,7 @@ import xarray as xr
 
 from clnc.arithmetic import ties
 from clnc.arithmetic.intervals import Ratio, bootstrapped
-from clnc.radio.rate_tables import SHANNON
+from clnc.setting import SHANNON
 from clnc.sweeps.report import HEAVY_TAIL
 from study import verdicts
 from study.cells import RATE_UNAWARE, Values

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from clnc import channel
 from clnc.arithmetic import ties
 from clnc.beyond.radios.adaptation import lowest_rate_bps, needed_sinr, slack_db
+from clnc.beyond.radios.rate_tables import capacity_bps
 from clnc.schedule import Slot
 from clnc.view import View
 
@@ -35,7 +35,7 @@ def hedged(
         trials = trials[trials.any(axis=1)]
         trials /= trials.max(axis=1, keepdims=True)
         moves = 10 ** ((_LATER_MOVES_DB if step_db else _FIRST_MOVES_DB) / 10)
-        rates_bps = channel.rate_bps(problem, needed_sinr(problem, rate_bps) * moves)
+        rates_bps = capacity_bps(problem, needed_sinr(problem, rate_bps) * moves)
         rates_bps = np.maximum(rates_bps, floor_bps)
 
         heard = trials[:, :, None] * view.snr[senders]

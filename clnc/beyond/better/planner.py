@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc import channel
 from clnc.arithmetic import ties
 from clnc.beyond.better.kernels import bundles, ladder, prices, rollout
 from clnc.beyond.radios.adaptation import sinrs_at_receivers
+from clnc.beyond.radios.rate_tables import capacity_bps
 from clnc.beyond.shared import max_min
 from clnc.beyond.shared.exact_power import powered_slot, threshold_sinr
 from clnc.kernels import as_floats, bits
@@ -94,7 +94,7 @@ class BasePlanner(ABC):
         if problem.rates is None:
             return slot
         lowest = sinrs_at_receivers(self.view, slot.transmissions).min()
-        return replace(slot, rate_bps=float(channel.rate_bps(problem, lowest)))
+        return replace(slot, rate_bps=float(capacity_bps(problem, lowest)))
 
 
 class Planner(BasePlanner):

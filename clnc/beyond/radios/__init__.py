@@ -1,1 +1,1 @@
-"""How a run meets a real radio: told gains, lost packets and rate tables."""
+"""Real radios: told gains, traces and rate tables, and how a run meets them and its losses."""

@@ -8,11 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from clnc import channel
 from clnc.arithmetic import ties
 from clnc.beyond.radios.outlook import STEP_DB, Outlook
+from clnc.beyond.radios.rate_tables import capacity_bps, least_sinrs
 from clnc.problem import Problem
-from clnc.radio import rate_tables
 from clnc.schedule import Slot, Transmission
 from clnc.verification.replay import is_coded
 from clnc.view import View
@@ -70,7 +69,7 @@ class Adaptation:
         if self.outlook:
             retreat_db = _RETREAT_DB * max(self._misses(view, slot) + 1 - _DOUBT, 0)
             margins_db = _MARGINS_DB + min(retreat_db, _MAX_RETREAT_DB)
-        rates_bps = channel.rate_bps(view.problem, basis / 10 ** (margins_db / 10))
+        rates_bps = capacity_bps(view.problem, basis / 10 ** (margins_db / 10))
         rates_bps = np.minimum(np.maximum(rates_bps, floor_bps), slot.rate_bps)
         best = 0
         if self.outlook:
@@ -110,7 +109,7 @@ def needed_sinr(problem: Problem, rate_bps: float | np.ndarray) -> np.ndarray:
     if problem.rates is None:
         return np.expm1(np.minimum(rate_bps / problem.bandwidth_hz * np.log(2), 700))
     rows = np.searchsorted(problem.rates[:, 0], rate_bps * (1 - 1e-9))
-    return rate_tables.least_sinrs(problem.rates)[rows]
+    return least_sinrs(problem.rates)[rows]
 
 
 def slack_db(problem: Problem, sinr: np.ndarray, rate_bps: float | np.ndarray) -> np.ndarray:
@@ -137,7 +136,7 @@ def _on_the_table(view: View, slot: Slot, floor_bps: float) -> Slot:
     assert view.problem.rates is not None
     listed = view.problem.rates[:, 0]
     asked_bps = max(listed[ties.at_least(slot.rate_bps, listed)].max(initial=0), floor_bps)
-    carried_bps = channel.rate_bps(view.problem, sinrs_at_receivers(view, slot.transmissions))
+    carried_bps = capacity_bps(view.problem, sinrs_at_receivers(view, slot.transmissions))
     # Where packets can be lost, a scheme that names a listed rate may take its chances.
     if view.lossy and ties.tied(slot.rate_bps, asked_bps) and carried_bps.max() >= asked_bps:
         return Slot(asked_bps, slot.transmissions)
@@ -158,7 +157,7 @@ def _carried_part(view: View, packets: Sequence[Transmission], floor_bps: float)
     """The packets with the loudest at full power, for the receivers that can follow them."""
     loudest = max(packet.power for packet in packets)
     packets = [replace(packet, power=packet.power / loudest) for packet in packets]
-    follows = channel.rate_bps(view.problem, sinrs(view.snr, packets)) >= floor_bps
+    follows = capacity_bps(view.problem, sinrs(view.snr, packets)) >= floor_bps
     kept = [
         replace(packet, receivers=receivers)
         for packet, own in zip(packets, follows, strict=True)
@@ -167,7 +166,7 @@ def _carried_part(view: View, packets: Sequence[Transmission], floor_bps: float)
     if not kept:
         return Slot(0, ())
     lowest = sinrs_at_receivers(view, kept).min()
-    return Slot(float(channel.rate_bps(view.problem, lowest)), tuple(kept))
+    return Slot(float(capacity_bps(view.problem, lowest)), tuple(kept))
 
 
 def fastest_link(view: View, among: np.ndarray, floor_bps: float, coded: bool) -> Slot | None:

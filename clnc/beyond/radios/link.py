@@ -13,6 +13,7 @@ import numpy as np
 from clnc import channel
 from clnc.arithmetic import ties
 from clnc.beyond.radios.adaptation import Adaptation, sinrs
+from clnc.beyond.radios.rate_tables import capacity_bps
 from clnc.errors import InputError, NotApplicable
 from clnc.link import Link
 from clnc.problem import Problem
@@ -52,7 +53,7 @@ class RealLink(Link):
         if self.problem.known_db is None or not slot.transmissions:
             return slot
         true_snr = self._true_snr(index)
-        capacities_bps = channel.rate_bps(self.problem, sinrs(true_snr, slot.transmissions))
+        capacities_bps = capacity_bps(self.problem, sinrs(true_snr, slot.transmissions))
         packets = []
         for packet, heard in zip(
             slot.transmissions, ties.at_least(capacities_bps, slot.rate_bps), strict=True

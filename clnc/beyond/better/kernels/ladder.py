@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from clnc.arithmetic.ties import TIE
+from clnc.beyond.radios import rate_tables
 from clnc.kernels import Array, at_least, inner
 from clnc.problem import Problem
-from clnc.radio import rate_tables
 
 
 class Ladder(NamedTuple):

@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from clnc import channel
 from clnc.arithmetic.ties import TIE
 from clnc.errors import InputError, number, whole
+from clnc.problem import Problem
+from clnc.setting import SHANNON
 
 MAX_ROWS = 1_000
-SHANNON = "shannon"
 # The bits a symbol of LTE's 15 channel quality indices: 3GPP TS 36.213, table 7.2.3-1.
 _LTE_EFFICIENCIES = (0.1523, 0.2344, 0.3770, 0.6016, 0.8770, 1.1758, 1.4766, 1.9141, 2.4063, 2.7305,
                      3.3223, 3.9023, 4.5234, 5.1152, 5.5547)  # fmt: skip
@@ -64,7 +66,9 @@ def least_sinrs(table: np.ndarray) -> np.ndarray:
     return 10 ** (table[:, 1] / 10)
 
 
-def capacity_bps(table: np.ndarray, sinr: Any) -> Any:
-    """The highest rate that the SINR supports, or 0."""
-    steps = np.searchsorted(least_sinrs(table), sinr * (1 + TIE), side="right")
-    return np.append(0, table[:, 0])[steps]
+def capacity_bps(problem: Problem, sinr: Any) -> Any:
+    """The highest rate of the problem's table that the SINR supports, or 0; or else Shannon's."""
+    if problem.rates is None:
+        return channel.capacity_bps(sinr, problem.bandwidth_hz)
+    steps = np.searchsorted(least_sinrs(problem.rates), sinr * (1 + TIE), side="right")
+    return np.append(0, problem.rates[:, 0])[steps]
