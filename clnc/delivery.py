@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from clnc import lab
-from clnc.arithmetic.chains import needs_relay
+from clnc.beyond.shared.relays import needs_relay
 from clnc.caches import Caches
 from clnc.errors import InvalidSchedule
 from clnc.link import Link

@@ -2,7 +2,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from clnc.arithmetic.chains import closed_groups, unreachable
+from clnc.arithmetic.chains import unreachable
+from clnc.sweeps.sites import closed_groups
 
 
 @pytest.mark.parametrize("seed", range(40))

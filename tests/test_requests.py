@@ -10,7 +10,7 @@ import pytest
 import clnc
 from cases import awkward, chain, with_requests
 from clnc import Slot, Transmission
-from clnc.arithmetic.chains import needs_relay
+from clnc.beyond.shared.relays import needs_relay
 from clnc.schemes import PAPER_SCHEMES
 from clnc.sweeps.measures import every_measure
 from study.examples import toy

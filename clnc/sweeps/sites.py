@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from clnc.arithmetic.chains import closed_groups
+from clnc.arithmetic.chains import reaches
 from clnc.beyond.radios.traces import usable_links, with_radio
 from clnc.errors import InputError, number, one_of, whole
 from clnc.problem import LIMITS, Problem
@@ -48,6 +48,13 @@ def redraw(site: Problem, seed: int = 0, **changes: Any) -> Problem:
     changes["wants"] = _requests(site, seed, files, changes.pop("request_ratio", None))
     changes |= {"has": has, "file_names": names, "fading_seed": seed if fading else None}
     return with_radio(replace(site, **changes), seed, **radio)
+
+
+def closed_groups(links: np.ndarray) -> list[np.ndarray]:
+    """The smallest sets of devices that hear nobody outside, by their first member."""
+    hears = reaches(links).T
+    first = hears.argmax(axis=1) == np.arange(len(links))
+    return list(map(np.flatnonzero, hears[first & (hears <= hears.T).all(axis=1)]))
 
 
 def _requests(site: Problem, seed: int, files: int, ratio: float | None) -> np.ndarray | None:

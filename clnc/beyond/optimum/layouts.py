@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linprog
 
-from clnc.arithmetic.chains import needs_relay
 from clnc.arithmetic.sets import overlap
 from clnc.beyond.shared import max_min
 from clnc.beyond.shared.exact_power import threshold_sinr
+from clnc.beyond.shared.relays import needs_relay
 from clnc.channel import capacity_bps
 from clnc.problem import Problem
 
