@@ -7,12 +7,11 @@ The public interface is what docs/python.md lists. Heavy libraries load on first
 """
 
 import sys
-from importlib import import_module
 from typing import TYPE_CHECKING
 
-from clnc import _moved, lab
+from clnc import _moved, channel, graph, lab, mwis, power
 from clnc.errors import InputError, InvalidSchedule
-from clnc.loop import Run, solve, steps
+from clnc.loop import solve, steps
 from clnc.problem import Problem, read_problem
 from clnc.schedule import Schedule, Slot, Transmission, read_schedule
 from clnc.schemes import SCHEMES, find_scheme
@@ -52,16 +51,21 @@ __all__ = [
     "verify",
 ]
 
-_LAZY_MODULES = ("channel", "graph", "mwis", "power")
-
 if TYPE_CHECKING:
-    from clnc import channel, graph, mwis, plots, power
-    from clnc.lab import import_problem, lower_bound, make_scheme, redraw, report, sweep, verify
+    from clnc.lab import (
+        Run,
+        import_problem,
+        lower_bound,
+        make_scheme,
+        plots,
+        redraw,
+        report,
+        sweep,
+        verify,
+    )
 else:
 
     def __getattr__(name: str) -> object:
-        if name in _LAZY_MODULES:
-            return import_module(f"clnc.{name}")
         if name in lab.PUBLIC:
             return getattr(lab, name)
         if f"clnc.{name}" in _moved.MOVED:

@@ -8,23 +8,25 @@ import math
 from collections.abc import Hashable
 from fractions import Fraction
 from numbers import Rational
-
-import networkx as nx
+from typing import TYPE_CHECKING
 
 from clnc.errors import InputError, number
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 __all__ = ["exact", "greedy"]
 
 
-def greedy(graph: nx.Graph) -> set[Hashable]:
+def greedy(graph: "nx.Graph") -> set[Hashable]:
     """Algorithm 2 (eq. 11 and 12, reconstructed): a maximal independent set.
 
     Take the node with the largest weight times the total weight of the remaining nodes that it
     leaves available, itself included; drop its neighbours; repeat. Ties go to the node that was
     added to the graph first.
     """
-    remaining = _integer_weights(graph)
-    neighbours = {v: set(nx.all_neighbors(graph, v)) for v in remaining}
+    remaining, edges = _integer_weights(graph), graph.to_undirected(as_view=True)
+    neighbours = {v: set(edges[v]) for v in remaining}
     chosen = set()
     while remaining:
         score = {
@@ -37,12 +39,14 @@ def greedy(graph: nx.Graph) -> set[Hashable]:
     return chosen
 
 
-def exact(graph: nx.Graph) -> set[Hashable]:
+def exact(graph: "nx.Graph") -> set[Hashable]:
     """An independent set of the largest weight, as networkx's heaviest clique of the complement.
 
     The problem is NP-hard: expect seconds for a few hundred nodes if the graph is dense, and
     far longer if it is sparse and connected.
     """
+    import networkx as nx  # slow to load, and the compiled engine needs no graph
+
     weights = _integer_weights(graph)
     simple = nx.Graph(graph.subgraph(weights).edges())
     chosen = {v for v in weights if v not in simple}
@@ -58,7 +62,7 @@ def exact(graph: nx.Graph) -> set[Hashable]:
     return chosen
 
 
-def _integer_weights(graph: nx.Graph) -> dict[Hashable, int]:
+def _integer_weights(graph: "nx.Graph") -> dict[Hashable, int]:
     """The weights of the nodes worth picking, all scaled by one factor to whole numbers."""
     fractions = {}
     for node, weight in graph.nodes(data="weight"):

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from clnc import lab
+from clnc import channel
 from clnc.arithmetic import ties
 from clnc.arithmetic.sets import overlap
 from clnc.caches import Caches
@@ -18,25 +18,11 @@ from clnc.schedule import Slot
 _SCHEME_STREAM = 1_000
 
 
-class Feedback(NamedTuple):
-    """What a real radio has shown so far.
-
-    Attributes:
-        chance: a packet's chance of arriving, given its receiver's spare SINR in dB; None if
-            nothing can be lost, or if the margin is fixed.
-        recent_snr: the channels of the last slots, as told; None if they are the paper's.
-    """
-
-    chance: Callable[[np.ndarray], np.ndarray] | None
-    recent_snr: tuple[np.ndarray, ...] | None
-
-
 @dataclass(eq=False, repr=False)
 class View:
     """The caches and the channel of this slot. It holds nothing of later fading.
 
-    `caches`, `feedback`, `stranded`, `on_look_ahead`, `relayable` and `silence` serve the built-in
-    schemes and the loop, and may change in a later release.
+    `caches` and `forced_slot` serve the built-in schemes and the loop, and may change in a later release.
 
     Attributes:
         problem: the problem as it began, without its fading seed, trace and told gains.
@@ -51,9 +37,6 @@ class View:
         memory: one dict for the whole run, in which a scheme may keep a plan.
         lossy: whether the true gains may differ from the told ones, so that packets get lost.
         caches: all that the devices know, with the packets that they cannot yet decode.
-        feedback: None on the paper's ideal link.
-        stranded: a device and a file that only a relay can bring to it, if there are such.
-        on_look_ahead: is told of each view that a scheme reaches as it plans a whole run.
     """
 
     problem: Problem
@@ -68,9 +51,6 @@ class View:
     memory: dict[str, Any]
     lossy: bool = field(default=False, kw_only=True)
     caches: Caches = field(kw_only=True)
-    feedback: Feedback | None = field(default=None, kw_only=True)
-    stranded: tuple[int, int] | None = field(default=None, kw_only=True)
-    on_look_ahead: Callable[["View"], None] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.has is not self.caches.has and not self.caches.coded:  # as `replace` may leave it
@@ -89,7 +69,7 @@ class View:
     @cached_property
     def capacity_bps(self) -> np.ndarray:
         """(N, N) this slot's capacities at full power with no interference, on the rate table if any."""
-        return lab.table_capacity_bps(self.problem, self.snr)
+        return channel.capacity_bps(self.snr, self.problem.bandwidth_hz)
 
     @cached_property
     def useful(self) -> np.ndarray:
@@ -102,11 +82,6 @@ class View:
             for sender, row in enumerate(unsure):
                 useful[sender, row] = list(self.caches.can_teach(sender, np.flatnonzero(row)))
         return useful
-
-    @cached_property
-    def relayable(self) -> np.ndarray:
-        """(N, N) bool, where the link has a rate, and can pass on a file that somebody still wants."""
-        return overlap(self.has, ~self.has & self.wanted.any(axis=0)) & (self.capacity_bps > 0)
 
     @cached_property
     def min_rate_bps(self) -> float:
@@ -123,17 +98,9 @@ class View:
         """(N,) how many independent packets each device holds."""
         return read_only(self.caches.ranks())
 
-    def silence(self, relays: bool = False) -> Slot | None:
-        """The silent slot that passes if, on a real radio, no useful link has any rate.
-
-        A scheme that relays may use the slot all the same, and so may any if only a relay can finish.
-        """
-        if self.feedback is None or not self.waiting.any() or self._any_useful():
-            return None
-        if (relays or self.stranded) and self.relayable.any():
-            return None
-        table = self.problem.rates
-        return Slot(self.problem.bandwidth_hz if table is None else float(table[0, 0]), ())
+    def forced_slot(self, scheme: "Scheme | None") -> Slot | None:
+        """The slot that the link leaves a scheme no choice about. The paper's link forces none."""
+        return None
 
     def _any_useful(self, among: Any = True) -> bool:
         """Whether any of some links is useful. For coded caches a cheaper test often tells."""

@@ -9,7 +9,7 @@ import clnc
 from cases import awkward
 from clnc import Slot
 from clnc import Transmission as Send
-from clnc.schemes import TABLE, find_scheme
+from clnc.schemes import find_scheme
 from clnc.verification.replay import RATE_UNAWARE
 from study.examples import figure_1, toy
 
@@ -105,7 +105,7 @@ def test_a_functions_name_does_not_change_its_rate(name):
     assert slot.rate_bps == 3
 
 
-@pytest.mark.parametrize("scheme", TABLE.values(), ids=str)
+@pytest.mark.parametrize("scheme", [*map(find_scheme, clnc.SCHEMES)], ids=str)
 def test_the_table_says_what_each_scheme_does(scheme):
     """Device 2 can hear only device 0, and only under the threshold."""
     snr_db = [[0, 20, -10], [20, 0, np.nan], [-10, np.nan, 0]]

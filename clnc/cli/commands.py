@@ -14,7 +14,7 @@ from clnc.cli.progress import Watched, progress
 from clnc.errors import InputError, NotApplicable, one_of
 from clnc.files import blaming, refuse_oversize
 from clnc.problem import LIMITS
-from clnc.schemes import TABLE, built_in
+from clnc.schemes import built_in
 from clnc.setting import UNITS
 from clnc.sweeps.measures import COSTS, RADIO_DESCRIPTIONS, every_measure
 
@@ -44,7 +44,7 @@ def import_(options: Namespace) -> None:
 def solve(options: Namespace) -> None:
     """Schedule a problem with one scheme."""
     problem = clnc.read_problem(options.problem)
-    if options.out is not None and built_in(options.scheme).coded:
+    if options.out is not None and built_in(options.scheme, options.engine).coded:
         least_slots = int(problem.wanted().sum(axis=1).max())
         refuse_oversize(options.out, least_slots * problem.files * len("0, "))  # the coefficients
     schedule = _solved(problem, options.scheme, options)
@@ -110,8 +110,8 @@ def _bounds_s(problem: clnc.Problem) -> dict[str, float]:
     """For each scheme, the time that no schedule under its rules can beat."""
     bounds_s, bound_s = {}, cache(clnc.lower_bound)
     unlimited = replace(problem, min_rate_bps=0)
-    for name, scheme in TABLE.items():
-        if scheme.keeps_threshold:
+    for name in clnc.SCHEMES:
+        if (scheme := built_in(name)).keeps_threshold:
             bounds_s[name] = bound_s(problem, coded=scheme.coded)
         else:  # one bound serves all of these
             bounds_s[name] = bound_s(unlimited, coded=True)

@@ -5,7 +5,9 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
 
+from clnc.beyond.shared.plans import WATCHER
 from clnc.schedule import Slot
 from clnc.view import Scheme, View
 
@@ -23,8 +25,9 @@ class Watched:
         self.planned_wants = math.inf
 
     def __call__(self, view: View) -> Slot:
-        self.view, view.on_look_ahead = view, self._note_planned
-        return self.scheme(view)
+        self.view, context = view, copy_context()
+        context.run(WATCHER.set, self._note_planned)
+        return context.run(self.scheme, view)
 
     def share_done(self) -> float:
         """The share of the wanted files that are delivered, or planned if the scheme plans ahead."""

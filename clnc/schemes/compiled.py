@@ -1,7 +1,7 @@
 """The schemes of `paper` on the compiled kernel: the same slots, far sooner."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from clnc.kernels import algorithm3, bits
 from clnc.kernels.widest_xor import widest_xor
 from clnc.problem import MAX_DEVICES, Problem
 from clnc.schedule import Slot, Transmission
+from clnc.schemes import PAPER
 from clnc.view import View
 
 # Fading is drawn for a block of slots at a time; the kernel reads one at a time.
@@ -100,3 +101,8 @@ def idnc(view: View) -> Slot:
     files = tuple(sorted(set(gains[receivers].tolist())))
     rate_bps = min(view.capacity_bps[sender][receivers].tolist())
     return Slot(rate_bps, (Transmission(sender, tuple(receivers.tolist()), files),))
+
+
+CLNC = replace(PAPER["clnc"], plan=clnc, whole_run=clnc.whole_run)
+RA_IDNC = replace(PAPER["ra-idnc"], plan=ra_idnc, whole_run=ra_idnc.whole_run)
+IDNC = replace(PAPER["idnc"], plan=idnc)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from clnc.errors import InputError, InvalidSchedule
-from clnc.loop import solved
+from clnc.loop import begin, finish
 from clnc.problem import Problem
 from clnc.schemes import PAPER_SCHEMES, BuiltIn, find_scheme
 from clnc.sweeps.measures import every_measure
@@ -111,10 +111,11 @@ def perform(job: Job) -> Outcome:
             if isinstance(problem, Exception):
                 raise problem
             plan, part = find_scheme(cell.scheme, job.engine), ""
-            schedule, freed = solved(problem, plan, seed, cell.effort)
+            delivery = begin(problem, plan, seed, cell.effort, backoff_db=None)
+            schedule = finish(delivery, plan)
             if not isinstance(plan, BuiltIn):
                 verify(problem, schedule)
-            row = every_measure(problem, schedule, freed)
+            row = every_measure(problem, schedule, delivery.freed)
             for name, measure in job.measures.items():
                 part = f"measure {name} of "
                 row[name] = _as_number(measure(problem, schedule))

@@ -13,7 +13,7 @@ from clnc.errors import InputError, number, one_of, whole
 from clnc.loop import MAX_EFFORT
 from clnc.problem import Problem
 from clnc.schedule import Schedule
-from clnc.schemes import SCHEMES, BuiltIn, find_scheme, scheme_name
+from clnc.schemes import ENGINES, SCHEMES, BuiltIn, scheme_name
 from clnc.sweeps.measures import DESCRIPTIONS
 from clnc.sweeps.problem_source import ProblemSource, keywords_of, plain_value
 from clnc.view import Scheme
@@ -108,7 +108,8 @@ def make_plan(
     chosen = list(map(_by_name_if_ours, chosen))
     names = list(map(str, schemes) if isinstance(schemes, Mapping) else map(scheme_name, chosen))
     for name, scheme in zip(names, chosen, strict=True):
-        find_scheme(scheme, engine)
+        if not callable(scheme):  # by its name, since only a worker need load its code
+            one_of("scheme", scheme, SCHEMES)
         if name in SCHEMES and name != scheme:
             raise InputError(f"{name!r} names one of clnc's own schemes; give yours another name")
     own = [keyword for scheme in chosen for keyword in _own_keywords(scheme, source)]
@@ -122,7 +123,7 @@ def make_plan(
         item, uses = Counter(items).most_common(1)[0]
         if uses > 1:
             raise InputError(f"{kind} lists {item!r} twice")
-    runs = whole("runs", runs, 1, MAX_RUNS)
+    runs, engine = whole("runs", runs, 1, MAX_RUNS), one_of("engine", engine, ENGINES)
     size = len(names) * runs * math.prod(map(len, values.values()))
     whole("schemes x points x runs", size, 1, MAX_VALUES)
     seed, effort = whole("seed", seed, 0, MAX_SEED), number("effort", effort, 0, MAX_EFFORT)

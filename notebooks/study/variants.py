@@ -51,7 +51,7 @@ def scheme(name: str, reading: Mapping[str, Any]) -> BuiltIn:
     ours, answers = built_in(name), departures(name, reading)
     if not answers:
         return ours
-    other = replace(ours, name=f"{name}, read otherwise", readable=None, whole_run=None)
+    other = replace(ours, name=f"{name}, read otherwise", whole_run=None)
     if name == "idnc":
         return replace(other, plan=idnc_with_several_senders)
     if name in ("rlnc", "uncoded"):

@@ -17,6 +17,7 @@ from clnc.arithmetic import ties
 from clnc.beyond.better import plus
 from clnc.beyond.better.kernels.coded_rollout import Exponents
 from clnc.beyond.better.planner import WINDOW, BasePlanner
+from clnc.beyond.radios.view import Relaying, feedback, stranded
 from clnc.beyond.shared.plans import along, planned_slot, played_ahead
 from clnc.schedule import Slot
 from clnc.schemes.broadcast import rlnc
@@ -53,6 +54,9 @@ def rlnc_plus(view: View) -> Slot:
     return plus.fading_slot(view, recipe.scaled(view.effort, len(view.has)))
 
 
+RLNC_PLUS = Relaying("rlnc-plus", rlnc_plus, coded=True)
+
+
 def _can_xor(view: View) -> bool:
     """A plan of XORs cannot count on packets that are not yet decoded."""
     return not (view.caches.undecoded().any() if view.problem.has_requests else view.caches.coded)
@@ -60,7 +64,7 @@ def _can_xor(view: View) -> bool:
 
 def _mixes_pay(view: View) -> bool:
     """Whether mixes clearly beat XORs in rehearsed runs. A long frame or a real radio is not rehearsed."""
-    if view.problem.files > WINDOW or view.feedback:
+    if view.problem.files > WINDOW or feedback(view):
         return False
     xors, mixes = (recipe.planner(view) for recipe in (plus.FADING_REQUESTS, FADING))
     futures = [xors.draw_channels(2 * view.problem.files) for _ in range(_FUTURES)]
@@ -82,7 +86,7 @@ def _static_plan(view: View) -> list[Slot]:
         search = partial(plus.static_slot, recipe=recipe.scaled(view.effort, len(view.has)))
         own = (slot for _, slot in played_ahead(view, search, own_rng))
         plan = plus.shorter(plan, own) if plan else list(own)
-    if view.stranded:
+    if stranded(view):
         return plan
     best = plus.shorter(plan, (slot for _, slot in played_ahead(view, rlnc, broadcast_rng)))
     return best if best is plan or _keeps_threshold(view, best) else plan

@@ -11,6 +11,7 @@ from clnc.arithmetic import ties
 from clnc.beyond.better.kernels import bundles, ladder, prices, rollout
 from clnc.beyond.radios.adaptation import sinrs_at_receivers
 from clnc.beyond.radios.rate_tables import capacity_bps
+from clnc.beyond.radios.view import feedback
 from clnc.beyond.shared import max_min
 from clnc.beyond.shared.exact_power import powered_slot, threshold_sinr
 from clnc.kernels import as_floats, bits
@@ -62,9 +63,8 @@ class BasePlanner(ABC):
 
     def draw_channels(self, count: int) -> np.ndarray:
         """Made-up slots: Rayleigh fading from the scheme's own random numbers, or recent ones."""
-        feedback = self.view.feedback
-        if feedback and feedback.recent_snr is not None:
-            seen = [*feedback.recent_snr, self.view.snr]
+        if (radio := feedback(self.view)) and radio.recent_snr is not None:
+            seen = [*radio.recent_snr, self.view.snr]
             return np.array([seen[n] for n in self.view.rng.integers(len(seen), size=count)])
         shape = (count, *self.view.snr.shape)
         return self.view.mean_snr * self.view.rng.standard_exponential(shape)

@@ -20,6 +20,7 @@ from clnc.beyond.better.kernels.prices import Weights
 from clnc.beyond.better.planner import BasePlanner, Planner, Played
 from clnc.beyond.optimum import exact
 from clnc.beyond.radios.adaptation import fastest_link
+from clnc.beyond.radios.view import Relaying, feedback, relayable, stranded
 from clnc.beyond.shared.plans import planned_slot, played_ahead, remaining
 from clnc.schedule import Slot
 from clnc.schemes import compiled
@@ -95,6 +96,9 @@ def clnc_plus(view: View) -> Slot:
     return planned_slot(view, "clnc-plus", static_plan)
 
 
+CLNC_PLUS = Relaying("clnc-plus", clnc_plus)
+
+
 def fading_slot(view: View, recipe: Recipe) -> Slot:
     """Rehearse to correct the prices and to learn what time is worth, then pack this slot."""
     planner, time_price = recipe.planner(view), 0.0
@@ -108,11 +112,11 @@ def fading_slot(view: View, recipe: Recipe) -> Slot:
     channel = view.snr[None].copy()
     best = planner.tries(channel, bias, recipe.repacks, time_price)
     if not len(best.lengths):  # on a real radio, the priced relays may have no rate in this slot
-        return cast(Slot, fastest_link(view, view.relayable, 0, coded=False))
-    if view.feedback and view.feedback.chance:
+        return cast(Slot, fastest_link(view, relayable(view), 0, coded=False))
+    if (radio := feedback(view)) and radio.chance:
         slot = planner.slot(best)
-        return hedged(view, view.feedback.chance, slot, planner.worth(slot))
-    can_look = planner.sees_all and view.feedback is None and view.effort >= _LOOK_AHEAD_EFFORT
+        return hedged(view, radio.chance, slot, planner.worth(slot))
+    can_look = planner.sees_all and radio is None and view.effort >= _LOOK_AHEAD_EFFORT
     if can_look and isinstance(planner, Planner):
         rivals = (
             planner.tries(channel, _shaken(view, bias), recipe.repacks // 8, time_price * factor)
@@ -173,7 +177,7 @@ def static_plan(view: View) -> list[Slot]:
         return slots
     rng = scheme_rng(int(view.rng.integers(2**32)))
     plan = [slot for _, slot in played_ahead(view, partial(static_slot, recipe=recipe), rng)]
-    for rival in (compiled.clnc, compiled.ra_idnc) if problem.ideal and not view.stranded else ():
+    for rival in (compiled.clnc, compiled.ra_idnc) if problem.ideal and not stranded(view) else ():
         plan = shorter(plan, rival.whole_run(problem))
     return plan
 

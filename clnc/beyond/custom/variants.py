@@ -11,6 +11,7 @@ import numpy as np
 
 from clnc.arithmetic import ties
 from clnc.beyond.custom.kernels import control, offers, reachable
+from clnc.beyond.radios.view import refuse_if_stranded
 from clnc.channel import capacity_bps
 from clnc.errors import InputError, one_of, whole
 from clnc.graph import TOP_EXPONENT, estimate_s
@@ -20,7 +21,7 @@ from clnc.kernels.algorithm2 import Search
 from clnc.power import MAX_ROUNDS, TOLERANCE, Groups, disturbance_at
 from clnc.problem import MAX_DEVICES
 from clnc.schedule import Slot, slot_from
-from clnc.schemes import SCHEMES, refuse_if_done, refuse_if_stranded
+from clnc.schemes import SCHEMES, refuse_if_done
 from clnc.view import Scheme, View
 
 _MOST_ROUNDS = 100_000

@@ -5,6 +5,7 @@ import numpy as np
 from clnc.arithmetic import ties
 from clnc.beyond.optimum import layouts
 from clnc.beyond.optimum.kernels import best_first
+from clnc.beyond.radios.view import Relaying
 from clnc.beyond.shared.exact_power import powered_slot
 from clnc.beyond.shared.plans import planned_slot, remaining
 from clnc.channel import mean_snr
@@ -26,7 +27,21 @@ _GREEDS = (2.0, 1.25, 1.05, 1.0)  # each pass finds a schedule that prunes the n
 
 def optimal(view: View) -> Slot:
     """Plan the whole rest of the run, then follow that plan."""
+    if view.lossy or view.problem.rates is not None:
+        raise NotApplicable("optimal needs exact gains and Shannon's rates, unlike this problem")
+    if view.fading:
+        raise NotApplicable(
+            "optimal needs a static channel, and this problem has fading or a trace"
+        )
+    if not fits(remaining(view)):
+        raise NotApplicable(
+            f"optimal is limited to {MAX_DEVICES} devices, and to {MAX_PAIRS} for "
+            f"devices x files; this problem has {len(view.has)} x {view.problem.files}"
+        )
     return planned_slot(view, "optimal", _optimal_plan)
+
+
+OPTIMAL = Relaying("optimal", optimal)
 
 
 def _optimal_plan(view: View) -> list[Slot]:
@@ -37,20 +52,6 @@ def _optimal_plan(view: View) -> list[Slot]:
             f"the optimum is at least {bound_s:.6g} s"
         )
     return slots
-
-
-def refusal(view: View) -> str | None:
-    """Why `optimal` cannot plan from a view, if it cannot."""
-    if view.lossy or view.problem.rates is not None:
-        return "optimal needs exact gains and Shannon's rates, unlike this problem"
-    if view.fading:
-        return "optimal needs a static channel, and this problem has fading or a trace"
-    if not fits(remaining(view)):
-        return (
-            f"optimal is limited to {MAX_DEVICES} devices, and to {MAX_PAIRS} for "
-            f"devices x files; this problem has {len(view.has)} x {view.problem.files}"
-        )
-    return None
 
 
 def fits(problem: Problem, max_devices: int = MAX_DEVICES) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 from clnc.arithmetic import ties
 from clnc.beyond.radios.outlook import STEP_DB, Outlook
 from clnc.beyond.radios.rate_tables import capacity_bps, least_sinrs
+from clnc.beyond.radios.view import relayable, stranded
 from clnc.problem import Problem
 from clnc.schedule import Slot, Transmission
 from clnc.verification.replay import is_coded
@@ -91,8 +92,8 @@ class Adaptation:
         fresher, as_dead = self.misses // _DEAD < turns, self.misses // _DEAD == turns
         coded = is_coded(slot)
         other = fastest_link(view, fresher & view.useful, floor_bps, coded)
-        if other is None and view.stranded:
-            other = fastest_link(view, fresher & view.relayable, floor_bps, coded)
+        if other is None and stranded(view):
+            other = fastest_link(view, fresher & relayable(view), floor_bps, coded)
         if other is None and len(slot.transmissions) > 1:  # the fault may be untold interference
             other = fastest_link(view, as_dead & view.useful, floor_bps, coded)
         return other or slot
@@ -149,7 +150,7 @@ def _on_the_table(view: View, slot: Slot, floor_bps: float) -> Slot:
     )
     if best.transmissions:
         return best
-    links = view.useful if view.useful.any() else view.relayable
+    links = view.useful if view.useful.any() else relayable(view)
     return fastest_link(view, links, floor_bps, is_coded(slot)) or slot
 
 

@@ -1,12 +1,11 @@
-"""How a run meets a real radio (ours). The loop calls this, and no scheme has to know of it.
+"""Our links: one for files that need a relay, and one for real radios. No scheme has to know of them.
 
-A slot is planned on what is told, fitted to the radio by `adaptation`, and played on the truth.
+On a real radio a slot is planned on what is told, fitted by `adaptation`, and played on the truth.
 """
 
-import copy
 import math
 from dataclasses import replace
-from typing import Self
+from typing import Any
 
 import numpy as np
 
@@ -14,39 +13,78 @@ from clnc import channel
 from clnc.arithmetic import ties
 from clnc.beyond.radios.adaptation import Adaptation, sinrs
 from clnc.beyond.radios.rate_tables import capacity_bps
-from clnc.errors import InputError, NotApplicable
+from clnc.beyond.radios.traces import usable_links
+from clnc.beyond.radios.view import Feedback, LabView
+from clnc.beyond.shared.relays import needs_relay
+from clnc.errors import InvalidSchedule, NotApplicable, number
 from clnc.link import Link
 from clnc.problem import Problem
 from clnc.schedule import Slot
-from clnc.view import Feedback, View, read_only
+from clnc.schemes import BuiltIn
+from clnc.view import Scheme, View, read_only
 
 # A run gives up after this many slots without progress, beyond one turn of the traces.
 MAX_FAILED_SLOTS = 1_000
 MAX_SILENT_SLOTS = 20_000
+MAX_BACKOFF_DB = 100
 _RECENT_SLOTS = 24
 
 
-class RealLink(Link):
-    """The radio of one run. Only its `feedback` may be shown to a scheme."""
+def link_for(problem: Problem, scheme: Scheme | None, backoff_db: float | None) -> Link:
+    """The simplest link that a run can do with."""
+    if backoff_db is not None:
+        backoff_db = number("backoff_db", backoff_db, 0, MAX_BACKOFF_DB)
+    keeps_threshold = scheme.keeps_threshold if isinstance(scheme, BuiltIn) else True
+    # On an ideal radio, the paper leaves a scheme that ignores the threshold no choice of rate.
+    if not problem.ideal or (backoff_db and keeps_threshold):
+        return RealLink(problem, backoff_db, keeps_threshold)
+    return link if (link := RelayLink(problem)).stranded else Link(problem)
 
-    def __init__(self, problem: Problem, backoff_db: float | None) -> None:
+
+class RelayLink(Link):
+    """An ideal link that knows of the files which only a relay can deliver."""
+
+    def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self.adaptation = Adaptation(problem, backoff_db)
+        self.stranded = self._first_stranded(problem.has) if problem.has_requests else None
+
+    def view(self, index: int, **devices: Any) -> LabView:
+        self.stranded = self.stranded and self._first_stranded(devices["has"])
+        return LabView(**vars(super().view(index, **devices)), stranded=self.stranded)
+
+    def _first_stranded(self, has: np.ndarray) -> tuple[int, int] | None:
+        pairs = np.argwhere(needs_relay(usable_links(self.problem), has, self.problem.wanted(has)))
+        return tuple(pairs[0].tolist()) if len(pairs) else None
+
+
+class RealLink(RelayLink):
+    """The radio of one run. A scheme may see only what it puts into the view."""
+
+    def __init__(self, problem: Problem, backoff_db: float | None, keeps_threshold: bool) -> None:
+        super().__init__(problem)
+        self.adaptation, self.keeps_threshold = Adaptation(problem, backoff_db), keeps_threshold
         stacks = [stack for stack in (problem.trace_db, problem.known_db) if stack is not None]
         self.period = math.lcm(*map(len, stacks))
-        self.stacked, self.recent = bool(stacks), tuple[np.ndarray, ...]()
+        self.recent = tuple[np.ndarray, ...]() if stacks else None
         self.known = self.failed = self.silent = 0
+        if not problem.ideal:  # slots may then fail, and `carry` has limits of its own
+            self.max_slots = math.inf
 
-    def told_snr(self, index: int) -> np.ndarray:
+    def snr(self, index: int) -> np.ndarray:
         known_db = self.problem.known_db
         return self._true_snr(index) if known_db is None else self._frame(known_db, index)
 
-    def feedback(self) -> Feedback:
+    def view(self, index: int, **devices: Any) -> LabView:
+        view = super().view(index, **devices, lossy=self.problem.known_db is not None)
         outlook = self.adaptation.outlook
-        return Feedback(outlook.chance if outlook else None, self.recent if self.stacked else None)
+        view.feedback = Feedback(outlook.chance if outlook else None, self.recent)
+        return view
 
-    def fit(self, view: View, slot: Slot, keeps_threshold: bool) -> Slot:
-        return self.adaptation.fit(view, slot, keeps_threshold)
+    def fit(self, view: View, slot: Slot) -> Slot:
+        try:
+            return self.adaptation.fit(view, slot, self.keeps_threshold)
+        except IndexError:
+            raise InvalidSchedule("a sender or a receiver does not exist", view.index) from None
 
     def outcome(self, index: int, slot: Slot) -> Slot:
         """A receiver that the truth does not carry has missed its packet."""
@@ -63,8 +101,9 @@ class RealLink(Link):
             packets.append(replace(packet, receivers=got, missed=lost))
         return Slot(slot.rate_bps, tuple(packets))
 
-    def advance(self, view: View, slot: Slot) -> None:
-        """Learn from a played slot, and end a run that has stopped getting anywhere."""
+    def carry(self, view: View, slot: Slot) -> Slot:
+        """Also learn from the slot, and end a run that has stopped getting anywhere."""
+        slot = self.outcome(view.index, slot)
         if (known := int(view.ranks.sum())) > self.known:
             self.known, self.failed, self.silent = known, 0, 0
         if self.failed > MAX_FAILED_SLOTS + min(self.period, 10 * MAX_FAILED_SLOTS):
@@ -78,23 +117,13 @@ class RealLink(Link):
         self.failed += bool(slot.transmissions)
         self.silent += not slot.transmissions
         self.adaptation.learn(view, slot)
-        if self.stacked:
+        if self.recent is not None:
             self.recent = (*self.recent, view.snr)[-_RECENT_SLOTS:]
-        super().advance(view, slot)
-
-    def redraw_later_fading(self, seed: int) -> None:
-        if self.stacked:
-            raise InputError("a trace and told gains are fixed, so a copy cannot draw them afresh")
-        super().redraw_later_fading(seed)
-
-    def copy(self) -> Self:
-        other = super().copy()
-        other.adaptation = copy.deepcopy(self.adaptation)
-        return other
+        return slot
 
     def _true_snr(self, index: int) -> np.ndarray:
         trace_db = self.problem.trace_db
-        return super().told_snr(index) if trace_db is None else self._frame(trace_db, index)
+        return super().snr(index) if trace_db is None else self._frame(trace_db, index)
 
     def _frame(self, stack_db: np.ndarray, index: int) -> np.ndarray:
         return read_only(channel.snr_of(self.problem, stack_db[index % len(stack_db)]))

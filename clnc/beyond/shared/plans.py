@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from dataclasses import replace
 from itertools import count
 
@@ -10,6 +11,9 @@ import numpy as np
 from clnc.problem import Problem
 from clnc.schedule import Slot
 from clnc.view import Scheme, View
+
+# A progress bar sets this, to be told of each view that a scheme reaches as it plans ahead.
+WATCHER: ContextVar[Callable[[View], None] | None] = ContextVar("watcher", default=None)
 
 
 def planned_slot(view: View, name: str, make_plan: Callable[[View], list[Slot]]) -> Slot:
@@ -29,8 +33,8 @@ def played_ahead(
         now = replace(ahead, index=index, has=caches.has, caches=caches)
         if not now.waiting.any():
             return
-        if view.on_look_ahead:
-            view.on_look_ahead(now)
+        if watcher := WATCHER.get():
+            watcher(now)
         yield now, (slot := scheme(now))
         caches.deliver(slot)
 
