@@ -6,10 +6,9 @@ is in schemes/paper.py, and all that is not the paper's is in beyond/. docs/arch
 The public interface is what docs/python.md lists. Heavy libraries load on first use.
 """
 
-import sys
 from typing import TYPE_CHECKING
 
-from clnc import _moved, channel, graph, lab, mwis, power
+from clnc import channel, graph, lab, mwis, power
 from clnc.errors import InputError, InvalidSchedule
 from clnc.loop import solve, steps
 from clnc.problem import Problem, read_problem
@@ -68,12 +67,9 @@ else:
     def __getattr__(name: str) -> object:
         if name in lab.PUBLIC:
             return getattr(lab, name)
-        if f"clnc.{name}" in _moved.MOVED:
-            return _moved.follow(f"clnc.{name}")
+        if name.isidentifier() and lab.has_moved(f"clnc.{name}"):
+            return lab.follow_old_path(f"clnc.{name}")
         raise AttributeError(f"module 'clnc' has no attribute {name!r}")
-
-
-sys.meta_path.append(_moved.Forwarder())
 
 
 def __dir__() -> list[str]:

@@ -4,55 +4,63 @@ The core writes `lab.write_problem`, say, and the code behind that name loads at
 paper's schemes on the readable engine use none of it.
 """
 
+import sys
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import find_spec
 from pkgutil import resolve_name
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # so that an editor knows the public names
-    from clnc import plots  # noqa: F401
-    from clnc.beyond.custom.variants import make_scheme  # noqa: F401
-    from clnc.beyond.optimum.bound import lower_bound  # noqa: F401
-    from clnc.importing import import_problem  # noqa: F401
-    from clnc.stepping import Run  # noqa: F401
-    from clnc.sweeps.driver import sweep  # noqa: F401
-    from clnc.sweeps.report import report  # noqa: F401
-    from clnc.sweeps.sites import redraw  # noqa: F401
-    from clnc.verification import verify  # noqa: F401
+    from clnc_lab import plots  # noqa: F401
+    from clnc_lab.custom.variants import make_scheme  # noqa: F401
+    from clnc_lab.importing import import_problem  # noqa: F401
+    from clnc_lab.optimum.bound import lower_bound  # noqa: F401
+    from clnc_lab.stepping import Run  # noqa: F401
+    from clnc_lab.sweeps.driver import sweep  # noqa: F401
+    from clnc_lab.sweeps.report import report  # noqa: F401
+    from clnc_lab.sweeps.sites import redraw  # noqa: F401
+    from clnc_lab.verification import verify  # noqa: F401
 
 PUBLIC = {  # users write `clnc.sweep` and so on
-    "Run": "clnc.stepping:Run",
-    "import_problem": "clnc.importing:import_problem",
-    "lower_bound": "clnc.beyond.optimum.bound:lower_bound",
-    "make_scheme": "clnc.beyond.custom.variants:make_scheme",
-    "plots": "clnc.plots",
-    "redraw": "clnc.sweeps.sites:redraw",
-    "report": "clnc.sweeps.report:report",
-    "sweep": "clnc.sweeps.driver:sweep",
-    "verify": "clnc.verification:verify",
+    "Run": "clnc_lab.stepping:Run",
+    "import_problem": "clnc_lab.importing:import_problem",
+    "lower_bound": "clnc_lab.optimum.bound:lower_bound",
+    "make_scheme": "clnc_lab.custom.variants:make_scheme",
+    "plots": "clnc_lab.plots",
+    "redraw": "clnc_lab.sweeps.sites:redraw",
+    "report": "clnc_lab.sweeps.report:report",
+    "sweep": "clnc_lab.sweeps.driver:sweep",
+    "verify": "clnc_lab.verification:verify",
 }
 COMPILED = {  # schemes, by their names
-    "clnc": "clnc.schemes.compiled:CLNC",
-    "ra-idnc": "clnc.schemes.compiled:RA_IDNC",
-    "idnc": "clnc.schemes.compiled:IDNC",
-    "clnc-plus": "clnc.beyond.better.plus:CLNC_PLUS",
-    "optimal": "clnc.beyond.optimum.exact:OPTIMAL",
-    "rlnc-plus": "clnc.beyond.better.coded:RLNC_PLUS",
+    "clnc": "clnc_lab.kernels.compiled:CLNC",
+    "ra-idnc": "clnc_lab.kernels.compiled:RA_IDNC",
+    "idnc": "clnc_lab.kernels.compiled:IDNC",
+    "clnc-plus": "clnc_lab.better.plus:CLNC_PLUS",
+    "optimal": "clnc_lab.optimum.exact:OPTIMAL",
+    "rlnc-plus": "clnc_lab.better.coded:RLNC_PLUS",
 }
 FOR_THE_CORE = {
-    "main": "clnc.cli:main",
-    "max_min_powers": "clnc.beyond.shared.exact_power:max_min_powers",
+    "main": "clnc_lab.cli:main",
+    "max_min_powers": "clnc_lab.shared.exact_power:max_min_powers",
     # Problems and schedules as files, and as tables in a notebook.
-    "read_problem": "clnc.files.problems:read",
-    "write_problem": "clnc.files.problems:write",
-    "problem_table": "clnc.plots.html_tables:problem_table",
-    "read_schedule": "clnc.files.schedules:read",
-    "write_schedule": "clnc.files.schedules:write",
-    "schedule_table": "clnc.plots.html_tables:schedule_table",
+    "read_problem": "clnc_lab.files.problems:read",
+    "write_problem": "clnc_lab.files.problems:write",
+    "problem_table": "clnc_lab.plots.html_tables:problem_table",
+    "read_schedule": "clnc_lab.files.schedules:read",
+    "write_schedule": "clnc_lab.files.schedules:write",
+    "schedule_table": "clnc_lab.plots.html_tables:schedule_table",
     # Real radios and relays.
-    "checked_radio": "clnc.beyond.radios.traces:checked_radio",
-    "usable_links": "clnc.beyond.radios.traces:usable_links",
-    "with_radio": "clnc.beyond.radios.traces:with_radio",
-    "rates_as_text": "clnc.beyond.radios.rate_tables:as_text",
-    "link_for": "clnc.beyond.radios.link:link_for",
+    "checked_radio": "clnc_lab.radios.traces:checked_radio",
+    "usable_links": "clnc_lab.radios.traces:usable_links",
+    "with_radio": "clnc_lab.radios.traces:with_radio",
+    "rates_as_text": "clnc_lab.radios.rate_tables:as_text",
+    "link_for": "clnc_lab.radios.link:link_for",
+    # The paths that modules had in earlier releases.
+    "new_path": "clnc_lab.old_paths:new_path",
+    "follow_old_path": "clnc_lab.old_paths:follow",
 }
 SUPPLIED = PUBLIC | COMPILED | FOR_THE_CORE
 
@@ -61,3 +69,29 @@ def __getattr__(name: str) -> Any:
     if name not in SUPPLIED:
         raise AttributeError(f"the lab supplies no {name!r}")
     return resolve_name(SUPPLIED[name])
+
+
+def has_moved(path: str) -> bool:
+    """Whether an earlier release had a module at this path, which now has another."""
+    parent = path.rpartition(".")[0]
+    if parent.partition(".")[0] not in ("clnc", "clnc_lab"):
+        return False
+    folder = sys.modules[parent]
+    found = folder.__name__ == parent and PathFinder.find_spec(path, folder.__path__)
+    if found and found.origin:  # a folder with only an old __pycache__ in it has none
+        return False
+    return bool(find_spec("clnc_lab") and __getattr__("new_path")(path))
+
+
+class _Forwarder(MetaPathFinder, Loader):
+    """Answers an import of an old path with the very module at the new one."""
+
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if has_moved(name) else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = __getattr__("follow_old_path")(module.__name__)
+
+
+# It goes first, or Python would load a moved folder's modules again under their old names.
+sys.meta_path.insert(0, _Forwarder())

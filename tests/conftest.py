@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from clnc.cli import main
+from clnc_lab.cli import main
 
 # A shell makes its background jobs ignore Ctrl-C, and the tests that send it would never end.
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -7,7 +7,7 @@ import clnc
 from cases import awkward, with_requests
 from clnc import caches
 from clnc.arithmetic.gf256 import PRODUCT
-from clnc.verification.replay import Replay
+from clnc_lab.verification.replay import Replay
 
 
 def rank_of(vectors):

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from clnc.arithmetic.chains import unreachable
-from clnc.sweeps.sites import closed_groups
+from clnc_lab.sweeps.sites import closed_groups
 
 
 @pytest.mark.parametrize("seed", range(40))

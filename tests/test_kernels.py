@@ -15,14 +15,14 @@ import pytest
 
 import clnc
 from cases import awkward, with_requests
-from clnc.beyond.better import plus
-from clnc.beyond.better.kernels import coded_rollout, prices, rollout
-from clnc.beyond.optimum.kernels import heap
-from clnc.kernels import algorithm2, bits
+from clnc_lab.better import plus
+from clnc_lab.better.kernels import coded_rollout, prices, rollout
+from clnc_lab.kernels import algorithm2, bits
+from clnc_lab.optimum.kernels import heap
 
 # A kernel that compiles in a moment. It prints its result, and how often the cache served it.
 SMALL_KERNEL = """
-from clnc.beyond.optimum.kernels.heap import _precedes
+from clnc_lab.optimum.kernels.heap import _precedes
 print(_precedes((1.0, 5), (2.0, 3)), sum(_precedes.stats.cache_hits.values()))
 """
 
@@ -104,7 +104,7 @@ def test_a_helper_is_optimised_only_inside_its_kernel():
     code = """
 import numba
 from numba.core import codegen
-from clnc.kernels import inner
+from clnc_lab.kernels import inner
 optimise = codegen.CPUCodeLibrary._optimize_final_module
 codegen.CPUCodeLibrary._optimize_final_module = lambda own: print(own.name) or optimise(own)
 @inner

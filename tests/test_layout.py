@@ -1,25 +1,76 @@
-"""What import-linter cannot see: the modules that a run really loads."""
+"""What import-linter cannot see: the modules that a run really loads, and the size of the core."""
 
+import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
+from pathlib import Path
 
+import pytest
+
+import clnc
+from clnc import lab
+from clnc.schemes import PAPER_SCHEMES
+
+CELLS = [{}, {"fading": False}, {"request_ratio": 0.5}]
+ALONE = f"""
+import dataclasses, importlib.util, clnc
+assert not importlib.util.find_spec("clnc_lab") and not importlib.util.find_spec("scipy")
+assert not hasattr(clnc, "sweeps")
+for cell in {CELLS}:
+    for scheme in clnc.schemes.PAPER_SCHEMES:
+        problem = clnc.generate(devices=6, files=5, seed=3, **cell)
+        print(clnc.solve(problem, scheme, engine="readable").slots)
+gain_db = problem.gain_db.copy()
+gain_db[0, 1] = None
+clnc.solve(dataclasses.replace(problem, gain_db=gain_db, wants=None), engine="readable")
+"""
 RUN = """
 import sys, clnc
 problem = clnc.generate(devices=4, files=3)
 for scheme in clnc.schemes.PAPER_SCHEMES:
-    for engine in ("readable", "compiled"):
-        clnc.verify(problem, clnc.solve(problem, scheme, engine=engine))
+    clnc.solve(problem, scheme, engine=sys.argv[1])
 print(*sys.modules)
 """
 
 
-def test_the_papers_schemes_load_nothing_of_ours():
-    loaded = subprocess.check_output([sys.executable, "-c", RUN], text=True).split()
-    assert "clnc.schemes.paper" in loaded and "clnc.kernels.algorithm3" in loaded
-    assert not {"clnc.beyond", "clnc.sweeps", "matplotlib", "xarray"} & set(loaded)
+def loaded_by(code, *arguments):
+    return set(subprocess.check_output([sys.executable, "-c", code, *arguments], text=True).split())
+
+
+def test_the_core_gives_the_same_slots_with_only_numpy_and_networkx(root, tmp_path):
+    shutil.copytree(root / "clnc", tmp_path / "clnc")
+    site = Path(find_spec("numpy").origin).parents[1]
+    for folder in (*site.glob("numpy*"), site / "networkx"):
+        (tmp_path / folder.name).symlink_to(folder)
+    words = [sys.executable, "-S", "-E", "-c", ALONE]  # with no site-packages and no PYTHONPATH
+    alone = subprocess.check_output(words, cwd=tmp_path, text=True).splitlines()
+    problems = [clnc.generate(devices=6, files=5, seed=3, **cell) for cell in CELLS]
+    assert alone == [str(clnc.solve(p, name).slots) for p in problems for name in PAPER_SCHEMES]
+
+
+def test_the_readable_engine_loads_nothing_of_the_lab():
+    loaded = loaded_by(RUN, "readable")
+    assert "clnc.schemes.paper" in loaded and "clnc_lab" not in loaded
+
+
+def test_the_compiled_engine_loads_only_the_labs_kernels():
+    loaded = loaded_by(RUN, "compiled")
+    ours = {name.split(".")[1] for name in loaded if name.startswith("clnc_lab.")}
+    assert ours == {"kernels", "fingerprint"} and not {"matplotlib", "networkx", "xarray"} & loaded
 
 
 def test_a_sweeps_worker_and_the_command_line_start_without_the_slow_libraries():
-    code = "import sys, clnc.cli, clnc.sweeps.workers; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"numba", "pandas", "scipy", "xarray"} & set(loaded)
+    loaded = loaded_by("import sys, clnc_lab.cli, clnc_lab.sweeps.workers; print(*sys.modules)")
+    assert not {"networkx", "numba", "pandas", "scipy", "xarray"} & loaded
+
+
+def test_the_core_is_thin_and_one_file_of_it_names_the_lab(root):
+    texts = {path.relative_to(root): path.read_text() for path in root.glob("clnc/**/*.py")}
+    assert sum(text.count("\n") for text in texts.values()) <= 2_200
+    assert [path for path, text in texts.items() if "clnc_lab" in text] == [Path("clnc/lab.py")]
+
+
+@pytest.mark.parametrize("name", lab.SUPPLIED)
+def test_the_lab_supplies_each_name_in_the_table(name):
+    assert getattr(lab, name) is not None

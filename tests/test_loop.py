@@ -10,7 +10,7 @@ from cases import awkward
 from clnc import Slot
 from clnc import Transmission as Send
 from clnc.schemes import find_scheme
-from clnc.verification.replay import RATE_UNAWARE
+from clnc_lab.verification.replay import RATE_UNAWARE
 from study.examples import figure_1, toy
 
 A, B = Send(0, (1, 2), (0, 1)), Send(3, (4, 5), (2,))

@@ -8,7 +8,7 @@ import pytest
 
 import clnc
 from cases import awkward
-from clnc import files
+from clnc_lab import files
 from study.examples import figure_1, toy
 
 

@@ -12,8 +12,8 @@ import xarray as xr
 import yaml
 
 import clnc
-from clnc.arithmetic.intervals import ratio_of_means, typical_ratio
-from clnc.cli import main
+from clnc_lab.cli import main
+from clnc_lab.intervals import ratio_of_means, typical_ratio
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

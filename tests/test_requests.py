@@ -10,9 +10,9 @@ import pytest
 import clnc
 from cases import awkward, chain, with_requests
 from clnc import Slot, Transmission
-from clnc.beyond.shared.relays import needs_relay
 from clnc.schemes import PAPER_SCHEMES
-from clnc.sweeps.measures import every_measure
+from clnc_lab.shared.relays import needs_relay
+from clnc_lab.sweeps.measures import every_measure
 from study.examples import toy
 
 EQUAL_DB = np.zeros((3, 3))

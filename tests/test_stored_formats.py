@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 import clnc
-from clnc.sweeps import dataset
+from clnc_lab.sweeps import dataset
 
 
 def test_format_1_problem_and_schedule_open_whole(root):

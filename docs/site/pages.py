@@ -1,7 +1,7 @@
 """Lay out Sphinx's sources: the README, the notebooks and the docs, and the pages made for them.
 
 Every file keeps its place in the repository, so a link that works there works on the site. A link to
-`clnc/graph.py` or to `clnc/sweeps` finds the page `clnc/graph.py.md` or `clnc/sweeps.md`.
+`clnc/graph.py` or to `clnc_lab/sweeps` finds the page `clnc/graph.py.md` or `clnc_lab/sweeps.md`.
 """
 
 import inspect
@@ -17,7 +17,7 @@ from pybtex.style.formatting.plain import Style
 import clnc
 
 BIBLIOGRAPHY = "docs/references.bib"
-_CODE_FOLDERS = ("clnc", "notebooks/study")
+_CODE_FOLDERS = ("clnc", "clnc_lab", "notebooks/study")
 _PLAIN_FILES = {"LICENSE": "text", "CITATION.cff": "yaml"}
 _FIGURES = ("figures/*.png", "figures/*.gif", "figures/*.csv")
 _LAST_OF_THE_PAPER = "10"

@@ -2,5 +2,3 @@
 
 None of this is part of the `clnc` package, and none of it is a stable interface.
 """
-
-import clnc  # noqa: F401  (it forwards the old paths of helpers that have moved)

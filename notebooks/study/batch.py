@@ -9,7 +9,7 @@ import numpy as np
 from tqdm import tqdm
 
 import clnc
-from clnc.sweeps.workers import pool_of
+from clnc_lab.sweeps.workers import pool_of
 from study import variants
 from study.cells import HIGH, Values
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import clnc
 from clnc.errors import InputError, as_list, number, one_of, whole
-from clnc.files import PathLike, blaming, decode, read_bytes
 from clnc.schemes import PAPER_SCHEMES, BuiltIn
 from clnc.setting import UNITS, checked_value
+from clnc_lab.files import PathLike, blaming, decode, read_bytes
 from study import variants
 
 FOLDER = Path(__file__).parents[1] / "values"

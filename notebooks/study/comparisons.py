@@ -11,9 +11,9 @@ import numpy as np
 import xarray as xr
 
 from clnc.arithmetic import ties
-from clnc.arithmetic.intervals import Ratio, bootstrapped
 from clnc.setting import SHANNON
-from clnc.sweeps.report import HEAVY_TAIL
+from clnc_lab.intervals import Ratio, bootstrapped
+from clnc_lab.sweeps.report import HEAVY_TAIL
 from study import verdicts
 from study.cells import RATE_UNAWARE, Values
 

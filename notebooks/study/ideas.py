@@ -9,14 +9,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import clnc
-from clnc.arithmetic.intervals import Ratio
-from clnc.beyond.better.kernels.packing import OPENINGS
-from clnc.beyond.better.kernels.prices import Weights
-from clnc.beyond.better.planner import Planner
-from clnc.beyond.better.plus import FADING, STATIC, fading_slot, static_slot
-from clnc.beyond.optimum.bound import cut_bound
-from clnc.plots.style import RED
 from clnc.schemes import PAPER_SCHEMES
+from clnc_lab.better.kernels.packing import OPENINGS
+from clnc_lab.better.kernels.prices import Weights
+from clnc_lab.better.planner import Planner
+from clnc_lab.better.plus import FADING, STATIC, fading_slot, static_slot
+from clnc_lab.intervals import Ratio
+from clnc_lab.optimum.bound import cut_bound
+from clnc_lab.plots.style import RED
 from study import results
 from study.cells import ASSUMED
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clnc.arithmetic import ties
-from clnc.sweeps.plan import problem_seed
+from clnc_lab.sweeps.plan import problem_seed
 from study import batch
 from study.cells import SEED, Values
 from study.judging import FEW_RUNS

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 import clnc
-from clnc.plots.style import GREEN
+from clnc_lab.plots.style import GREEN
 from study.record import Study
 from study.results import PAGE_WIDTH_IN, PRINT_STYLE
 

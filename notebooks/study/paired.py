@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 import xarray as xr
 
-from clnc.arithmetic.intervals import Ratio, ratio_of_means
+from clnc_lab.intervals import Ratio, ratio_of_means
 
 
 def compare(

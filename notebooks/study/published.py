@@ -7,11 +7,11 @@ from itertools import chain
 from typing import NamedTuple
 
 from clnc.errors import InputError, one_of, whole
-from clnc.files import PathLike, blaming, read_bytes
-from clnc.importing import delimited
-from clnc.importing.cells import as_number, tidy
-from clnc.importing.sheet import Row, is_comment
 from clnc.setting import checked_value
+from clnc_lab.files import PathLike, blaming, read_bytes
+from clnc_lab.importing import delimited
+from clnc_lab.importing.cells import as_number, tidy
+from clnc_lab.importing.sheet import Row, is_comment
 from study.cells import CURVES, FIGURE_OF, Values
 
 COLUMNS = ["figure", "scheme", "x", "time_s"]

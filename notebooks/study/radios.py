@@ -10,9 +10,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import clnc
-from clnc.arithmetic.intervals import ratio_of_means, typical_ratio
-from clnc.plots.style import RED
 from clnc.schemes import find_scheme
+from clnc_lab.intervals import ratio_of_means, typical_ratio
+from clnc_lab.plots.style import RED
 from study import verdicts
 from study.cells import ASSUMED
 

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import clnc
-from clnc.arithmetic.intervals import typical_ratio
-from clnc.plots.style import RED
+from clnc_lab.intervals import typical_ratio
+from clnc_lab.plots.style import RED
 from study import paired, results, verdicts
 from study.cells import ASSUMED, RADII_M, RATE_UNAWARE
 from study.record import Study

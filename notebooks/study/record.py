@@ -15,12 +15,12 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import clnc
-from clnc.files import replacing
-from clnc.sweeps import dataset
-from clnc.sweeps.fingerprint import versions
-from clnc.sweeps.measures import COSTS, DESCRIPTIONS
-from clnc.sweeps.plan import problem_seed
-from clnc.sweeps.workers import pool_of
+from clnc_lab.files import replacing
+from clnc_lab.fingerprint import versions
+from clnc_lab.sweeps import dataset
+from clnc_lab.sweeps.measures import COSTS, DESCRIPTIONS
+from clnc_lab.sweeps.plan import problem_seed
+from clnc_lab.sweeps.workers import pool_of
 from study import agreement, cells, published
 from study.cells import ASSUMED, FITTED, SEED, Values
 

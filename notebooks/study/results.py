@@ -15,8 +15,8 @@ from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 
-from clnc.arithmetic.intervals import Ratio
-from clnc.plots.style import SCHEME_STYLES
+from clnc_lab.intervals import Ratio
+from clnc_lab.plots.style import SCHEME_STYLES
 from study import published, variants
 from study.cells import ASSUMED, FITTED, HIGH, RATE_AWARE, RATE_UNAWARE, Values
 from study.comparisons import mean_settles

@@ -11,9 +11,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import clnc
-from clnc.arithmetic.intervals import Ratio, ratio_of_means, typical_ratio
-from clnc.plots.style import BLUE, RED
 from clnc.schemes import PAPER_SCHEMES
+from clnc_lab.intervals import Ratio, ratio_of_means, typical_ratio
+from clnc_lab.plots.style import BLUE, RED
 from study import results, verdicts
 from study.cells import ASSUMED, HIGH, RADII_M, RATE_UNAWARE
 from study.record import Study

@@ -14,8 +14,9 @@ from clnc.arithmetic import ties
 from clnc.delivery import Delivery
 from clnc.link import Link
 from clnc.problem import MAX_DEVICES
-from clnc.schemes import BuiltIn, broadcast, built_in, compiled, find_scheme
+from clnc.schemes import BuiltIn, broadcast, built_in, find_scheme
 from clnc.view import Scheme
+from clnc_lab.kernels import compiled
 
 # Each open question with its two answers, ours first. These five are keywords of `make_scheme`.
 OF_ALGORITHM_3: dict[str, list[Any]] = {

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from clnc.arithmetic import ties
-from clnc.arithmetic.intervals import Ratio
+from clnc_lab.intervals import Ratio
 
 HOLDS, PARTLY, FAILS = "holds", "partly", "fails"
 INCONCLUSIVE = "inconclusive"  # the interval spans the line

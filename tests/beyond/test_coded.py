@@ -9,8 +9,8 @@ from scipy import optimize
 
 import clnc
 from cases import awkward, nudged
-from clnc.beyond.better import coded
-from clnc.verification.decoders import CodedDecoder
+from clnc_lab.better import coded
+from clnc_lab.verification.decoders import CodedDecoder
 from study.examples import toy
 
 

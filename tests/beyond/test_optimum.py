@@ -5,8 +5,8 @@ import pytest
 
 import clnc
 from cases import awkward, brute_force_optimum, with_requests
-from clnc.beyond.optimum import exact
-from clnc.beyond.optimum.bound import arrival_bound, cut_bound
+from clnc_lab.optimum import exact
+from clnc_lab.optimum.bound import arrival_bound, cut_bound
 from study.examples import toy
 
 

@@ -5,8 +5,8 @@ import pytest
 import clnc
 from cases import awkward
 from clnc import channel
-from clnc.beyond.better.kernels.prices import Weights
-from clnc.beyond.better.planner import Planner
+from clnc_lab.better.kernels.prices import Weights
+from clnc_lab.better.planner import Planner
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -10,6 +10,7 @@ from scipy import stats
 import clnc
 from cases import awkward
 from clnc.schemes import find_scheme
+from clnc_lab.sweeps import dataset
 from study.examples import toy
 
 SCHEMES = [name for name in clnc.SCHEMES if name != "optimal"]
@@ -270,7 +271,7 @@ def test_the_commands_sweep_and_draw_a_real_radio(command):
     line = "sweep --devices 5 --files 3 --schemes clnc --runs 3 --workers 1 --out r.nc"
     varied = "--vary rates=shannon,lte,1e5@-9/1e6@3 correlation=0.8,1"
     assert command(f"{line} {varied}")[0] == command(f"{line} {varied} --runs 4")[0] == 0
-    lost = clnc.sweeps.dataset.load("r.nc").lost_share.sum(["scheme", "rates", "run"])
+    lost = dataset.load("r.nc").lost_share.sum(["scheme", "rates", "run"])
     assert lost[0] > 0 == lost[1]
     assert "erasure 0.0 and not 0.1" in command(f"{line} {varied} --runs 4 --set erasure=0.1")[2]
     assert command("generate --devices 6 --files 3 --set correlation=0.5 --out p.json")[0] == 0

@@ -10,8 +10,8 @@ import pytest
 
 import clnc
 from cases import awkward, chain, with_requests
-from clnc.beyond.better.plus import FADING_REQUESTS, fading_slot
-from clnc.beyond.radios.traces import with_radio
+from clnc_lab.better.plus import FADING_REQUESTS, fading_slot
+from clnc_lab.radios.traces import with_radio
 from study.examples import toy
 
 PLUS = ("clnc-plus", "rlnc-plus")

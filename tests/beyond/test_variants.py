@@ -6,7 +6,7 @@ import pytest
 import clnc
 from cases import awkward, nudged
 from clnc import graph, power
-from clnc.schemes import compiled
+from clnc_lab.kernels import compiled
 
 READINGS = [
     {"first_sender": "most receivers"},

@@ -6,7 +6,7 @@ import time
 import numba
 import pytest
 
-from clnc.cli import head_start
+from clnc_lab.cli import head_start
 
 WAITER = "import os, time; print(os.getpid(), file=open('pids', 'a'), flush=True); time.sleep(999)"
 

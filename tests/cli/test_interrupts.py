@@ -13,9 +13,9 @@ import numpy as np
 import pytest
 
 import clnc
-from clnc.beyond.better.kernels.prices import Weights
-from clnc.beyond.better.planner import Planner
-from clnc.cli.progress import Watched
+from clnc_lab.better.kernels.prices import Weights
+from clnc_lab.better.planner import Planner
+from clnc_lab.cli.progress import Watched
 
 PATIENCE_S = 120
 
@@ -46,8 +46,8 @@ def test_ctrl_c_reaches_one_endless_call_of_the_packing_kernel():
 def test_a_command_ends_even_inside_a_library_that_ignores_ctrl_c():
     code = """
 import hashlib, os, signal, threading
-from clnc import cli
-from clnc.cli import commands
+from clnc_lab import cli
+from clnc_lab.cli import commands
 def deaf(options):
     threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
     hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1, 6400)
@@ -62,7 +62,7 @@ def test_ctrl_c_in_generated_code_gives_the_usual_status(tmp_path):
     """Making a dataclass or a named tuple runs such code, so any import may be there."""
     (tmp_path / "program.py").write_text("""
 import runpy
-from clnc.cli import commands
+from clnc_lab.cli import commands
 commands.solve = lambda options: exec("raise KeyboardInterrupt")
 runpy.run_module("clnc", run_name="__main__")
 """)

@@ -13,7 +13,7 @@ import scipy.io
 import scipy.sparse
 
 import clnc
-from clnc.files import MAX_FILE_BYTES
+from clnc_lab.files import MAX_FILE_BYTES
 
 G = np.array([[0, -61, -72], [-62, 0, -64], [-73, -65, 0.0]])
 H = 10 ** (G / 20) * np.exp(1j * np.arange(9).reshape(3, 3))

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import clnc
-from clnc.cli import main
+from clnc_lab.cli import main
 
 NO = -np.inf
 PAIRS = ("a,b", "b,a", "b,c", "c,b")

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import clnc
-from clnc.arithmetic.intervals import ratio_of_means, typical_ratio
 from clnc.schedule import slot_from
 from clnc.schemes import paper
+from clnc_lab.intervals import ratio_of_means, typical_ratio
 from study import counterexamples, record, slots, trials
 from study.examples import toy
 from study.record import Study, staleness

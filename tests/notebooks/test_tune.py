@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from clnc.beyond.better import coded, plus
+from clnc_lab.better import coded, plus
 from study.commands import tune
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from clnc.arithmetic.intervals import Ratio
+from clnc_lab.intervals import Ratio
 from study import paired, verdicts
 from study.verdicts import BY_CONSTRUCTION, FAILS, HOLDS, INCONCLUSIVE, PARTLY
 

@@ -10,7 +10,7 @@ from scipy import stats
 
 import clnc
 from cases import awkward
-from clnc.plots.sweeps import interval
+from clnc_lab.plots.sweeps import interval
 from study.examples import figure_1, toy
 
 NAMES = ("$x^$", "<b>&", "=1+1", "_low", "a$b$c", "\\frac")

@@ -8,7 +8,7 @@ import xarray as xr
 from scipy import stats
 
 import clnc
-from clnc.sweeps import dataset
+from clnc_lab.sweeps import dataset
 
 
 def made_up(**times_s):

@@ -13,8 +13,8 @@ import xarray as xr
 from scipy import stats
 
 import clnc
-from clnc.sweeps import jobs, workers
-from clnc.sweeps.measures import Measures
+from clnc_lab.sweeps import jobs, workers
+from clnc_lab.sweeps.measures import Measures
 
 SMALL = {"vary": {"devices": [4, 6]}, "schemes": ["clnc", "rlnc"], "runs": 4, "files": 5}
 

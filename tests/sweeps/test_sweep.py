@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import clnc
-from clnc.sweeps.measures import every_measure, measure
+from clnc_lab.sweeps.measures import every_measure, measure
 from study.examples import toy
 
 SMALL = {

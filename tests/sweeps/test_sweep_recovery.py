@@ -17,8 +17,8 @@ import pytest
 import xarray as xr
 
 import clnc
-from clnc.sweeps import jobs, saved, workers
-from clnc.sweeps.journal import open_journal
+from clnc_lab.sweeps import jobs, saved, workers
+from clnc_lab.sweeps.journal import open_journal
 
 RUNS = 600
 COMMAND = [sys.executable, "-m", "clnc", "sweep", "--schemes", "clnc", "--runs", str(RUNS)]

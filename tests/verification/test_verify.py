@@ -9,7 +9,7 @@ import clnc
 from cases import awkward
 from clnc import Schedule, Slot
 from clnc import Transmission as Send
-from clnc.verification import decoders
+from clnc_lab.verification import decoders
 from study.examples import figure_1, toy
 
 A, B = Send(0, (1, 2), (0, 1)), Send(3, (4, 5), (2,))

@@ -21,8 +21,8 @@ import numpy as np
 import pandas as pd
 
 import clnc
-from clnc.arithmetic.intervals import ratio_of_means
-from clnc.files import replacing
+from clnc_lab.files import replacing
+from clnc_lab.intervals import ratio_of_means
 from study.commands import release
 from study.examples import figure_1
 

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from clnc.files import replacing
+from clnc_lab.files import replacing
 from study import batch, statements, variants
 from study.cells import ASSUMED, CURVES, Values
 from study.comparisons import Curves

@@ -9,7 +9,7 @@ import loky
 import pandas as pd
 
 import clnc
-from clnc.files import replacing
+from clnc_lab.files import replacing
 from study import cells, judging, matching, published, results
 from study.commands import run, warm_up
 from study.record import Study

@@ -7,7 +7,7 @@ from typing import Any
 
 import nbformat
 
-from clnc.files import replacing
+from clnc_lab.files import replacing
 from study import agreement
 
 

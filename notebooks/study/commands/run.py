@@ -37,7 +37,7 @@ _INPUTS = (
 # papermill, in a process that ends with this one even if this one is killed outright.
 # It skips the package that __init__.py skips.
 _PAPERMILL = (
-    "import sys; from clnc.sweeps.workers import follow; follow(int(sys.argv.pop(1))); "
+    "import sys; from clnc_lab.sweeps.workers import follow; follow(int(sys.argv.pop(1))); "
     "sys.modules['rfc3987_syntax'] = None; from papermill.cli import papermill; papermill()"
 )
 

@@ -19,10 +19,10 @@ import loky
 import numpy as np
 
 import clnc
-from clnc.arithmetic.intervals import typical_ratio
-from clnc.beyond.better.plus import Recipe, fading_slot, static_slot
-from clnc.sweeps.plan import problem_seed
-from clnc.sweeps.workers import pool_of
+from clnc_lab.better.plus import Recipe, fading_slot, static_slot
+from clnc_lab.intervals import typical_ratio
+from clnc_lab.sweeps.plan import problem_seed
+from clnc_lab.sweeps.workers import pool_of
 from study.cells import SEED
 
 POPULATION = 12
@@ -104,7 +104,7 @@ def main(arguments: list[str] | None = None) -> None:
             "each count must be at least 1, and the tuning seeds must stay below 1,000,000"
         )
     try:
-        start = resolve_name(f"clnc.beyond.better.{options.recipe}")
+        start = resolve_name(f"clnc_lab.better.{options.recipe}")
         pairs = (item.partition("=") for item in options.vary)
         choices = {name: json.loads(f"[{text}]") for name, _, text in pairs}
         tune(start, partial(draw, options.sites, choices), *counts)

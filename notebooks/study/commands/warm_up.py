@@ -19,7 +19,7 @@ def _run(part: str) -> None:
         clnc.solve(problem, part)
     elif part == "optimal":
         clnc.solve(problem, part)
-        importlib.import_module("clnc.beyond.optimum.bound").cut_bound(problem)
+        importlib.import_module("clnc_lab.optimum.bound").cut_bound(problem)
     else:
         clnc.solve(problem, clnc.make_scheme("variant"))
         importlib.import_module("matplotlib.pyplot")

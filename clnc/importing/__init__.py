@@ -1,5 +1,0 @@
-"""Problems from measured data: spreadsheets, MATLAB and NumPy files, arrays and graphs."""
-
-from clnc.importing.assemble import import_problem
-
-__all__ = ["import_problem"]

@@ -1,0 +1,159 @@
+"""The bridge from a View to the packing kernel: what all planners share, and that of `clnc-plus`."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from clnc.arithmetic import ties
+from clnc.schedule import Slot
+from clnc.view import View
+from clnc_lab.better.kernels import bundles, ladder, prices, rollout
+from clnc_lab.kernels import as_floats, bits
+from clnc_lab.radios.adaptation import sinrs_at_receivers
+from clnc_lab.radios.rate_tables import capacity_bps
+from clnc_lab.radios.view import feedback
+from clnc_lab.shared import max_min
+from clnc_lab.shared.exact_power import powered_slot, threshold_sinr
+
+WINDOW = 64  # files planned at once: the bits of a word
+
+
+class Played(NamedTuple):
+    """Planned slots. Lengths are in units of B ln 2 / bandwidth."""
+
+    table: np.ndarray  # rows of (slot, sender, receiver, file or row of `packets`)
+    lengths: np.ndarray
+    values: np.ndarray
+    packets: np.ndarray = np.zeros((0, 0), dtype=np.uint8)
+
+    def first(self) -> np.ndarray:
+        """The first slot's rows, without its number."""
+        return self.table[self.table[:, 0] == 0, 1:]
+
+    def later(self) -> "Played":
+        table = self.table[self.table[:, 0] > 0] - [1, 0, 0, 0]
+        return Played(table, self.lengths[1:], self.values[1:], self.packets)
+
+
+class BasePlanner(ABC):
+    """Plans from one view. A `bias` is added to the log price of each entry of `needs`.
+
+    Attributes:
+        needs: how many packets each device lacks, and then each other thing that has a price.
+        sees_all: whether it can plan a run to the end.
+    """
+
+    needs: np.ndarray
+    sees_all: bool
+
+    def __init__(self, view: View, boost_db: float) -> None:
+        self.view, self.links = view, max_min.links_for(view.snr)
+        self.ladder = ladder.ladder_of(view.problem)
+        with np.errstate(divide="ignore"):
+            self.link_s = 1 / np.log1p(view.mean_snr * 10 ** (boost_db / 10))
+        if view.problem.has_requests and not view.fading:  # or a relay might wait for ever
+            self.link_s[view.capacity_bps == 0] = np.inf
+        self.min_sinr = threshold_sinr(view.problem, -ties.TIE)  # a link at R_th passes
+        if view.problem.rates is not None:
+            allowed = ties.at_least(view.problem.rates[:, 0], view.problem.min_rate_bps)
+            self.min_sinr = float(self.ladder.sinrs[allowed].min(initial=math.inf))
+
+    def draw_channels(self, count: int) -> np.ndarray:
+        """Made-up slots: Rayleigh fading from the scheme's own random numbers, or recent ones."""
+        if (radio := feedback(self.view)) and radio.recent_snr is not None:
+            seen = [*radio.recent_snr, self.view.snr]
+            return np.array([seen[n] for n in self.view.rng.integers(len(seen), size=count)])
+        shape = (count, *self.view.snr.shape)
+        return self.view.mean_snr * self.view.rng.standard_exponential(shape)
+
+    @abstractmethod
+    def tries(
+        self, snr: np.ndarray, bias: np.ndarray, repacks: int, time_price: float = 0
+    ) -> Played:
+        """The best slot found for the present caches under each of the (k, N, N) channels."""
+
+    @abstractmethod
+    def finish(self, snr: np.ndarray, bias: np.ndarray, repacks: int) -> Played:
+        """A run to the end, cycling through the channels."""
+
+    @abstractmethod
+    def served(self, played: Played) -> np.ndarray:
+        """How many packets some tries bring to each entry of `needs`."""
+
+    @abstractmethod
+    def worth(self, slot: Slot) -> np.ndarray:
+        """(packets, N) the price of each packet at each device, or 0 if it is of no use there."""
+
+    def slot(self, played: Played) -> Slot:
+        """The first of the planned slots, under exact power control."""
+        problem = self.view.problem
+        slot = powered_slot(self.view.snr, problem.bandwidth_hz, played.first())
+        if problem.rates is None:
+            return slot
+        lowest = sinrs_at_receivers(self.view, slot.transmissions).min()
+        return replace(slot, rate_bps=float(capacity_bps(problem, lowest)))
+
+
+class Planner(BasePlanner):
+    """Plans XORs, over all files still wanted or a random WINDOW of them."""
+
+    def __init__(self, view: View, weights: prices.Weights, boost_db: float) -> None:
+        super().__init__(view, boost_db)
+        self.weights, self.needs = as_floats(weights), view.wanted.sum(axis=1)
+        self.files = np.flatnonzero(view.wanted.any(axis=0))
+        self.sees_all = len(self.files) <= WINDOW
+        if not self.sees_all:
+            # A file of the best useful link must be in, or the slot might miss the threshold.
+            sender, receiver = divmod(ties.merged(view.snr * view.useful).argmax(), len(view.has))
+            keys = view.rng.random(len(self.files))
+            keys[(view.has[sender] & view.wanted[receiver])[self.files].argmax()] = -1
+            self.files = self.files[np.argsort(keys, kind="stable")[:WINDOW]]
+        self.pack = bundles.pack_for(self.link_s, len(self.files), int(view.rng.integers(2**63)))
+        self.trees = prices.trees_for(len(view.has), len(self.files))
+
+    def tries(
+        self, snr: np.ndarray, bias: np.ndarray, repacks: int, time_price: float = 0
+    ) -> Played:
+        return self._play(self.view.has, snr, bias, repacks, time_price, advance=False)
+
+    def finish(
+        self, snr: np.ndarray, bias: np.ndarray, repacks: int, has: np.ndarray | None = None
+    ) -> Played:
+        return self._play(
+            self.view.has if has is None else has, snr, bias, repacks, 0, advance=True
+        )
+
+    def served(self, played: Played) -> np.ndarray:
+        _, _, receivers, files = played.table.T
+        return np.bincount(receivers[self.view.wanted[receivers, files]], minlength=len(self.needs))
+
+    def worth(self, slot: Slot) -> np.ndarray:
+        rows = []
+        for packet in slot.transmissions:
+            missing = ~self.view.has[:, list(packet.files)]
+            columns = [self.files.tolist().index(file) for file in packet.files]
+            rows.append((self.pack.prices[:, columns] * missing).sum(1) * (missing.sum(1) == 1))
+        return np.array(rows)
+
+    def _play(
+        self,
+        has: np.ndarray,
+        snr: np.ndarray,
+        bias: np.ndarray,
+        repacks: int,
+        time_price: float,
+        advance: bool,
+    ) -> Played:
+        self.pack.has[:] = bits.pack(has[:, self.files])[:, 0]
+        self.pack.wanted[:] = bits.pack(self.view.problem.wanted(has)[:, self.files])[:, 0]
+        most_slots = np.count_nonzero(~has) if advance else len(snr)
+        table = np.empty((most_slots * (1 if advance else len(has)), 4), np.int64)
+        totals = np.empty((most_slots, 2))
+        limits = (self.min_sinr, float(time_price), repacks)
+        state = (self.pack, self.links, self.ladder, self.trees, self.weights)
+        rows, slots = rollout.play(*state, bias, snr, limits, advance, table, totals)
+        table[:rows, 3] = self.files[table[:rows, 3]]
+        return Played(table[:rows], totals[:slots, 0], totals[:slots, 1])

@@ -1,0 +1,191 @@
+"""Algorithms 1 and 2 for every candidate sender at once, under the readings of `make_scheme`."""
+
+import math
+
+import numpy as np
+
+from clnc_lab.kernels import FIRST, Array, at_least, exceeds, inner, kernel
+from clnc_lab.kernels.algorithm1 import (
+    Links,
+    allocate,
+    load_gains,
+    measure,
+    out_of_reach,
+    set_group,
+)
+from clnc_lab.kernels.algorithm2 import (
+    IDLE,
+    Search,
+    best_set,
+    greedy,
+    list_listeners,
+    outweighs,
+    take_found,
+)
+from clnc_lab.kernels.bits import ONE, count_bits
+from clnc_lab.kernels.signals import check_signals
+
+
+@inner
+def _single_file(
+    search: Search, has: Array, wanted: Array, sender: int, listening: int, rate_bps: float
+) -> None:
+    """In place of Algorithm 2: the one file whose receivers weigh most."""
+    best, best_file = 0.0, IDLE
+    for file in range(has.shape[1]):
+        weight = 0.0
+        for place in range(listening if has[sender, file] else 0):
+            device = search.listeners[place]
+            gains = at_least(search.rates_bps[place], rate_bps) and wanted[device, file]
+            weight += search.priority[device] * gains
+        if exceeds(weight, best):
+            best, best_file = weight, file
+    for place in range(listening):
+        device = search.listeners[place]
+        gains = at_least(search.rates_bps[place], rate_bps) and wanted[device, best_file]
+        search.found[device] = best_file if gains else IDLE
+
+
+@inner
+def _available(search: Search, sender: int, device: int, file: int, other: int) -> int:
+    """How many of the sender's vertices for `other` go with the vertex (device, file)."""
+    has, file_word, bit = search.has, file >> 6, ONE << np.uint64(file & 63)
+    if not has[other, file_word] & bit:
+        return count_bits(search.wanted[other, file_word] & bit)
+    count = 0
+    for word in range(has.shape[1]):
+        count += count_bits(has[sender, word] & search.wanted[other, word] & has[device, word])
+    return count
+
+
+@inner
+def _top_score(search: Search, sender: int, listening: int, rate_bps: float) -> float:
+    """The square root of the largest score of eq. 12 at this rate, over the rate."""
+    best = 0.0
+    for place in range(listening):
+        device, file = search.listeners[place], search.found[search.listeners[place]]
+        degree = 0.0  # the greedy set holds the top vertex, so only its vertices need a look
+        for spot in range(listening if file != IDLE else 0):
+            other = search.listeners[spot]
+            if at_least(search.rates_bps[spot], rate_bps):
+                for _ in range(_available(search, sender, device, file, other)):
+                    degree += search.priority[other]
+        best = max(best, math.sqrt(search.priority[device]) * math.sqrt(degree))
+    return best
+
+
+@inner
+def _every_rate(
+    search: Search,
+    has: Array,
+    wanted: Array,
+    sender: int,
+    listening: int,
+    xor: bool,
+    whole_graph: bool,
+) -> tuple[int, float, float]:
+    """Like `best_set`, for the readings under which its bounds do not hold."""
+    size, best, best_bps = 0, 0.0, 0.0
+    for trial in range(listening):
+        check_signals()
+        rate_bps, priority = search.rates_bps[trial], 0.0
+        if xor:
+            greedy(search, sender, listening, rate_bps)
+        else:
+            _single_file(search, has, wanted, sender, listening, rate_bps)
+        for place in range(listening):
+            device = search.listeners[place]
+            priority += search.priority[device] * (search.found[device] != IDLE)
+        if whole_graph:
+            priority = _top_score(search, sender, listening, rate_bps)
+        if outweighs(search, priority, rate_bps, best, best_bps):
+            size, best, best_bps = take_found(search, listening), priority, rate_bps
+    return size, best, best_bps
+
+
+@kernel
+def offers(
+    search: Search,
+    has: Array,
+    wanted: Array,
+    order: Array,
+    rates_bps: Array,
+    least_bps: float,
+    xor: bool,
+    whole_graph: bool,
+) -> tuple[Array, Array, Array, int]:
+    """Each device's best set as a sender.
+
+    Returns (N, N) the file that it would give each device or IDLE, (N,) its rate, (N,) its number
+    of possible receivers, and the sender whose set is heaviest.
+    """
+    files, rates = np.full((len(has), len(has)), IDLE), np.zeros(len(has))
+    audiences, heaviest, best = np.zeros(len(has), np.int64), FIRST, 0.0
+    for sender in range(len(has)):
+        listening = list_listeners(search, sender, order, rates_bps, least_bps)
+        if xor and not whole_graph:
+            size, priority, rate_bps = best_set(search, sender, listening, 0.0, 0.0)
+        else:
+            size, priority, rate_bps = _every_rate(
+                search, has, wanted, sender, listening, xor, whole_graph
+            )
+        for place in range(size):
+            files[sender, search.picks[0, place]] = search.picks[1, place]
+        if size and outweighs(search, priority, rate_bps, best, rates[heaviest]):
+            heaviest, best = sender, priority
+        rates[sender], audiences[sender] = rate_bps, listening
+    return files, rates, audiences, heaviest
+
+
+@inner
+def _load(links: Links, picks: Array, snr: Array, senders: Array, layout: Array) -> None:
+    for group in range(len(senders)):
+        size = FIRST
+        for device in range(len(layout)):
+            if layout[device] == senders[group]:
+                picks[0, size], size = device, size + 1
+        set_group(links, group, senders[group], picks, size)
+        load_gains(links, group, snr)
+
+
+@kernel
+def reachable(links: Links, snr: Array, senders: Array, layouts: Array, sinrs: Array) -> Array:
+    """For each row of senders and its layout, False if no powers can give it its SINR."""
+    picks, hopeful = np.zeros((2, len(snr)), np.int64), np.empty(len(senders), np.bool_)
+    for row in range(len(senders)):
+        _load(links, picks, snr, senders[row], layouts[row])
+        hopeful[row] = not out_of_reach(links, senders.shape[1], sinrs[row])
+    return hopeful
+
+
+@kernel
+def control(
+    links: Links,
+    snr: Array,
+    senders: Array,
+    layouts: Array,
+    powers: Array,
+    rule: tuple[bool, bool, int, float],
+) -> tuple[Array, Array]:
+    """For each row, the lowest SINR and eq. 7 in nats under its `powers`.
+
+    `rule` says whether Algorithm 1 is to fill in `powers` first, whether it weighs a sender by
+    its receivers, its most rounds and its tolerance.
+    """
+    iterate, weighted, max_rounds, tolerance = rule
+    rows, groups = senders.shape
+    picks, lowest, nats = np.zeros((2, len(snr)), np.int64), np.empty(rows), np.zeros(rows)
+    for row in range(rows):
+        check_signals()
+        _load(links, picks, snr, senders[row], layouts[row])
+        for group in range(groups):
+            links.powers[group] = powers[row, group]
+            links.sizes[group] = links.sizes[group] if weighted else 1.0
+        lowest[row] = (
+            allocate(links, groups, max_rounds, tolerance) if iterate else measure(links, groups)
+        )
+        for group in range(groups):
+            powers[row, group], worst = links.powers[group], links.worst[group]
+            sinr = links.powers[group] * links.signal[worst] / links.disturbance[worst]
+            nats[row] += (links.starts[group + 1] - links.starts[group]) * math.log1p(sinr)
+    return lowest, nats

@@ -1,0 +1,91 @@
+"""Schedule files, as docs/formats.md defines them."""
+
+import math
+import reprlib
+from collections.abc import Mapping
+from typing import Any
+
+from clnc.errors import InputError, as_list, number, whole
+from clnc.schedule import Schedule, Slot, Transmission
+from clnc_lab.files import PathLike, blaming, check_format, check_keys, read_json, write_json
+
+FORMAT = "clnc-schedule/1"
+RADIO_FORMAT = "clnc-schedule/2"  # for a schedule with a lost packet or a silent slot
+_KEYS = ("format", "scheme", "completion_time_s", "slots")
+
+
+def write(schedule: Schedule, path: PathLike) -> None:
+    slots = [
+        {
+            "rate_bps": float(slot.rate_bps),
+            "transmissions": [_to_json(each) for each in slot.transmissions],
+        }
+        for slot in schedule.slots
+    ]
+    plain = all(
+        s.transmissions and not any(t.missed for t in s.transmissions) for s in schedule.slots
+    )
+    values = (
+        FORMAT if plain else RADIO_FORMAT,
+        schedule.scheme,
+        float(schedule.completion_time),
+        slots,
+    )
+    data = dict(zip(_KEYS, values, strict=True))
+    extra = {key: item for key, item in schedule.extra.items() if key not in data}
+    write_json(path, data | extra, schedule_from_json)
+
+
+def read(path: PathLike) -> Schedule:
+    with blaming(path):
+        return schedule_from_json(read_json(path))
+
+
+def schedule_from_json(data: Any) -> Schedule:
+    """Build a Schedule from the parsed contents of a schedule file."""
+    check_format(data, RADIO_FORMAT)
+    check_keys(data, _KEYS, ())
+    if not isinstance(data["scheme"], str):
+        raise InputError(f"scheme must be a string, not {reprlib.repr(data['scheme'])}")
+    slots = []
+    for index, slot in enumerate(as_list("slots", data["slots"])):
+        with blaming(f"slot {index}"):
+            check_keys(slot, ("rate_bps", "transmissions"), ())
+            transmissions = tuple(
+                _from_json(each, data["format"])
+                for each in as_list("transmissions", slot["transmissions"])
+            )
+            slots.append(Slot(number("rate_bps", slot["rate_bps"]), transmissions))
+    time_s = number("completion_time_s", data["completion_time_s"])
+    extra = {key: value for key, value in data.items() if key not in _KEYS}
+    return Schedule(data["scheme"], tuple(slots), time_s, extra)
+
+
+def _to_json(transmission: Transmission) -> dict[str, Any]:
+    coded = transmission.coefficients
+    key, content = ("files", transmission.files) if coded is None else ("coefficients", coded)
+    return {
+        "sender": int(transmission.sender),
+        "power": float(transmission.power),
+        key: [int(value) for value in content],
+        "receivers": [int(device) for device in transmission.receivers],
+    } | ({"missed": [int(i) for i in transmission.missed]} if transmission.missed else {})
+
+
+def _from_json(data: Any, version: str) -> Transmission:
+    def integers(key: str) -> tuple[int, ...]:
+        return tuple(whole(f"each of {key}", item, -math.inf) for item in as_list(key, data[key]))
+
+    optional = ["missed"] if version == RADIO_FORMAT else []
+    coded = isinstance(data, Mapping) and data.get("coefficients") is not None
+    check_keys(
+        data, ("sender", "power", "receivers", "coefficients" if coded else "files"), optional
+    )
+    return Transmission(
+        sender=whole("sender", data["sender"], -math.inf),
+        receivers=integers("receivers"),
+        files=() if coded else integers("files"),
+        power=number("power", data["power"]),
+        coefficients=integers("coefficients") if coded else None,
+        missed=integers("missed") if optional and "missed" in data else (),
+    )

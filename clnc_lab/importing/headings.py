@@ -1,0 +1,270 @@
+"""What the words of a heading say: which end of a link it names, or which kind of value."""
+
+import re
+import shlex
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from clnc.errors import InputError, whole
+from clnc_lab.importing.cells import name_key
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_SENDER = _set("sender tx source src from transmitter transmit transmitting transmitted sending")
+_SENDER |= _set("origin emitter snd send sent senders sources transmitters")
+_RECEIVER = _set("receiver rx destination dest dst to target sink listener observer recv rcv")
+_RECEIVER |= _set("receiving received receive receivers destinations targets")
+_DEVICE = _set("node mac addr address device dev mote eui host station radio ue sensor ip")
+_LABEL = _set("id name index idx label uid nodes devices by")
+_NO_DIRECTION = _set("neighbor neighbour peer anchor tag beacon gateway ap local remote parent")
+_LEVEL = _set("rssi rss rsrp signal strength prx")
+_GAIN = _set("gain pathgain")
+_LOSS = _set("loss losses pathloss attenuation pl")
+_POWER = _set("power pwr pow level dbm mw")
+_VAGUE = _set("value weight db")
+_EXTREME = _set("min max minimum maximum")
+_OTHER = _set("noise snr sinr snir lqi pdr prr per ber crc etx rsrq interference floor threshold")
+_OTHER |= _set("std stdev stddev sd var variance deviation error err sensitivity antenna ant")
+_OTHER |= _set("count cnt packets pkts rate ratio percent distance dist delay length len size")
+_OTHER |= _set("time timestamp date datetime ts seq port freq frequency x y z lat lon pos height")
+_TIME = _set("time timestamp datetime date ts t frame slot asn epoch")
+_PLAIN = _set("mean avg average median path link channel packet pkt num number no linear lin")
+_KNOWN = _SENDER | _RECEIVER | _DEVICE | _LABEL | _LEVEL | _GAIN | _LOSS | _POWER | _VAGUE
+_KNOWN |= _EXTREME | _OTHER | _PLAIN | _NO_DIRECTION
+_QUANTITY = _LEVEL | _GAIN | _LOSS | _POWER | _VAGUE | _OTHER | {"channel", "packet", "pkt"}
+_PARTS = sorted((word for word in _KNOWN if len(word) > 1), key=lambda word: (-len(word), word))
+_LONGEST_JOINED = 30
+OPTION = "--columns SENDER,RECEIVER,VALUE (columns= in Python), by name or by number from 1"
+IF_A_LIST = f"; if it is a list of links, give {OPTION}"
+
+
+class Columns(NamedTuple):
+    """The places of a list's columns, from 0."""
+
+    sender: int
+    receiver: int
+    value: int
+    power: int | None = None
+    time: int | None = None
+
+
+@lru_cache(maxsize=4096)
+def words(heading: str) -> tuple[str, ...]:
+    """The whole words in lower case, however they are joined: `rx_node`, `srcMac` or `txpower`."""
+    found: list[str] = []
+    for token in re.findall(r"[^\W\d_]+|\d+", heading):
+        humps = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^A-Z]+", token)
+        found += _parts(token.lower()) or [
+            word for hump in humps for word in _parts(hump.lower()) or [hump.lower()]
+        ]
+    return tuple(found)
+
+
+@lru_cache(maxsize=4096)
+def _parts(token: str) -> tuple[str, ...]:
+    """The known words that make up the whole token, or nothing."""
+    if token in _KNOWN:
+        return (token,)
+    for word in _PARTS if len(token) <= _LONGEST_JOINED else ():
+        if token.startswith(word) and (rest := _parts(token[len(word) :])):
+            return (word, *rest)
+    return ()
+
+
+def is_loss(heading: str) -> bool:
+    return bool(_LOSS.intersection(words(heading))) and not is_something_else(heading)
+
+
+def is_gain(heading: str) -> bool:
+    return bool((_GAIN | _LEVEL).intersection(words(heading))) and not is_something_else(heading)
+
+
+def is_received_power(heading: str) -> bool:
+    own = set(words(heading))
+    return bool(own & (_LEVEL | _POWER)) and not own & (_GAIN | _LOSS)
+
+
+def is_something_else(heading: str) -> bool:
+    """Whether it names a quantity that is no gain, such as the noise or a share of lost packets."""
+    own = set(words(heading))
+    lost_packets = own & _LOSS and (own & {"packet", "pkt"} or "%" in heading)
+    return bool(own & _OTHER or lost_packets or _is_sent_power(heading))
+
+
+def may_be_sent_power(heading: str) -> bool:
+    own = set(words(heading))
+    return _is_sent_power(heading) or bool(own & {"power", "pwr"} and not own & (_RECEIVER | _GAIN))
+
+
+def _is_sent_power(heading: str) -> bool:
+    own = set(words(heading))
+    named = own & _SENDER and own & _POWER and not own & (_RECEIVER | _LEVEL | _OTHER)
+    return bool(named or own & {"ptx", "txp", "eirp"})
+
+
+def _is_quantity(heading: str) -> bool:
+    own = set(words(heading))
+    return bool(own) and own <= _QUANTITY - {"x", "y", "z", "antenna", "ant", "port"}
+
+
+def rows_receive(text: str, is_corner: bool) -> bool | None:
+    """Whether a matrix's corner cell, or a remark above it, gives the rows to the receivers."""
+    own = words(text.replace("\u2193", " rows "))
+    roles = {
+        place: word in _RECEIVER
+        for place, word in enumerate(own)
+        if word in _SENDER | _RECEIVER and not _QUANTITY.intersection(own[place + 1 : place + 2])
+    }
+    axes = [n for n, word in enumerate(own) if word in ("row", "rows", "column", "columns", "cols")]
+    if not roles or not axes:
+        return next(iter(roles.values()), None) if is_corner else None
+    if not is_corner:  # in a sentence, these two are only prepositions
+        roles = {place: role for place, role in roles.items() if own[place] not in ("from", "to")}
+    if not roles or min(abs(place - axes[0]) for place in roles) > 3:
+        return None
+    # "rows: rx, columns: tx" and "rx in rows, tx in columns" pair up in the same order.
+    first = min(roles) if len(axes) > 1 else min(roles, key=lambda n: abs(n - axes[0] + 0.1))
+    return roles[first] == own[axes[0]].startswith("row")
+
+
+def ends(header: Sequence[str], plain_only: bool = False) -> tuple[list[int], list[int]]:
+    """The columns that may name the senders, and those that may name the receivers."""
+    said = [set(words(cell)) for cell in header]
+
+    def naming(role: frozenset[str], other: frozenset[str]) -> list[int]:
+        found = [n for n, own in enumerate(said) if own & role and not own & (other | _QUANTITY)]
+        plain = [n for n in found if said[n] <= role | _DEVICE | _LABEL]
+        return plain if plain or plain_only else found
+
+    senders, receivers = naming(_SENDER, _RECEIVER), naming(_RECEIVER, _SENDER)
+    if bool(senders) == bool(receivers):
+        return senders, receivers
+    # Beside `srcmac`, a bare `mac` can only be the other end.
+    bare = [n for n, own in enumerate(said) if own & _DEVICE and own <= _DEVICE | _LABEL]
+    return senders or bare, receivers or bare
+
+
+def names_a_device(heading: str) -> bool:
+    """Whether a heading names a device, and not its part in a link."""
+    own, kinds = set(words(heading)), _DEVICE | {"gateway", "gw", "sniffer"}
+    return bool(own & kinds) and own <= kinds | _LABEL
+
+
+def speaks_of_links(header: Sequence[str]) -> bool:
+    return any(ends(header)) or any(is_gain(cell) or is_loss(cell) for cell in header)
+
+
+def choose(header: Sequence[str], used: Sequence[int]) -> Columns:
+    """The columns that the header's words pick out of the `used` ones. Position counts last."""
+    senders, receivers = ends(header)
+    values = _likeliest_values(header, [n for n in used if n not in senders + receivers])
+    if len(used) == 3:
+        free = [n for n in used if n not in senders + receivers + values]
+        if not values and free and not is_something_else(header[free[-1]]):
+            values = [free.pop()]
+        if senders + receivers:  # a time or a channel is not the link's other end
+            free = [n for n in free if not _is_quantity(header[n])]
+        elif any(_NO_DIRECTION.intersection(words(header[n])) for n in free):
+            free = []
+        senders = senders or free[:1]
+        receivers = receivers or [n for n in free if n not in senders][:1]
+    for role, found in (("sender", senders), ("receiver", receivers), ("gain", values)):
+        if len(found) != 1:
+            listed = ", ".join(called(header, n) for n in found or used)
+            cause = "several columns may be" if found else "no column is clearly"
+            raise InputError(f"{cause} the {role}: {listed}; choose with {OPTION}")
+    return _with_power(header, Columns(senders[0], receivers[0], values[0]))
+
+
+def chosen(header: Sequence[str], names: Sequence[str | int]) -> Columns:
+    """The columns that a user names. A fourth is the transmit power's, or "none"."""
+    places = [place_of(header, name) for name in (names[:3] if names[-1] == "none" else names)]
+    if len(set(places)) < len(places):
+        raise InputError("columns names one column twice")
+    return Columns(*places) if len(names) == 4 else _with_power(header, Columns(*places))
+
+
+def with_time(header: Sequence[str], columns: Columns, name: str | int | None) -> Columns:
+    """Add the column of times: the one named, or else the one whose heading says so."""
+    if name is not None:
+        return columns._replace(time=place_of(header, name))
+    found = [
+        n for n, cell in enumerate(header) if _TIME.intersection(words(cell)) and n not in columns
+    ]
+    if len(found) != 1:
+        listed = ", ".join(called(header, n) for n in found or range(len(header)))
+        raise InputError(
+            f"no single column is the time: {listed}; choose with --time (time= in Python)"
+        )
+    return columns._replace(time=found[0])
+
+
+def place_of(header: Sequence[str], name: str | int) -> int:
+    """The column that a user means, by its heading or by its number from 1."""
+    keys = [name_key(cell) for cell in header]
+    if not isinstance(name, str) or name.strip().isdecimal():
+        return whole("a column", int(name) if isinstance(name, str) else name, 1, len(header)) - 1
+    if (count := keys.count(name_key(name.lstrip("# ")))) != 1:
+        listed = ", ".join(called(header, n) for n in range(len(header)) if header[n])
+        known = f"its columns are {listed}" if listed else "it has no header, so give numbers"
+        raise InputError(f"has {count or 'no'} columns named {name!r}; {known}")
+    return keys.index(name_key(name.lstrip("# ")))
+
+
+def _likeliest_values(header: Sequence[str], free: Sequence[int]) -> list[int]:
+    def rank(heading: str) -> int:
+        own = set(words(heading))
+        of_an_antenna = own & _GAIN and bool(own & _SENDER) != bool(own & _RECEIVER)
+        if is_something_else(heading) or of_an_antenna:
+            return 0
+        if own & (_LEVEL | _GAIN | _LOSS) or (own & _POWER and own & _RECEIVER):
+            return 2 if own & _EXTREME else 3
+        return 1 if own & (_POWER | _VAGUE) else 0
+
+    ranks = {n: rank(header[n]) for n in free}
+    return [n for n in free if ranks[n] == max(ranks.values()) > 0]
+
+
+def _with_power(header: Sequence[str], columns: Columns) -> Columns:
+    """Add the transmit power, if there is one and the values are not gains already."""
+    found = [n for n, cell in enumerate(header) if _is_sent_power(cell) and n not in columns]
+    value = header[columns.value]
+    if not found or (_GAIN | _LOSS).intersection(words(value)):
+        return columns
+    own = set(words(header[found[0]]))
+    a_setting = own & {"level", "index", "idx", "setting", "mw"} and "dbm" not in own
+    if len(found) > 1 or a_setting or not is_received_power(value):
+        raise InputError(
+            f"{' or '.join(called(header, n) for n in found)} may be a transmit power in dBm, to "
+            f"subtract from {called(header, columns.value)}; give it, or none, as a fourth "
+            "entry of --columns (columns= in Python)"
+        )
+    return columns._replace(power=found[0])
+
+
+def called(header: Sequence[str], column: int) -> str:
+    return repr(header[column]) if header[column] else f"column {column + 1}"
+
+
+def describe(header: Sequence[str], columns: Columns) -> str:
+    """The columns and the direction, for the report."""
+    sender, receiver, value = (called(header, column) for column in columns[:3])
+    text = f"sender = {sender}, receiver = {receiver}, value = {value}"
+    if columns.power is not None:
+        text += f" less each row's transmit power in {called(header, columns.power)}"
+    return text if columns.time is None else f"{text}, time = {called(header, columns.time)}"
+
+
+def spelling(header: Sequence[str], column: int) -> str:
+    """How an option names a column: by its heading if that is plain and its own, else by number."""
+    name, keys = header[column], list(map(name_key, header))
+    plain = re.fullmatch(r"[^\W\d][^,=]*", name) and keys.count(name_key(name)) == 1
+    return name if plain else str(column + 1)
+
+
+def columns_option(names: Sequence[str]) -> str:
+    return f"--columns {shlex.quote(','.join(names))} (columns= in Python)"

@@ -1,0 +1,163 @@
+"""Tables that are not text: arrays, data frames and graphs, and the choice among several."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from clnc.errors import InputError, number, whole
+from clnc.problem import MAX_DEVICES
+from clnc_lab.importing import headings
+from clnc_lab.importing.sheet import MAX_CELLS, distinct_names
+from clnc_lab.importing.unknown import UnknownLayout
+
+
+def _by_index(row: int, column: int) -> str:
+    return f"row {row + 1}, column {column + 1}"
+
+
+@dataclass
+class Table:
+    """Numbers with NaN for blanks, any names, and where in its source each number stands."""
+
+    values: np.ndarray
+    layout: str
+    rows: list[str] | None = None
+    columns: list[str] | None = None
+    place: Callable[[int, int], str] = _by_index
+    ordered: bool = True  # a list of links gives its devices no order
+    unit: str = ""
+    corner: str = ""
+    remarks: list[str] = field(default_factory=list)  # titles, comments and the table's own name
+    trace: np.ndarray | None = None
+    skipped: Sequence[str] = ()  # the places of a sheet's units, totals and remarks
+
+
+def from_array(source: Any, layout: str = "an array", may_stack: bool = False) -> Table:
+    """A matrix, perhaps with extra axes of length one, or a data frame with its labels as names.
+
+    If it `may_stack`, it can also be a stack of square matrices; the frames then come first.
+    """
+    if scipy.sparse.issparse(source):
+        _check_shape(source.shape)
+        source = source.toarray()
+        source = np.where(source == 0, np.nan, source)
+    try:
+        kind = complex if np.iscomplexobj(source) else float
+        values: np.ndarray = np.ma.filled(np.ma.array(source, dtype=kind, copy=True), np.nan)
+    except (TypeError, ValueError):
+        raise InputError("must be a table of numbers with rows of one length") from None
+    values = np.asarray(values).reshape(_essential(values.shape))
+    if may_stack and _side(values.shape) and values.ndim == 3:
+        _check_shape((_side(values.shape), values.size // _side(values.shape)))
+        return Table(_frames_first(values), f"{layout}, a stack of matrices")
+    _check_shape(values.shape)
+    if not hasattr(source, "columns"):
+        return Table(values, layout)
+    rows, columns = (
+        distinct_names([(f"{kind} {index + 1}", str(name)) for index, name in enumerate(labels)])
+        for kind, labels in (("row", source.index), ("column", source.columns))
+    )
+    axes = {"rows": source.index.name, "columns": source.columns.name}
+    corner = " ".join(f"{axis} {name}" for axis, name in axes.items() if name)
+    return Table(values, "a data frame", rows, columns, corner=corner)
+
+
+def from_graph(graph: Any, attribute: str) -> Table:
+    """A networkx graph; an undirected edge is a link both ways."""
+    if graph.is_multigraph():
+        raise InputError("is a multigraph; give each link one edge")
+    size = whole("the number of devices", len(graph), 1, MAX_DEVICES)
+    index = {node: place for place, node in enumerate(graph)}
+    values = np.full((size, size), np.nan)
+    for sender, receiver, value in graph.to_directed(as_view=True).edges(data=attribute):
+        name = f"{attribute} of the edge from {sender!r} to {receiver!r}"
+        no_link = isinstance(value, float) and not value > -math.inf
+        values[index[sender], index[receiver]] = math.nan if no_link else number(name, value)
+    names = distinct_names([(f"node {place + 1}", str(node)) for node, place in index.items()])
+    return Table(values, "a graph", names, names)
+
+
+def pick_gains(arrays: Mapping[str, np.ndarray], devices: int | None, is_list: bool) -> str:
+    """Which of a file's arrays holds the gains. Shape counts before name."""
+    shapes = {name: _essential(array.shape) for name, array in arrays.items()}
+    fit = [name for name, shape in shapes.items() if len(shape) == 2]
+    if is_list:
+        return _the_one([name for name in fit if shapes[name][1] >= 3], arrays)
+    fit = [name for name, shape in shapes.items() if _side(shape) > 1]
+    fit = [name for name in fit if not headings.is_something_else(_last_part(name))]
+    fit = [name for name in fit if _side(shapes[name]) == devices] or fit
+    gains = [n for n in fit if re.search("gain|rss|^g$", _last_part(n), re.I)]
+    others = [n for n in fit if headings.is_loss(_last_part(n)) or np.iscomplexobj(arrays[n])]
+    return _the_one(gains or others or [n for n in fit if not _is_flags(arrays[n])] or fit, arrays)
+
+
+def pick_caches(arrays: Mapping[str, np.ndarray], role: str = "caches") -> str:
+    """Which of a file's arrays holds the caches, or the "wants"."""
+    likely = "want|request|^w$" if role == "wants" else "cache|^has|^h$"
+    fit = [name for name, array in arrays.items() if array.size > 1]
+    flags = [name for name in fit if _is_flags(arrays[name])] or fit
+    named = [name for name in flags if re.search(likely, _last_part(name), re.I)]
+    return _the_one(named or flags, arrays)
+
+
+def _the_one(found: list[str], arrays: Mapping[str, np.ndarray]) -> str:
+    if len(found) == 1:
+        return found[0]
+    listed = [
+        f"{n}: {' x '.join(map(str, arrays[n].shape))}"
+        for n in found or arrays
+        if arrays[n].size > 1
+    ]
+    if not listed:
+        raise UnknownLayout("it has no matrix of numbers, only", ", ".join(arrays))
+    raise InputError(
+        f"name one of its matrices ({', '.join(listed[:20])}) after a colon, as in data.mat:G"
+    )
+
+
+def _is_flags(array: np.ndarray) -> bool:
+    return bool(np.isin(np.nan_to_num(array), (0, 1)).all())
+
+
+def _last_part(name: str) -> str:
+    return name.rpartition(".")[2]
+
+
+def _essential(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """The shape without its axes of length one, if it has more than a matrix's two."""
+    return tuple(size for size in shape if size != 1) if len(shape) > 2 else shape
+
+
+def _side(shape: tuple[int, ...]) -> int:
+    """The N of a square matrix or of a stack of them, and else 0."""
+    return shape[1] if len(shape) in (2, 3) and shape[1] in (shape[0], *shape[2:]) else 0
+
+
+def _frames_first(stack: np.ndarray) -> np.ndarray:
+    """NumPy users put the frames first, and MATLAB users last. In a cube, the diagonal tells."""
+    readings = [
+        each for each in (stack, np.moveaxis(stack, 2, 0)) if each.shape[1] == each.shape[2]
+    ]
+    if len(readings) == 2:
+        blank = [np.nan_to_num(each.diagonal(axis1=1, axis2=2), neginf=0) for each in readings]
+        readings = [each for each, own in zip(readings, blank, strict=True) if not own.any()]
+    if len(readings) != 1:
+        raise InputError(
+            "is a cube, so the frames may come first or last; put NaN on each diagonal"
+        )
+    return readings[0]
+
+
+def _check_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) != 2:
+        raise InputError(f"must be a matrix, and has shape {shape}")
+    if shape[0] > MAX_DEVICES:
+        raise InputError(
+            f"has {shape[0]} rows, and the limit is {MAX_DEVICES} devices{headings.IF_A_LIST}"
+        )
+    whole("the number of entries", math.prod(shape), 1, MAX_CELLS)

@@ -1,0 +1,47 @@
+"""The markers of --missing in a list's names, times and transmit powers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from clnc_lab.importing import headings
+from clnc_lab.importing.cells import MISSING, as_number, is_broadcast
+from clnc_lab.importing.log import Log
+from clnc_lab.importing.readings import Request
+
+
+def drop_rows(log: Log, columns: Sequence[int], request: Request) -> None:
+    """Leave out the rows that have a marker in one of these columns."""
+    if (marked := rows(log, columns, request)).any():
+        log.keep(~marked, f"since they have no {_called(log, columns)}", request.notes)
+
+
+def rows(log: Log, columns: Sequence[int], request: Request) -> np.ndarray:
+    """Which rows have a marker in one column, or in either of a link's two ends."""
+    if not request.markers and not request.blanks:
+        return np.zeros(len(log.origins), dtype=bool)
+    codes, texts = log.distinct(*columns)
+    codes = codes.reshape(-1, len(columns))
+    numbers = np.array(list(map(as_number, texts)), dtype=float)
+    marked = np.isin(numbers, request.markers)
+    others = numbers[~marked & ~np.isnan(numbers)]
+    links = codes[codes[:, 0] != codes[:, -1]]
+    for code in np.flatnonzero(marked):
+        # A marker such as 0 or 127 may also be a true name, time or power.
+        number, has_numbers = numbers[code], others.size or marked.all()
+        among = (
+            number == 0 or others.min(initial=np.inf) <= number <= others.max(initial=-np.inf) + 1
+        )
+        at_both_ends = number > 0 and (links == code).any(axis=0).all()
+        if has_numbers and (among or at_both_ends) and not is_broadcast(texts[code]):
+            marked[code] = False
+            request.notes.append(
+                f"note: {texts[code]} fits among the values of {_called(log, columns)}, "
+                "so there it is not taken as missing"
+            )
+    marked |= [text == MISSING or text in request.blanks for text in texts]
+    return marked[codes].any(axis=1)
+
+
+def _called(log: Log, columns: Sequence[int]) -> str:
+    return " or ".join(headings.called(log.header, column) for column in columns)

@@ -1,0 +1,143 @@
+"""The table of file formats. A reader turns a file's bytes into a sheet, or into named arrays."""
+
+import gzip
+import io
+import math
+import os
+import warnings
+import zipfile
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from clnc.errors import InputError, one_of
+from clnc_lab.files import MAX_FILE_BYTES, PathLike, check_unpacked_size, read_bytes
+from clnc_lab.importing import delimited, matlab, octave, workbook
+from clnc_lab.importing.readings import Request
+from clnc_lab.importing.sheet import MAX_CELLS, Sheet
+from clnc_lab.importing.unknown import UnknownLayout
+
+Content = Sheet | dict[str, np.ndarray]
+
+
+class Source(NamedTuple):
+    """A file's bytes, and what was asked of it."""
+
+    data: bytes
+    name: str
+    part: str  # the array or sheet after a colon, if any
+    likely: str  # a pattern for the name of the right sheet
+    request: Request
+
+
+def read(path: PathLike, likely: str, request: Request) -> Content:
+    """Read a file, or the part of it that follows a colon, as in `data.mat:G`."""
+    name, part = os.fspath(path), ""
+    if not os.path.exists(name) and os.path.isfile(name.rpartition(":")[0]):
+        name, _, part = name.rpartition(":")
+    return _dispatch(Source(read_bytes(name), name.lower(), part, likely, request))
+
+
+def _dispatch(source: Source) -> Content:
+    kind, reader = next((kind, reader) for kind, test, reader in FORMATS if test(source))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            content = reader(source)
+    except InputError:
+        raise
+    except Exception:  # damaged files fail in many ways
+        raise InputError(f"is damaged, or is no {kind} file") from None
+    if isinstance(content, dict) and source.part:
+        return {one_of("matrix", source.part, content): content[source.part]}
+    return content
+
+
+def _gzip(source: Source) -> Content:
+    data = gzip.GzipFile(fileobj=io.BytesIO(source.data)).read(MAX_FILE_BYTES + 1)
+    check_unpacked_size(len(data))
+    if data.startswith(_GZIP):
+        raise InputError("is compressed twice; unpack it once")
+    return _dispatch(source._replace(data=data, name=source.name.removesuffix(".gz")))
+
+
+def _zip(source: Source) -> Content:
+    archive = zipfile.ZipFile(io.BytesIO(source.data))
+    check_unpacked_size(sum(member.file_size for member in archive.infolist()))
+    if "[Content_Types].xml" in archive.namelist():
+        return workbook.read(source.data, source.part, source.likely, source.request.blanks)
+    members = [name for name in archive.namelist() if name.endswith(".npy")]
+    if not members:
+        return _refuse(source)
+    arrays = {name[:-4]: _array(archive.read(name)) for name in members}
+    return {name: array for name, array in arrays.items() if array is not None}
+
+
+def _npy(source: Source) -> Content:
+    if (array := _array(source.data)) is None:
+        raise InputError("holds objects or text, and not numbers; clnc never unpickles")
+    return {"": array}
+
+
+def _array(data: bytes) -> np.ndarray | None:
+    formats, stream = np.lib.format, io.BytesIO(data)
+    old = formats.read_magic(stream) == (1, 0)
+    shape, _, dtype = (formats.read_array_header_1_0 if old else formats.read_array_header_2_0)(
+        stream
+    )
+    if math.prod(shape) > MAX_CELLS:
+        raise InputError(f"has an array of shape {shape}, and the limit is {MAX_CELLS:,} entries")
+    return np.load(io.BytesIO(data), allow_pickle=False) if dtype.kind in "biufc" else None
+
+
+def _matlab(source: Source) -> Content:
+    found = matlab.read(source.data, source.part, source.request.notes)
+    objects = {name: f"{name}: {each}" for name, each in found.items() if each.dtype.kind == "U"}
+    arrays = {name: each for name, each in found.items() if name not in objects}
+    listed = ", ".join(objects.values())
+    if source.part in objects or (
+        objects and not any(min(each.shape, default=1) > 1 for each in arrays.values())
+    ):
+        raise UnknownLayout("only MATLAB can read, and export with writetable, its objects", listed)
+    if objects:
+        source.request.notes.append(f"note: MATLAB's objects are not read: {listed!r}")
+    return arrays
+
+
+def _text(source: Source) -> Content:
+    text = delimited.decoded(source.data, source.request.encoding, source.request.notes)
+    if octave.START.search(text[:4096]):
+        return octave.read(text)
+    if source.part:
+        raise InputError(f"is a text file, which has no part named {source.part!r}")
+    return delimited.sheet(text, source.request.blanks)
+
+
+def _refuse(source: Source) -> Content:
+    raise InputError("is in a format that clnc does not read; save it as CSV, .xlsx, .npz or .mat")
+
+
+def _starts(*marks: bytes) -> Callable[[Source], bool]:
+    return lambda source: source.data.startswith(marks)
+
+
+def _is_matlab(source: Source) -> bool:
+    marked = source.data.startswith(b"MATLAB 5.0 MAT-file") or matlab.is_hdf5(source.data)
+    binary = b"\0" in source.data[:200] and not source.data.startswith((b"\xff\xfe", b"\xfe\xff"))
+    return marked or (source.name.endswith(".mat") and binary)  # version 4 has no mark
+
+
+_GZIP = b"\x1f\x8b"
+# The first format whose test passes is taken. The content counts before the file's name.
+FORMATS: list[tuple[str, Callable[[Source], bool], Callable[[Source], Content]]] = [
+    ("gzip", _starts(_GZIP), _gzip),
+    (".xlsx or .npz", _starts(b"PK\x03\x04"), _zip),
+    (
+        "other",
+        _starts(b"\xd0\xcf\x11\xe0", b"Octave-1-", b"\xfd7zXZ", b"BZh91AY", b"PAR1"),
+        _refuse,
+    ),
+    ("NumPy", lambda each: each.data[:6] == b"\x93NUMPY" or each.name.endswith(".npy"), _npy),
+    ("MATLAB", _is_matlab, _matlab),
+    ("text", lambda source: True, _text),
+]

@@ -1,0 +1,256 @@
+"""Whether the result makes physical sense. The readings of every source pass through `check`."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from clnc.errors import InputError
+from clnc_lab.importing import extras, headings
+from clnc_lab.importing.cells import (
+    MOST_MARKERS,
+    as_index,
+    as_number,
+    has_number,
+    is_broadcast,
+    is_value,
+    missing_option,
+    spelt,
+)
+from clnc_lab.importing.readings import Readings, Request
+
+_SENT_DBM = (-40, 65)  # from a Bluetooth chip's lowest setting to a base station with its antenna
+_LEAST_COMMON_DBM = -31
+_FAR_UNDER_NOISE_DB = -25  # even LoRa decodes only to about -20 dB
+_SNR_BUDGET_DB = 40  # a power this near the noise means that the "gains" are really SNRs
+_MOST_SNR_DB = 60
+_CLEAR_LOSS_DB = -10
+_USUAL_DB = (-200, -20)
+_MOST_RATIO = 0.01  # the same -20 dB
+# What radios, loggers and ray tracers write for "nothing heard", as a gain.
+_LOW_MARKERS_DB = (-127, -128, -200, -250, -255, -256, -300)
+_MARKER_GAP_DB = 20  # such a value counts as a marker only this far under all others
+_LOWEST_DB = -400
+_HIGH_MARKERS = (127, 255, 999, 9999)
+_FLOOR_LINKS, _FLOOR_SHARE = 4, 0.1
+_SHORT_BROADCAST = re.compile(r"-1|(0x)?ff|(\d+\.\d+\.\d+\.)?255", re.I)
+_RADIO = "your radios' --max-power-dbm and --noise-dbm"
+
+
+class Doubt(NamedTuple):
+    cause: str
+    markers: Sequence[str] = ()  # the values to give to --missing, if that would settle it
+
+
+def check(readings: Readings, level_db: np.ndarray, request: Request) -> None:
+    """Ask about all that is implausible at once. This comes before any mean, which would hide it.
+
+    `level_db` has each reading in dB, with its transmit power still in it.
+    """
+    level_db = level_db.round(9)  # so that no verdict hangs on a logarithm's last bit
+    heard = ~np.isnan(level_db)
+    if not (doubts := list(_names_like_gains(readings))):
+        doubts = [*map(Doubt, readings.doubts), *_no_devices(readings)]
+        gain_db = level_db
+        if (sent_dbm := readings.sent_dbm) is not None:
+            odd = heard & ((sent_dbm < _SENT_DBM[0]) | (sent_dbm > _SENT_DBM[1]))
+            doubts += _no_powers(readings, sent_dbm[odd], sent_dbm[heard & ~odd].size)
+            gain_db = level_db - np.where(odd, 0, sent_dbm)
+        doubts += _no_gains(readings, gain_db, request) if heard.any() else ()
+    if doubts:
+        said = [doubt.cause for doubt in doubts]
+        if markers := [marker for doubt in doubts for marker in doubt.markers]:
+            said.append(f"If that marks missing values, {missing_option(markers)}")
+        raise InputError(
+            ". ".join([*said, "--trust-values (trust_values=True) turns these checks off"])
+        )
+    if heard.any() and np.isrealobj(readings.values):
+        _warn_of_a_floor(readings, level_db, request)
+
+
+def _names_like_gains(readings: Readings) -> Iterator[Doubt]:
+    numbers = {name: as_number(name) or 0 for name in readings.names or ()}
+    low, high = _USUAL_DB
+    if names := [name for name, x in numbers.items() if low <= x <= high or 0 < x < _MOST_RATIO]:
+        yield Doubt(
+            f"devices are named {', '.join(names[:3])}, but those look like gains; a list needs a "
+            "column of senders and one of receivers, with a row for each link"
+        )
+
+
+def _no_devices(readings: Readings) -> Iterator[Doubt]:
+    """255 and the like may be a true device, if it sends or the numbers reach so far."""
+    names, sends = readings.names or [], np.bincount(readings.senders, minlength=readings.devices)
+    few = sum((as_index(name) or 0) >= 254 for name in names) < 2
+    for device, name in enumerate(names):
+        if extras.is_total(name):
+            yield Doubt(f"{name!r} looks like a total, and no device; delete it from the table")
+        if readings.columns and _stands_for_none(readings, device):
+            yield Doubt(f"{name!r} looks like a missing name, and no device", [name])
+        elif is_broadcast(name) or (few and not sends[device] and _SHORT_BROADCAST.fullmatch(name)):
+            others = (readings.senders != device) & (readings.receivers != device)
+            advice = "delete it from the table"
+            if readings.columns:
+                advice = "if a column names the device that heard it, choose that with --columns"
+            markers = [name] if readings.columns and others.any() else []
+            yield Doubt(f"{name} is a broadcast address, and no device; {advice}", markers)
+
+
+def _stands_for_none(readings: Readings, device: int) -> bool:
+    """A word such as NA may be a true name, if it is among others and at both ends of links."""
+    names = readings.names or []
+    if not is_value(names[device]) or has_number(names[device]):
+        return False
+    at_both_ends = device in readings.senders and device in readings.receivers
+    return not at_both_ends or all(map(is_value, names))
+
+
+def _no_powers(readings: Readings, odd_dbm: np.ndarray, sound_rows: int) -> Iterator[Doubt]:
+    if odd_dbm.size:
+        values = list(map(spelt, np.unique(odd_dbm)[:MOST_MARKERS]))
+        cause = f"no radio has a transmit power of {' or '.join(values)} dBm"
+        beacon = ((odd_dbm < 0) & (odd_dbm > -100)).any()
+        if beacon or not sound_rows:
+            cause += " (a beacon's txPower is its strength at 1 m)" if beacon else ""
+            option = headings.columns_option([*readings.columns, "none"])
+            yield Doubt(f"{cause}; to subtract no power, give {option}")
+        else:
+            yield Doubt(cause, values)
+
+
+def _no_gains(readings: Readings, gain_db: np.ndarray, request: Request) -> Iterator[Doubt]:
+    heard = ~np.isnan(gain_db)
+    known, raw = gain_db[heard], readings.values[heard].real
+    span = f"from {known.min():.4g} to {known.max():.4g}"
+    positive = not _are_snrs(request) and _mostly_positive(known)
+    may_be_linear = _is_in_db(readings, request) and "db" not in readings.unit
+    ratios = raw[raw > 0] if may_be_linear else raw[:0]
+    if ratios.size and (np.median(ratios) <= 1 if positive else 0 <= raw.min() <= raw.max() <= 1):
+        yield _as_ratios(ratios, request)
+    elif request.loss and known.max() > 0 and _mostly_positive(known):
+        yield Doubt("most values are negative, as gains are and losses are not; omit --loss")
+    elif headings.may_be_sent_power(readings.heading) and known.min() > _LEAST_COMMON_DBM:
+        cause = f"{readings.heading!r} runs {span}, as a transmit power does"
+        yield Doubt(f"{cause}; choose the gains with {headings.OPTION}")
+    elif positive:
+        markers, rest_db = _markers(readings, -gain_db, request)
+        cause = (
+            f"{'hardly any' if (known < 0).any() else 'no'} gain is below 0 dB (they run {span})"
+        )
+        yield Doubt(cause + "".join(_other_readings(readings, -rest_db, request)))
+        yield from markers if rest_db.size else ()
+    else:
+        markers, rest_db = _markers(readings, gain_db, request)
+        yield from markers
+        if rest_db.size and _is_inaudible(rest_db, request):
+            yield Doubt(
+                f"every link is far under the noise: the best gain is {rest_db.max():.4g} dB, and "
+                f"the power is only {request.budget_db:.4g} dB over the noise; "
+                + (_as_bytes(-rest_db) or f"if the gains are right, give {_RADIO}")
+            )
+
+
+def _as_ratios(ratios: np.ndarray, request: Request) -> Doubt:
+    gain_db = (10 * np.log10(ratios)).round(9)
+    cause = "the values lie from 0 to 1, which looks linear and not in dB"
+    if np.median(gain_db) > _CLEAR_LOSS_DB and not _are_snrs(request):
+        return Doubt(f"{cause}, but they are too large for gains; a share of packets is no gain")
+    radio = _radio_if_needed(gain_db, request)
+    return Doubt(f"{cause}; if so, give --linear (linear=True in Python){radio}")
+
+
+def _other_readings(readings: Readings, values: np.ndarray, request: Request) -> Iterator[str]:
+    """What positive values may be, if they then make sense."""
+    if not values.size:
+        return
+    if _is_inaudible(-values, request) and (advice := _as_bytes(values)):
+        yield f"; as losses, every link would be far under the noise; {advice}"
+        return
+    if np.median(-values) < _CLEAR_LOSS_DB:
+        radio = _radio_if_needed(-values, request)
+        yield f"; if they are path losses, give --loss (loss=True in Python){radio}"
+    if values.max() <= _MOST_SNR_DB:
+        yield "; if they are SNRs, give --max-power-dbm 0 --noise-dbm 0"
+    if readings.columns:
+        yield "; if they are the wrong column, choose another with --columns"
+
+
+def _radio_if_needed(gain_db: np.ndarray, request: Request) -> str:
+    """The rest of an advised option, if alone it would leave every link under the noise."""
+    return f" with {_RADIO}" if _is_inaudible(gain_db, request) else ""
+
+
+def _as_bytes(values: np.ndarray) -> str:
+    """A radio's signed byte, if it was logged as an unsigned one, is 256 too high."""
+    if (values % 1).any() or values.min() < 128 or not 256 - 100 < values.max() < 256:
+        return ""
+    byte = values.max()
+    return f"{byte:g} is the unsigned byte for {byte - 256:g}, so subtract 256 from each value"
+
+
+def _markers(
+    readings: Readings, gain_db: np.ndarray, request: Request
+) -> tuple[list[Doubt], np.ndarray]:
+    """The values that stand apart from the others, and the gains that are left."""
+    raw = readings.values.real
+    if _are_snrs(request):
+        kinds = {"looks like a marker": np.isin(gain_db, _HIGH_MARKERS)}
+    else:
+        kinds = {"is a gain above 0 dB among negative ones": gain_db > 0}
+        zero = (gain_db == 0) | ((raw == 0) & (gain_db < 0))
+        if gain_db[~zero & (gain_db < 0)].max(initial=-np.inf) < _CLEAR_LOSS_DB:
+            kinds["is a link with no loss at all"] = zero
+    rest = ~np.isnan(gain_db) & ~np.any(list(kinds.values()), axis=0)
+    if _is_in_db(readings, request):
+        usual = np.isin(-abs(raw), _LOW_MARKERS_DB)
+        others = gain_db[rest & ~usual & (gain_db >= _LOWEST_DB)]
+        apart = gain_db < (others.min() - _MARKER_GAP_DB if others.size else -np.inf)
+        kinds["is far under the other gains"] = low = (gain_db < _LOWEST_DB) | (usual & apart)
+        rest &= ~low
+    doubts = []
+    for cause, rows in kinds.items():
+        if rows.any():
+            values = list(dict.fromkeys(raw[rows].tolist()))
+            first, *more = names = list(map(spelt, values[:MOST_MARKERS]))
+            also = f" (also {', '.join(more)})" * bool(more)
+            are_markers = (
+                len(values) <= MOST_MARKERS and rest.any() and np.isrealobj(readings.values)
+            )
+            place = readings.place(int(rows.argmax()))
+            doubts.append(Doubt(f"{place}: {first} {cause}{also}", names * int(are_markers)))
+    return doubts, gain_db[rest]
+
+
+def _warn_of_a_floor(readings: Readings, level_db: np.ndarray, request: Request) -> None:
+    """Some loggers fill in one low value for each link that was not heard."""
+    lowest = np.nanargmin(level_db)
+    links, size = readings.senders * readings.devices + readings.receivers, readings.devices**2
+    heard = np.bincount(links[~np.isnan(level_db)], minlength=size)
+    on_floor = np.bincount(links[level_db == level_db[lowest]], minlength=size)[heard > 0]
+    heard, count = heard[heard > 0], np.count_nonzero(on_floor)
+    share = max(on_floor.sum() / heard.sum(), np.mean(on_floor == heard))
+    if count >= _FLOOR_LINKS and _FLOOR_SHARE <= share < 1:
+        value = spelt(readings.values[lowest])
+        request.notes.append(
+            f"warning: {count} of {len(heard)} links have exactly the lowest value, {value}; "
+            f"if it stands for nothing heard, {missing_option([value])}"
+        )
+
+
+def _mostly_positive(values: np.ndarray) -> bool:
+    """Markers may fill most of a table, but they have few different values."""
+    above, below = (np.unique(part) for part in (values[values > 0], values[values < 0]))
+    return not below.size or len(np.setdiff1d(above, _HIGH_MARKERS)) > below.size
+
+
+def _is_inaudible(gain_db: np.ndarray, request: Request) -> bool:
+    return bool(gain_db.max() + request.budget_db < _FAR_UNDER_NOISE_DB)
+
+
+def _are_snrs(request: Request) -> bool:
+    return request.budget_db <= _SNR_BUDGET_DB
+
+
+def _is_in_db(readings: Readings, request: Request) -> bool:
+    return not request.linear and np.isrealobj(readings.values)

@@ -1,0 +1,143 @@
+"""A sheet's rows as tidy cells."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from clnc.errors import InputError
+from clnc.problem import MAX_DEVICES, MAX_FILES
+from clnc_lab.importing.cells import MAX_CELL_CHARACTERS, UNCOMPUTED, clean, name_key
+
+MAX_CELLS = 25_000_000
+SAMPLE_ROWS = 50
+HEAD_ROWS = 2 * SAMPLE_ROWS
+
+Lines = Iterator[tuple[int, list[str]]]  # each line's number from 1, and its raw cells
+
+
+class Row(NamedTuple):
+    """A row's cells and its line in the file, counted from 1."""
+
+    line: int
+    cells: list[str]
+    origins: Sequence[int] = ()  # each cell's column in the file, if cells were moved or dropped
+
+    def place(self, column: int) -> str:
+        origin = self.origins[column] if column < len(self.origins) else column
+        return f"line {self.line}, column {origin + 1}"
+
+    def select(self, columns: Sequence[int]) -> "Row":
+        present = [column for column in columns if column < len(self.cells)]
+        origins = self.origins or range(len(self.cells))
+        return Row(self.line, [self.cells[c] for c in present], [origins[c] for c in present])
+
+
+class Sheet:
+    """The first rows tell a table's layout, so the rest are read only when that is known.
+
+    Attributes:
+        head: the first rows, without comments and bare empty lines. Rows of empty cells stay.
+        comments: those among the first rows, without their mark.
+        rest: the lines after the head.
+        first_line: the JSON above the rows, if there is any.
+        uncomputed: a workbook's first formula that has no value, such as "B2".
+    """
+
+    def __init__(
+        self,
+        lines: Lines,
+        blanks: Collection[str] = (),
+        name: str = "",
+        first_line: str = "",
+        delimiter: str = ",",
+    ) -> None:
+        self.rest, self.blanks, self.name = lines, blanks, name
+        self.first_line, self.delimiter = first_line, delimiter
+        self.uncomputed = ""
+        self.comments: list[Row] = []
+        self.head = list(islice(self._tidy_rows(), HEAD_ROWS))
+
+    def filled_head(self) -> list[Row]:
+        return [row for row in self.head if any(row.cells)]
+
+    def rows(self, too_many: str) -> list[Row]:
+        """Every row of a table that has one for each device; `too_many` ends the error if not."""
+        rows, cells, filled = list(self.head), 0, 0
+        for row in self._tidy_rows():
+            rows.append(row)
+            cells, filled = cells + len(row.cells), filled + any(row.cells)
+            if cells > MAX_CELLS:
+                raise InputError(f"has more than the limit of {MAX_CELLS:,} cells")
+            if filled > MAX_DEVICES:
+                raise InputError(f"has more rows than the limit of {MAX_DEVICES} devices{too_many}")
+        if not any(any(row.cells) for row in rows):
+            raise InputError("is empty")
+        return rows
+
+    def _tidy_rows(self) -> Iterator[Row]:
+        for line, cells in self.rest:
+            row = Row(line, [clean(cell, self.blanks) for cell in cells])
+            if row.cells in ([], [""]):
+                continue
+            if not is_comment(row.cells):
+                _check_size(row)
+                yield row
+            elif len(self.comments) < 20 * SAMPLE_ROWS:
+                self.comments.append(Row(line, [row.cells[0].lstrip("#% "), *row.cells[1:]]))
+
+
+def common_width(rows: Sequence[Row]) -> int:
+    """The number of cells in each row, which must be the same."""
+    width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+    for row in rows:
+        if len(row.cells) < width or any(row.cells[width:]):
+            raise InputError(f"line {row.line}: has {len(row.cells)} cells, and others {width}")
+    return width
+
+
+def mostly_text(cells: Sequence[str], is_value: Callable[[str], bool]) -> bool:
+    """Whether cells are names. One slip among values must not make them so."""
+    return 2 * sum(bool(cell) and not is_value(cell) for cell in cells) > len(cells)
+
+
+def distinct_names(placed: Sequence[tuple[str, str]]) -> list[str]:
+    """The names from (place, name) pairs, none of them blank or repeated."""
+    seen: dict[str, str] = {}
+    for place, name in placed:
+        if name in ("", UNCOMPUTED):
+            raise InputError(f"{place}: the name is missing")
+        if seen.setdefault(name_key(name), place) != place:
+            raise InputError(
+                f"{place}: the name {name!r} appears twice, also at {seen[name_key(name)]}"
+            )
+    return [name for _, name in placed]
+
+
+def is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith(("# ", "% ")) or (
+        cells[0].startswith(("#", "%")) and len(cells) == 1
+    )
+
+
+def _check_size(row: Row) -> None:
+    if len(row.cells) > max(MAX_FILES, MAX_DEVICES) + 1 and any(row.cells[MAX_FILES + 1 :]):
+        raise InputError(
+            f"line {row.line}: has {len(row.cells)} cells; "
+            f"the limits are {MAX_DEVICES} devices and {MAX_FILES} files"
+        )
+    if max(map(len, row.cells), default=0) > MAX_CELL_CHARACTERS:
+        raise InputError(f"line {row.line}: a cell is over {MAX_CELL_CHARACTERS} characters long")
+
+
+def positions(names: list[str], among: list[str], source: str, other: str) -> np.ndarray:
+    """Where each of `names` stands in `among`; both must hold the same names."""
+    for own, theirs, here, there in ((names, among, source, other), (among, names, other, source)):
+        keys = set(map(name_key, theirs))
+        for name in own:
+            if name_key(name) not in keys:
+                raise InputError(f"the name {name!r} is in {here} but not in {there}")
+    place = {name_key(name): index for index, name in enumerate(among)}
+    return np.array([place[name_key(name)] for name in names])

@@ -1,0 +1,18 @@
+"""Pictures of problems, schedules and sweeps."""
+
+from clnc_lab.plots.page import replay
+from clnc_lab.plots.schedules import caches, network, overview, snapshot, timeline
+from clnc_lab.plots.style import save
+from clnc_lab.plots.sweeps import comparison, curves
+
+__all__ = [
+    "caches",
+    "comparison",
+    "curves",
+    "network",
+    "overview",
+    "replay",
+    "save",
+    "snapshot",
+    "timeline",
+]

@@ -1,0 +1,129 @@
+"""A sweep's curves with their confidence bands."""
+
+from itertools import cycle, product
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from clnc.arithmetic import ties
+from clnc.errors import InputError
+from clnc_lab.intervals import interval
+from clnc_lab.plots.style import SCHEME_STYLES, literal
+
+_MAX_ROWS = 12
+_LOG_SPAN = 30  # values that span more than this factor get a logarithmic axis
+_OWN_COLOURS = ("black", "#882255", "#117733", "#999933", "#44AAAA", "#AA4499")
+_OWN_MARKERS = "X<>ph"
+_UNIT_ENDINGS = {
+    "_s": "s",
+    "_ms": "ms",
+    "_m": "m",
+    "_km": "km",
+    "_j": "J",
+    "_w": "W",
+    "_db": "dB",
+    "_dbm": "dBm",
+    "_dbm_per_hz": "dBm/Hz",  # before the ending that it contains
+    "_hz": "Hz",
+    "_bps": "bit/s",
+}
+
+
+def curves(ax: Axes, values: xr.DataArray, statistic: str = "mean", **style: Any) -> None:
+    """Draw one curve a scheme from values over scheme, run and one varied parameter.
+
+    The band is a 95 % confidence interval. `style` overrides the schemes' own line styles.
+    """
+    varied = _varied(values)
+    if len(varied) != 1:
+        raise InputError(f"curves needs one varied parameter, not {varied}; select with .sel()")
+    if "scheme" not in values.dims:
+        values = values.expand_dims("scheme")
+    numeric = values[varied[0]].dtype.kind in "iuf"
+    values = (values.sortby(varied[0]) if numeric else values).transpose("scheme", *varied, "run")
+    labels = values[varied[0]].values
+    x = labels if numeric else np.arange(len(labels))
+    for own, table in zip(_looks(values), values.values, strict=True):
+        middle, low, high = _estimates(table, statistic)
+        look: dict[str, Any] = {"markersize": 5, **own, **style}
+        (line,) = ax.plot(x, middle, **look)
+        if len(x) > 1:
+            ax.fill_between(x, low, high, color=line.get_color(), alpha=0.18, linewidth=0)
+        else:
+            ax.vlines(x, low, high, color=line.get_color())
+    if not numeric:
+        ax.set_xticks(x, [literal(str(label)) for label in labels])
+    elif labels.dtype.kind != "f":
+        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    ax.set(xlabel=_axis_label(values[varied[0]]), ylabel=f"{statistic} {_axis_label(values)}")
+
+
+def comparison(values: xr.DataArray, figure: Figure | None = None) -> Figure:
+    """One measure of a sweep: its means beside its medians, against the longest varied parameter.
+
+    Each combination of any other varied parameters gets a row of its own.
+    """
+    varied = sorted(_varied(values), key=lambda dim: -values.sizes[dim])
+    rows = list(product(*(values[dim].values.tolist() for dim in varied[1:])))
+    if len(rows) > _MAX_ROWS:
+        raise InputError(f"the figure would have {len(rows)} rows, and {_MAX_ROWS} is the limit")
+    figure = figure or Figure()
+    figure.set_size_inches(9, 1 + 3 * len(rows))
+    figure.set_layout_engine("constrained")
+    for axes, row in zip(figure.subplots(len(rows), 2, squeeze=False), rows, strict=True):
+        chosen = dict(zip(varied[1:], row, strict=True))
+        for ax, statistic in zip(axes, ("mean", "median"), strict=True):
+            (curves if varied else _dots)(ax, values.sel(chosen), statistic)
+            ax.set_title(", ".join(literal(f"{k} = {v}") for k, v in chosen.items()), fontsize=10)
+            ax.grid(alpha=0.25)
+            low, high = ax.dataLim.intervaly
+            if low > 0 and ties.exceeds(high, _LOG_SPAN * low):
+                ax.set_yscale("log")
+    lines = figure.axes[0].get_lines()
+    names = [str(line.get_label()) for line in lines]
+    figure.legend(lines, names, loc="outside lower center", ncols=4, frameon=False)
+    note = f"{values.sizes['run']} runs a point, with 95 % confidence intervals"
+    figure.suptitle(note, fontsize=9, color="0.3")
+    return figure
+
+
+def _dots(ax: Axes, values: xr.DataArray, statistic: str) -> None:
+    """The schemes side by side, where nothing is varied."""
+    estimates = _estimates(values.transpose("scheme", "run").values, statistic).T
+    for x, (look, (middle, low, high)) in enumerate(zip(_looks(values), estimates, strict=True)):
+        ax.plot(x, middle, linestyle="none", **look)
+        ax.vlines(x, low, high, color=look["color"])
+    ax.set(xticks=[], xlim=(-1, len(estimates)), ylabel=f"{statistic} {_axis_label(values)}")
+
+
+def _estimates(table: np.ndarray, statistic: str) -> np.ndarray:
+    """(3, rows): each row's statistic and interval, over the runs that have a value."""
+    known = (row[np.isfinite(row)] for row in table)
+    return np.array([interval(row, statistic) if len(row) else [np.nan] * 3 for row in known]).T
+
+
+def _looks(values: xr.DataArray) -> list[dict[str, Any]]:
+    spare = zip(cycle(_OWN_COLOURS), cycle(_OWN_MARKERS))
+    return [
+        SCHEME_STYLES.get(name)
+        or dict(zip(("color", "marker"), next(spare), strict=True), label=literal(name))
+        for name in values.scheme.values.tolist()
+    ]
+
+
+def _varied(values: xr.DataArray) -> list[Any]:
+    return [dim for dim in values.dims if dim not in ("scheme", "run")]
+
+
+def _axis_label(array: xr.DataArray) -> str:
+    """The name in words, with its unit in brackets: `wait_s` becomes "wait (s)"."""
+    name, units = str(array.name), array.attrs.get("units", "1")
+    for ending, unit in _UNIT_ENDINGS.items():
+        if name.endswith(ending) and units in ("1", unit):
+            name, units = name.removesuffix(ending), unit
+            break
+    return literal(name.replace("_", " ")) + ("" if units == "1" else f" ({units})")

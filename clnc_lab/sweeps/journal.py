@@ -1,0 +1,97 @@
+"""The runs finished so far, kept beside the output until the sweep ends."""
+
+import json
+import sqlite3
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from clnc.errors import InputError
+from clnc_lab.sweeps.measures import Measures
+from clnc_lab.sweeps.plan import Results, key
+
+
+class Journal:
+    """An SQLite file, so that a kill or a full disk loses no more than the last entry."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self.connection = connection
+        # The lock is held until the process ends, which keeps a second sweep off this output.
+        connection.executescript("""
+            PRAGMA locking_mode = EXCLUSIVE;
+            BEGIN EXCLUSIVE;
+            CREATE TABLE IF NOT EXISTS identity (json TEXT);
+            CREATE TABLE IF NOT EXISTS runs (key TEXT, run INT, json TEXT, PRIMARY KEY (key, run));
+            CREATE TABLE IF NOT EXISTS redone (scheme TEXT PRIMARY KEY);
+            COMMIT;
+        """)
+
+    def read(self) -> tuple[Mapping[str, Any], Results]:
+        """The saved identity and results."""
+        identity = self.connection.execute("SELECT json FROM identity").fetchone() or ["{}"]
+        saved, results = json.loads(identity[0]), {}
+        varied = saved.get("varied parameters", [])
+        for place, run, text in self.connection.execute("SELECT key, run, json FROM runs"):
+            (scheme, *values), row = json.loads(place), json.loads(text)
+            if isinstance(row, list):  # in an older journal
+                row = Measures(*row)._asdict()
+            results[key(scheme, dict(zip(varied, values, strict=True))), run] = row
+        return saved, results
+
+    def redone(self) -> set[str]:
+        """The schemes whose runs in the finished file are out of date."""
+        return {scheme for (scheme,) in self.connection.execute("SELECT scheme FROM redone")}
+
+    def redo(self, schemes: Collection[str]) -> None:
+        """Drop these schemes' runs, and remember that those in the finished file are stale too."""
+        keys = self.connection.execute("SELECT DISTINCT key FROM runs").fetchall()
+        stale = [each for each in keys if json.loads(each[0])[0] in schemes]
+        with self.connection:
+            self.connection.executemany("DELETE FROM runs WHERE key = ?", stale)
+            self.connection.executemany("INSERT OR IGNORE INTO redone VALUES (?)", zip(schemes))
+
+    def keep_only(self, results: Results) -> None:
+        """The finished file has taken over all other runs."""
+        with self.connection:
+            self.connection.execute("DELETE FROM runs")
+            self.connection.execute("DELETE FROM redone")
+            self.add(results)
+
+    def start(self, identity: Mapping[str, Any], keep: bool) -> None:
+        """File further runs under `identity`, dropping the saved ones unless `keep`."""
+        with self.connection:
+            if not keep:
+                self.connection.execute("DELETE FROM runs")
+            self.connection.execute("DELETE FROM identity")
+            self.connection.execute("INSERT INTO identity VALUES (?)", [json.dumps(identity)])
+
+    def add(self, results: Results) -> None:
+        rows = [(*place, json.dumps(values)) for place, values in results.items()]
+        with self.connection:
+            self.connection.executemany("INSERT OR REPLACE INTO runs VALUES (?, ?, ?)", rows)
+
+
+@contextmanager
+def open_journal(path: Path) -> Iterator[Journal]:
+    """Open or create a journal, and delete it afterwards if it holds no run."""
+    needed = True
+    try:
+        with closing(sqlite3.connect(path, timeout=1)) as connection:
+            journal = Journal(connection)
+            try:
+                yield journal
+            finally:
+                needed = bool(connection.execute("SELECT 1 FROM runs LIMIT 1").fetchone())
+    except sqlite3.Error as error:
+        name = getattr(error, "sqlite_errorname", "")
+        if name == "SQLITE_BUSY":
+            advice = "another sweep is writing to this output"
+        elif name in ("SQLITE_NOTADB", "SQLITE_CORRUPT"):
+            advice = "delete it to start again"
+        else:
+            advice = "check the folder and its free space; the same command then carries on"
+        raise InputError(f"{path}: {error}; {advice}") from None
+    finally:
+        if not needed:
+            path.unlink(missing_ok=True)

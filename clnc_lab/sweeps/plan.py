@@ -1,0 +1,164 @@
+"""What a sweep has to compute, and the names under which each run is saved."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import product
+from typing import Any
+
+from clnc.errors import InputError, number, one_of, whole
+from clnc.loop import MAX_EFFORT
+from clnc.problem import Problem
+from clnc.schedule import Schedule
+from clnc.schemes import ENGINES, SCHEMES, BuiltIn, scheme_name
+from clnc.view import Scheme
+from clnc_lab.sweeps.measures import DESCRIPTIONS
+from clnc_lab.sweeps.problem_source import ProblemSource, keywords_of, plain_value
+
+MAX_RUNS = 1_000_000
+MAX_SEED = 2**32 - 1
+MAX_VALUES = 10_000_000  # schemes * points * runs
+_TAKEN = ("scheme", "run", "seed", "problem_seed", *DESCRIPTIONS)
+
+Point = dict[str, Any]  # a value for each varied parameter
+Measure = Callable[[Problem, Schedule], float]
+Results = dict[tuple[str, int], dict[str, float]]  # (key, run) -> each measure's value
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A checked request. Make one with `make_plan`."""
+
+    source: ProblemSource
+    vary: dict[str, list[Any]]
+    schemes: dict[str, str | Scheme]
+    measures: dict[str, Measure]
+    runs: int
+    seed: int
+    engine: str
+    effort: float
+
+    @cached_property
+    def cells(self) -> dict[str, tuple[str, Point]]:
+        """The scheme and the point behind each key, the last varied parameter changing fastest."""
+        points = [dict(zip(self.vary, row, strict=True)) for row in product(*self.vary.values())]
+        return {key(name, point): (name, point) for name in self.schemes for point in points}
+
+    @cached_property
+    def fixed(self) -> dict[str, Any]:
+        """The values that no run varies."""
+        values = self.source.described() | {"effort": self.effort}
+        return {name: value for name, value in values.items() if name not in self.vary}
+
+    @cached_property
+    def identity(self) -> dict[str, Any]:
+        """What saved work must agree on to be reused. The engine changes no result."""
+        frame = {"problems": self.source.kind, "varied parameters": sorted(self.vary)}
+        return frame | {"seed": self.seed} | self.fixed
+
+    def for_problem(self, point: Point) -> dict[str, Any]:
+        """The keywords that make a point's problems."""
+        names, takes_any = self.source.names, self.source.takes_any
+        varied = {k: v for k, v in point.items() if k in names or (takes_any and k != "effort")}
+        return self.source.given | varied
+
+    def for_scheme(self, name: str, point: Point) -> dict[str, Any]:
+        """The varied values that a user's scheme takes as keywords."""
+        return {k: point[k] for k in _own_keywords(self.schemes[name], self.source) if k in point}
+
+    def scheme_at(self, name: str, point: Point) -> str | Scheme:
+        scheme, keywords = self.schemes[name], self.for_scheme(name, point)
+        if isinstance(scheme, str) or not keywords:
+            return scheme
+        bound: Any = partial(scheme, **keywords)
+        bound.__name__ = scheme_name(scheme)
+        return bound
+
+
+def key(scheme: str, point: Point) -> str:
+    """The name of one scheme's runs at one point. 2 and 2.0 are one point."""
+    values = (point[parameter] for parameter in sorted(point))
+    return json.dumps([scheme, *(int(v) if _is_whole_float(v) else v for v in values)])
+
+
+def problem_seed(seed: int, run: int) -> int:
+    """The seed of a run's problem and scheme: the same for all schemes and points."""
+    return seed * MAX_RUNS + run
+
+
+def make_plan(
+    source: ProblemSource,
+    vary: Mapping[str, Iterable[Any]],
+    schemes: Iterable[str | Scheme] | Mapping[str, str | Scheme],
+    measures: Mapping[str, Measure],
+    runs: int,
+    seed: int,
+    engine: str,
+    effort: float,
+) -> Plan:
+    """Check every argument before any work starts."""
+    if not isinstance(vary, Mapping):
+        raise InputError("vary must map each parameter's name to its values")
+    if not isinstance(measures, Mapping) or not all(map(callable, measures.values())):
+        raise InputError("measures must map each name to a function of a problem and a schedule")
+    chosen = list(schemes.values()) if isinstance(schemes, Mapping) else _listed(schemes)
+    chosen = list(map(_by_name_if_ours, chosen))
+    names = list(map(str, schemes) if isinstance(schemes, Mapping) else map(scheme_name, chosen))
+    for name, scheme in zip(names, chosen, strict=True):
+        if not callable(scheme):  # by its name, since only a worker need load its code
+            one_of("scheme", scheme, SCHEMES)
+        if name in SCHEMES and name != scheme:
+            raise InputError(f"{name!r} names one of clnc's own schemes; give yours another name")
+    own = [keyword for scheme in chosen for keyword in _own_keywords(scheme, source)]
+    values = {name: _values(name, _listed(given), source, own) for name, given in vary.items()}
+    for name in (*vary, *measures):
+        if not isinstance(name, str) or name in _TAKEN or (name in vary and name in measures):
+            raise InputError(f"{name!r} cannot name a parameter or a measure; choose another name")
+    for kind, items in (*values.items(), ("schemes", names)):
+        if not items:
+            raise InputError(f"{kind} needs at least one value")
+        item, uses = Counter(items).most_common(1)[0]
+        if uses > 1:
+            raise InputError(f"{kind} lists {item!r} twice")
+    runs, engine = whole("runs", runs, 1, MAX_RUNS), one_of("engine", engine, ENGINES)
+    size = len(names) * runs * math.prod(map(len, values.values()))
+    whole("schemes x points x runs", size, 1, MAX_VALUES)
+    seed, effort = whole("seed", seed, 0, MAX_SEED), number("effort", effort, 0, MAX_EFFORT)
+    if "effort" in vary and effort != 1:
+        raise InputError("effort is both varied and set")
+    named = dict(zip(names, chosen, strict=True))
+    return Plan(source, values, named, dict(measures), runs, seed, engine, effort)
+
+
+def _own_keywords(scheme: str | Scheme, source: ProblemSource) -> list[str]:
+    """A scheme's parameters that can be varied. One named like a cell's or a site's is not."""
+    names = () if isinstance(scheme, str) else keywords_of(scheme)[0]
+    return [name for name in names if name not in source.units]
+
+
+def _values(name: str, given: list[Any], source: ProblemSource, own: list[str]) -> list[Any]:
+    if name == "effort":
+        return [number(name, value, 0, MAX_EFFORT) for value in given]
+    if not source.takes_any:
+        one_of("parameter", name, dict.fromkeys([*source.names, "effort", *own]))
+    values = [(plain_value if name in own else source.checked)(name, value) for value in given]
+    if len({(isinstance(value, str), isinstance(value, bool)) for value in values}) > 1:
+        raise InputError(f"the values of {name} must be all numbers, all bools or all texts")
+    return values
+
+
+def _by_name_if_ours(scheme: Any) -> Any:
+    return scheme.name if isinstance(scheme, BuiltIn) and scheme.name in SCHEMES else scheme
+
+
+def _is_whole_float(value: Any) -> bool:
+    return isinstance(value, float) and value.is_integer()
+
+
+def _listed(values: Any) -> list[Any]:
+    return (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )

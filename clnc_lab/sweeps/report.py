@@ -1,0 +1,104 @@
+"""A sweep's results as tables: the statistics of each scheme, and the single runs."""
+
+import math
+import os
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from clnc.arithmetic import ties
+from clnc.errors import InputError, one_of
+from clnc_lab.files import PathLike, blaming, replacing
+from clnc_lab.intervals import interval, ratio_of_means
+from clnc_lab.sweeps import dataset
+
+STATISTICS = ("mean", "median", "ratio")
+HEAVY_TAIL = 20  # a run this many times the median can rule the mean alone
+_RUNS_FOR_A_MEDIAN = 6  # with fewer, even the whole range covers it less than 95 % of the time
+
+
+def report(
+    data: xr.Dataset | PathLike, against: str | None = None, measure: str = "completion_time"
+) -> pd.DataFrame:
+    """Each scheme's mean, median and paired ratio at each point, with 95 % intervals.
+
+    Args:
+        data: what `sweep` returned, or the path of its file.
+        against: the scheme whose mean divides the others'; by default `clnc`, or else the first.
+        measure: any variable of the sweep. Runs in which it is not finite are left out.
+
+    The index holds the scheme and the varied parameters. The columns are `runs`; `mean`, `median`
+    and `ratio`, each also with `_low` and `_high`; and `heavy_tail`, which marks a mean that
+    single runs rule. What too few runs cannot give is NaN.
+    """
+    values = variable(data, measure)
+    names = values.scheme.values.tolist()
+    if against is None:
+        against = "clnc" if "clnc" in names else names[0]
+    baseline = values.values[names.index(one_of("scheme", against, names))]
+    rows = [
+        _statistics(values.values[place], baseline[place[1:]])
+        for place in np.ndindex(values.shape[:-1])
+    ]
+    table = pd.DataFrame(rows, _index(values, values.dims[:-1]))
+    table.attrs = {"measure": measure, "units": values.attrs.get("units", "1"), "against": against}
+    return table
+
+
+def variable(data: xr.Dataset | PathLike, measure: str) -> xr.DataArray:
+    """One measure of a sweep or its file, over (scheme, *varied parameters, run)."""
+    if isinstance(data, str | os.PathLike):
+        with blaming(data):
+            data = dataset.load(data)
+    if not isinstance(data, xr.Dataset) or not {"scheme", "run"} <= set(data.dims):
+        raise InputError("expected a sweep's dataset, with the dimensions scheme and run")
+    return data[one_of("measure", measure, list(map(str, data)))].transpose("scheme", ..., "run")
+
+
+def each_run(data: xr.Dataset) -> pd.DataFrame:
+    """A row for each run, and a column for each measure."""
+    table = data.to_dataframe(variable(data, "completion_time").dims)
+    return table.astype({"problem_seed": int}).set_index("problem_seed", append=True)
+
+
+def write_csv(table: pd.DataFrame, path: PathLike) -> None:
+    """Write a table whole, so that a spreadsheet takes no name for a formula, number or date."""
+
+    def as_text(cell: Any) -> Any:
+        if not isinstance(cell, str):
+            return cell
+        plain = cell[:1].isalpha() and cell.upper() not in ("TRUE", "FALSE")
+        return cell if plain else f"'{cell}"
+
+    safe = table.reset_index(allow_duplicates=True).rename(columns=as_text).map(as_text)
+    with replacing(path) as scratch:
+        safe.to_csv(scratch, index=False, encoding="utf-8-sig", float_format="%.10g")
+
+
+def _index(values: xr.DataArray, dims: tuple[Any, ...]) -> pd.Index:
+    labels = [values[dim].values.tolist() for dim in dims]
+    if len(dims) == 1:
+        return pd.Index(labels[0], name=dims[0])
+    return pd.MultiIndex.from_tuples(list(product(*labels)), names=dims)
+
+
+def _statistics(values: np.ndarray, baseline: np.ndarray) -> dict[str, Any]:
+    known = np.isfinite(values)
+    paired = known & np.isfinite(baseline)
+    own = values[known]
+    found: dict[str, Any] = dict.fromkeys(STATISTICS, (math.nan,) * 3)
+    for name, least in (("mean", 2), ("median", _RUNS_FOR_A_MEDIAN)) if len(own) else ():
+        middle, *ends = interval(own, name)
+        found[name] = (middle, *(ends if len(own) >= least else [math.nan] * 2))
+    if paired.sum() > 1 and (baseline[paired] > 0).all():
+        found["ratio"] = ratio_of_means(values[paired], baseline[paired])
+    elif baseline[paired].any() and baseline[paired].min() >= 0:  # a resample may be all zeros
+        found["ratio"] = (values[paired].sum() / baseline[paired].sum(), math.nan, math.nan)
+    row: dict[str, Any] = {"runs": len(own)}
+    for name, numbers in found.items():
+        row |= dict(zip((name, f"{name}_low", f"{name}_high"), map(float, numbers), strict=True))
+    heavy = row["median"] > 0 and ties.exceeds(own.max(), HEAVY_TAIL * row["median"])
+    return row | {"heavy_tail": bool(heavy)}

@@ -1,0 +1,91 @@
+"""The computing of one sweep: check the saved runs, do the missing ones, and save them as they come."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from clnc.errors import InputError
+from clnc_lab.sweeps import jobs, saved
+from clnc_lab.sweeps.journal import Journal
+from clnc_lab.sweeps.plan import Plan, Results
+from clnc_lab.sweeps.workers import Runner
+
+_SAVE_EVERY_S = 0.5
+
+
+class Work:
+    def __init__(
+        self, plan: Plan, runner: Runner, bar: bool, journal: Journal | None = None
+    ) -> None:
+        self.plan, self.runner, self.bar, self.journal = plan, runner, bar, journal
+
+    def confirmed(self, stores: Iterable[Results], out: Path, overwrite: bool) -> Results:
+        """The saved runs, after a sample from each store has come out the same again."""
+        plan, changes = self.plan, dict[str, str]()
+        results: Results = {}
+        for store in stores:
+            runs = defaultdict(list)
+            for key, run in saved.sample(plan, store):
+                runs[key].append(run)
+            fresh = self._compute(runs, "checking saved runs")
+            for place in sorted(fresh):
+                if found := saved.difference(store[place], fresh[place]):
+                    changes.setdefault(
+                        plan.cells[place[0]][0], f"{jobs.where(plan, *place)}: {found}"
+                    )
+            results |= {k: row for k, row in store.items() if plan.measures.keys() <= row.keys()}
+        if changes and not overwrite:
+            names = list(changes)
+            raise InputError(
+                f"{out}: saved runs come out differently now ({'; '.join(changes.values())}). To "
+                f"redo those schemes alone, give redo={names} or --redo {','.join(names)}"
+            )
+        if self.journal:
+            self.journal.redo(changes)
+        return saved.wanted(plan, results, but=changes)
+
+    def complete(self, results: Results) -> Results:
+        runs = range(self.plan.runs)
+        missing = {key: [r for r in runs if (key, r) not in results] for key in self.plan.cells}
+        return results | self._compute(missing, "", len(results), self.journal)
+
+    def _compute(
+        self, runs: dict[str, list[int]], label: str, done: int = 0, journal: Journal | None = None
+    ) -> Results:
+        """With a journal, a failure ends only its scheme's runs at its point, and is raised last."""
+        results: Results = {}
+        unsaved: Results = {}
+        failed: dict[str, jobs.Failure] = {}
+        saved_at, total = 0.0, sum(map(len, runs.values()))
+        look: dict[str, Any] = {
+            "unit": "run",
+            "smoothing": 0.02,
+            "disable": not (self.bar and total),
+        }
+        with tqdm(desc=label, total=done + total, initial=done, **look) as meter:
+            try:
+                for new, failures in self.runner(jobs.make_jobs(self.plan, runs, failed)):
+                    results |= new
+                    unsaved |= new
+                    meter.update(len(new))
+                    for key, failure in failures.items():
+                        if key not in failed or failure.run < failed[key].run:
+                            failed[key] = failure
+                        meter.set_postfix_str(f"failed: {self.plan.cells[key][0]}")
+                    if failed and not journal:
+                        break
+                    if journal and time.monotonic() - saved_at > _SAVE_EVERY_S:
+                        journal.add(unsaved)
+                        unsaved, saved_at = {}, time.monotonic()
+            finally:
+                if journal:
+                    journal.add(unsaved)
+        if failed:
+            key = next(key for key in self.plan.cells if key in failed)
+            advice = " Other runs are saved; mend it or leave it out, and sweep again."
+            raise jobs.explained(self.plan, key, failed[key], advice if self.journal else "")
+        return results

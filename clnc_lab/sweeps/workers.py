@@ -1,0 +1,105 @@
+"""Where a sweep's jobs run: in this process, or on this machine's cores."""
+
+import math
+import os
+import re
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any
+
+import loky
+from loky.backend.context import LokyContext
+from loky.backend.process import LokyProcess
+
+from clnc.errors import InputError
+from clnc_lab.sweeps import parcels
+from clnc_lab.sweeps.jobs import Job, Outcome, perform
+
+Runner = Callable[[Iterable[Job]], Iterator[Outcome]]
+
+_JOBS_AHEAD = 3  # for each worker, so that none waits for this process
+_RECOUNT_S = 1  # how often the workers are counted, which on a cluster takes a message
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def run_here(jobs: Iterable[Job]) -> Iterator[Outcome]:
+    return map(perform, jobs)
+
+
+def runner_of(pool: Any, count_workers: Callable[[], int]) -> Runner:
+    """Run jobs on an executor whose workers may come and go."""
+
+    def run(jobs: Iterable[Job]) -> Iterator[Outcome]:
+        waiting, running, counted_at = iter(jobs), set[Future[bytes]](), -math.inf
+        while True:
+            if time.monotonic() - counted_at >= _RECOUNT_S:
+                window, counted_at = _JOBS_AHEAD * count_workers(), time.monotonic()
+            for job in islice(waiting, max(window - len(running), 0)):
+                running.add(pool.submit(parcels.perform_packed, *parcels.pack(job)))
+            if not running:
+                return
+            done, running = wait(running, _RECOUNT_S, FIRST_COMPLETED)
+            # What has succeeded comes first, so that an error loses none of it.
+            for future in sorted(done, key=lambda f: f.cancelled() or bool(f.exception())):
+                yield parcels.unpack(future.result())
+
+    return run
+
+
+@contextmanager
+def on_cores(workers: int) -> Iterator[Runner]:
+    if workers == 1:
+        yield run_here
+        return
+    with pool_of(workers) as pool:
+        yield runner_of(pool, lambda: workers)
+
+
+class _Process(LokyProcess):
+    def kill(self) -> None:
+        """Without psutil and pgrep, loky falls back on this method, yet its own does not work."""
+        if self.is_alive():
+            os.kill(self.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+
+
+class _Context(LokyContext):
+    Process = _Process
+
+
+@contextmanager
+def pool_of(workers: int) -> Iterator[loky.ProcessPoolExecutor]:
+    """loky, unlike the standard pool, can send a function that a notebook cell defines."""
+    warnings.filterwarnings("ignore", "Failed to kill subprocesses", module="loky")
+    pool = loky.ProcessPoolExecutor(
+        workers, context=_Context(), initializer=follow, initargs=(os.getpid(),), env=_ONE_THREAD
+    )
+    try:
+        yield pool
+    except loky.BrokenProcessPool as error:
+        ended = re.search(r"exit codes of the workers are \{(.+?)\}", str(error))
+        cause = str(error).partition("\n")[0]
+        if ended:  # how many workers have ended by now is a race, so name each way once
+            cause = ", ".join(sorted(set(ended[1].split(", "))))
+        hint = "; the system does that when memory runs out" * ("SIGKILL" in cause)
+        raise InputError(f"a worker ended with {cause}{hint}") from None
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def follow(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does, even if it was killed outright."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,52 @@
+"""Replay a schedule against every rule of the model.
+
+This shares no channel, decoding or decision code with the schemes, so that one mistake cannot
+both make a schedule and approve it.
+"""
+
+import math
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from clnc.errors import InputError, InvalidSchedule, whole
+from clnc.problem import Problem, read_problem
+from clnc.schedule import Schedule, read_schedule
+from clnc_lab.files import PathLike
+from clnc_lab.files.schedules import schedule_from_json
+from clnc_lab.verification.radio import TOLERANCE
+from clnc_lab.verification.replay import Replay, is_coded
+
+MAX_PAYLOAD_BYTES = 2**28  # over all devices and files
+
+
+def verify(
+    problem: Problem | PathLike,
+    schedule: Schedule | PathLike | Mapping[str, Any],
+    *,
+    payload_bytes: int = 0,
+) -> float:
+    """Return the schedule's completion time in seconds, or raise InvalidSchedule.
+
+    The error names the first slot and rule broken. A schedule whose packets have coefficients is
+    judged as coded. One filed under a built-in scheme's name must also keep that scheme's limits.
+    With `payload_bytes`, files of that many random bytes are encoded, sent and decoded, and every
+    device must end with the originals of those that it wants.
+    """
+    if isinstance(problem, str | os.PathLike):
+        problem = read_problem(problem)
+    if isinstance(schedule, str | os.PathLike):
+        schedule = read_schedule(schedule)
+    elif isinstance(schedule, Mapping):
+        schedule = schedule_from_json(schedule)
+    if not isinstance(problem, Problem) or not isinstance(schedule, Schedule):
+        raise InputError("verify takes a problem and then a schedule, or the paths of their files")
+    size = whole("payload_bytes", payload_bytes, 0, MAX_PAYLOAD_BYTES // problem.has.size)
+    replay = Replay(problem, schedule.scheme, any(map(is_coded, schedule.slots)), size)
+    for index, slot in enumerate(schedule.slots):
+        replay.play(index, slot, problem.fading_seed)
+    replay.check_complete()
+    time_s = sum(problem.file_bits / slot.rate_bps for slot in schedule.slots)
+    if not abs(time_s - schedule.completion_time) <= TOLERANCE * time_s < math.inf:
+        raise InvalidSchedule(f"the slots last {time_s} s, not {schedule.completion_time} s")
+    return float(time_s)
