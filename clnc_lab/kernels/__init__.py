@@ -9,8 +9,9 @@ import numpy as np
 from numba.extending import register_jitable
 
 from clnc.arithmetic import ties
+from clnc_lab.fingerprint import source_digest
 from clnc_lab.kernels.compiler import HelperCompiler, collector_paused
-from clnc_lab.kernels.disk_cache import ForgivingCache, digest
+from clnc_lab.kernels.disk_cache import ForgivingCache, is_compiled
 
 Array = np.ndarray
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -26,7 +27,7 @@ def kernel(function: Function) -> Function:
         # Compiled code overflows in silence. For the same reason, kernels avoid math.expm1.
         return np.errstate(all="ignore")(function)
     # numba misses a change to a callee in another file, but it names its cache after the function.
-    function.__qualname__ += f"_{digest()}"
+    function.__qualname__ += f"_{source_digest(is_compiled)[:12]}"
     # It lets go of the GIL, so that a progress bar can move.
     compiled: Any = numba.njit(function, nogil=True, **_OPTIONS)
     compiled.compile = collector_paused()(compiled.compile)

@@ -1,10 +1,8 @@
 """numba's cache on disk, made safe: it is never stale, and no fault in it stops a run."""
 
-import hashlib
 import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,20 +10,13 @@ import locket
 from numba.core.caching import FunctionCache
 from numba.core.compiler_lock import global_compiler_lock
 
-from clnc.arithmetic import ties
-
-_MARK = re.compile(rb"\n@(kernel|inner)\b")  # of a file with compiled code
+_MARK = re.compile(r"\n@(kernel|inner)\b")  # of a file with compiled code
 _WAIT_S = 120  # for a process that compiles; after that it has probably been stopped
 
 
-@cache
-def digest() -> str:
-    """Changes with any code that a kernel may call, wherever in the package it is."""
-    here = Path(__file__).parent
-    shared = {Path(ties.__file__), *here.glob("*.py")}
-    sources = ((path, path.read_bytes()) for path in sorted(here.parent.rglob("*.py")))
-    compiled = (code for path, code in sources if path in shared or _MARK.search(code))
-    return hashlib.sha256(b"".join(compiled)).hexdigest()[:12]
+def is_compiled(path: Path, text: str) -> bool:
+    """Whether a kernel may call a file's code. An edit to any other needs no new compiling."""
+    return path.parent.name == "kernels" or path.stem == "ties" or bool(_MARK.search(text))
 
 
 class ForgivingCache(FunctionCache):

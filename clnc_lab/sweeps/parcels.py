@@ -9,7 +9,7 @@ from typing import Any
 import cloudpickle
 
 from clnc.errors import InputError
-from clnc_lab.fingerprint import code_digest
+from clnc_lab.fingerprint import source_digest, versions
 from clnc_lab.sweeps.jobs import Job, Outcome, perform
 
 _CACHED = type(functools.cache(print))
@@ -29,7 +29,7 @@ def _cached(function: Any, parameters: dict[str, Any]) -> Any:
     return functools.lru_cache(**parameters)(function)
 
 
-def pack(job: Job) -> tuple[str, bytes]:
+def pack(job: Job) -> tuple[object, bytes]:
     stream = io.BytesIO()
     try:
         _Pickler(stream).dump(job)
@@ -38,12 +38,12 @@ def pack(job: Job) -> tuple[str, bytes]:
         raise InputError(
             f"your functions cannot be sent to a worker ({cause}); {_ADVICE}"
         ) from None
-    return code_digest(), stream.getvalue()
+    return (versions(), source_digest()), stream.getvalue()
 
 
-def perform_packed(digest: str, parcel: bytes) -> bytes:
+def perform_packed(software: object, parcel: bytes) -> bytes:
     """What a worker does."""
-    if digest != code_digest():
+    if software != (versions(), source_digest()):
         raise InputError("a worker has other code than this process; install one version on all")
     try:
         job = pickle.loads(parcel)

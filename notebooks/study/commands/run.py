@@ -19,6 +19,7 @@ import loky
 import nbformat
 
 from clnc.errors import InputError
+from clnc_lab.fingerprint import source_digest
 from study.commands.publish import publish
 from study.record import REFUTED, STRICT, WORK
 
@@ -28,7 +29,8 @@ READS_EARLIER_DATA = ("14",)
 PAPER = ["08", "10", "07", "09", "01"]  # Figs. 1 to 5, in the order that keeps two cores busy
 AT_ONCE = 2
 _INPUTS = (
-    *(f"{folder}/**/*.{kind}" for folder in ("clnc", "notebooks/study") for kind in ("py", "html")),
+    "notebooks/study/**/*.py",
+    "notebooks/study/**/*.html",
     "notebooks/data/*",
     "notebooks/values/*",
     "figures/fit.csv",
@@ -135,7 +137,7 @@ def inputs_digest(root: Path, notebooks: list[Path], given: Sequence[Path] = ())
     paths = sorted(path for pattern in _INPUTS for path in root.glob(pattern) if path.is_file())
     sources = [[cell.source for cell in nbformat.read(path, 4).cells] for path in notebooks]
     names = [path.name for path in (*notebooks, *given)]
-    inputs = ([path.read_bytes() for path in (*paths, *given)], names, sources)
+    inputs = ([path.read_bytes() for path in (*paths, *given)], names, sources, source_digest())
     return hashlib.sha256(repr(inputs).encode()).hexdigest()
 
 
