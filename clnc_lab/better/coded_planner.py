@@ -11,6 +11,7 @@ from clnc.schedule import Slot
 from clnc.view import View
 from clnc_lab.better.kernels import bundles, coded_rollout, ranks
 from clnc_lab.better.kernels.coded_rollout import Exponents, Tree
+from clnc_lab.better.kernels.rollout import Job
 from clnc_lab.better.planner import WINDOW, BasePlanner, Played
 from clnc_lab.kernels import as_floats
 from clnc_lab.shared import clusters
@@ -48,13 +49,13 @@ class CodedPlanner(BasePlanner):
     def tries(
         self, snr: np.ndarray, bias: np.ndarray, repacks: int, time_price: float = 0
     ) -> Played:
-        slots, how = len(snr), (float(time_price), repacks)
-        return self._play(snr, bias, how, slots, slots * len(self.view.has), advance=slots == 1)
+        slots, rows = len(snr), len(snr) * len(self.view.has)
+        return self._play(self.job(snr, repacks, time_price, slots == 1, slots, rows), bias)
 
     def finish(self, snr: np.ndarray, bias: np.ndarray, repacks: int) -> Played:
         devices = len(self.view.has)
         most = 2 * int(self.needs[:devices].sum()) + devices  # some packets may teach nothing
-        return self._play(snr, bias, (0.0, repacks), most, most, advance=True)
+        return self._play(self.job(snr, repacks, 0, True, most, most), bias)
 
     def served(self, played: Played) -> np.ndarray:
         slots, senders, receivers, _ = played.table.T
@@ -79,22 +80,13 @@ class CodedPlanner(BasePlanner):
         )
         return Slot(slot.rate_bps, tuple(packets))
 
-    def _play(
-        self,
-        snr: np.ndarray,
-        bias: np.ndarray,
-        how: tuple[float, int],
-        most_slots: int,
-        most_rows: int,
-        advance: bool,
-    ) -> Played:
-        table, totals = np.empty((most_rows, 4), np.int64), np.empty((most_slots, 2))
-        packets = np.zeros((most_rows * advance, self.view.problem.files), np.uint8)
-        spaces = ranks.Spaces._make(map(np.copy, self.spaces)) if advance else self.spaces
-        state = (self.pack, self.links, self.ladder, spaces, self.site.tree, self.exponents)
-        limits = (self.min_sinr, *how)
-        rows, slots = coded_rollout.play(*state, bias, snr, limits, advance, table, totals, packets)
-        return Played(table[:rows], totals[:slots, 0], totals[:slots, 1], packets * self.mixed)
+    def _play(self, job: Job, bias: np.ndarray) -> Played:
+        packets = np.zeros((len(job.table) * job.advance, self.view.problem.files), np.uint8)
+        spaces = ranks.Spaces._make(map(np.copy, self.spaces)) if job.advance else self.spaces
+        own = (spaces, self.site.tree, packets)
+        rows, slots = coded_rollout.play(job, self.pack, own, self.exponents, bias)
+        lengths, values = job.totals[:slots].T
+        return Played(job.table[:rows], lengths, values, packets * self.mixed)
 
 
 def _site(link_s: np.ndarray, exponents: Exponents) -> _Site:

@@ -87,6 +87,14 @@ class BasePlanner(ABC):
     def worth(self, slot: Slot) -> np.ndarray:
         """(packets, N) the price of each packet at each device, or 0 if it is of no use there."""
 
+    def job(
+        self, snr: np.ndarray, repacks: int, time_price: float, advance: bool, slots: int, rows: int
+    ) -> rollout.Job:
+        """A job for the kernel, with room for so many slots and deliveries."""
+        table, totals = np.empty((rows, 4), np.int64), np.empty((slots, 2))
+        limits = (self.min_sinr, float(time_price), repacks)
+        return rollout.Job(self.links, self.ladder, snr, limits, advance, table, totals)
+
     def slot(self, played: Played) -> Slot:
         """The first of the planned slots, under exact power control."""
         problem = self.view.problem
@@ -117,14 +125,15 @@ class Planner(BasePlanner):
     def tries(
         self, snr: np.ndarray, bias: np.ndarray, repacks: int, time_price: float = 0
     ) -> Played:
-        return self._play(self.view.has, snr, bias, repacks, time_price, advance=False)
+        job = self.job(snr, repacks, time_price, False, len(snr), len(snr) * len(self.needs))
+        return self._play(job, bias, self.view.has)
 
     def finish(
         self, snr: np.ndarray, bias: np.ndarray, repacks: int, has: np.ndarray | None = None
     ) -> Played:
-        return self._play(
-            self.view.has if has is None else has, snr, bias, repacks, 0, advance=True
-        )
+        has = self.view.has if has is None else has
+        most = int(np.count_nonzero(~has))
+        return self._play(self.job(snr, repacks, 0, True, most, most), bias, has)
 
     def served(self, played: Played) -> np.ndarray:
         _, _, receivers, files = played.table.T
@@ -138,22 +147,9 @@ class Planner(BasePlanner):
             rows.append((self.pack.prices[:, columns] * missing).sum(1) * (missing.sum(1) == 1))
         return np.array(rows)
 
-    def _play(
-        self,
-        has: np.ndarray,
-        snr: np.ndarray,
-        bias: np.ndarray,
-        repacks: int,
-        time_price: float,
-        advance: bool,
-    ) -> Played:
+    def _play(self, job: rollout.Job, bias: np.ndarray, has: np.ndarray) -> Played:
         self.pack.has[:] = bits.pack(has[:, self.files])[:, 0]
         self.pack.wanted[:] = bits.pack(self.view.problem.wanted(has)[:, self.files])[:, 0]
-        most_slots = np.count_nonzero(~has) if advance else len(snr)
-        table = np.empty((most_slots * (1 if advance else len(has)), 4), np.int64)
-        totals = np.empty((most_slots, 2))
-        limits = (self.min_sinr, float(time_price), repacks)
-        state = (self.pack, self.links, self.ladder, self.trees, self.weights)
-        rows, slots = rollout.play(*state, bias, snr, limits, advance, table, totals)
-        table[:rows, 3] = self.files[table[:rows, 3]]
-        return Played(table[:rows], totals[:slots, 0], totals[:slots, 1])
+        rows, slots = rollout.play(job, self.pack, self.trees, self.weights, bias)
+        job.table[:rows, 3] = self.files[job.table[:rows, 3]]
+        return Played(job.table[:rows], job.totals[:slots, 0], job.totals[:slots, 1])

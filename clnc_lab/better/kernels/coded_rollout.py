@@ -1,17 +1,15 @@
 """The prices of `rlnc-plus`, and many of its slots in one call."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from clnc_lab.better.kernels.bundles import Pack
-from clnc_lab.better.kernels.ladder import Ladder, nats_at
-from clnc_lab.better.kernels.packing import search
 from clnc_lab.better.kernels.ranks import PROBES, Spaces, draw, is_new, send
-from clnc_lab.kernels import Array, inner, kernel
+from clnc_lab.better.kernels.rollout import kernel_for
+from clnc_lab.kernels import Array, inner
 from clnc_lab.kernels.signals import check_signals
-from clnc_lab.shared.max_min import LinkSystem
 
 _LEAST_PRICE = 1e-4  # of the dearest, so that teaching any device is worth something
 
@@ -65,8 +63,10 @@ def _price_clusters(spaces: Spaces, tree: Tree, powers: Exponents, bias: Array) 
 
 
 @inner
-def _set_worth(pack: Pack, spaces: Spaces, tree: Tree) -> None:
+def _set_worth(pack: Pack, own: tuple[Any, ...], powers: Exponents, bias: Array) -> None:
     """A packet earns the price of each cluster that it enters and that its sender can teach."""
+    spaces, tree, _ = own
+    _price_clusters(spaces, tree, powers, bias)
     lacks, devices = spaces.lacks, len(pack.has)
     for device in range(devices):
         pack.dearest[device] = 0.0
@@ -85,50 +85,17 @@ def _set_worth(pack: Pack, spaces: Spaces, tree: Tree) -> None:
             pack.dearest[device] = max(pack.dearest[device], worth[device])
 
 
-@kernel
-def play(
-    pack: Pack,
-    links: LinkSystem,
-    ladder: Ladder,
-    spaces: Spaces,
-    tree: Tree,
-    powers: Exponents,
-    bias: Array,
-    snr: Array,
-    limits: tuple[float, float, int],
-    advance: bool,
-    table: Array,
-    totals: Array,
-    packets: Array,
-) -> tuple[int, int]:
-    """Like `rollout.play`. With `advance`, it also draws each slot's `packets`.
+@inner
+def _deliver(pack: Pack, own: tuple[Any, ...], table: Array, first: int, count: int) -> None:
+    """Draw each sender's packet. In place of a file, each row then gives its row of the packets."""
+    spaces, _, packets = own
+    for row in range(first, first + count):
+        lead = first
+        while table[lead, 1] != table[row, 1]:
+            lead += 1
+        table[row, 3] = lead
+        if lead == row:
+            send(pack, spaces, pack.best[:count], table[row, 1], packets[row])
 
-    The last column of `table` then gives each link's row of those.
-    """
-    min_sinr, time_price, repacks = limits
-    rows, slots, sent = 0, 0, 0
-    for slot in range(len(totals)):
-        for sender in range(len(pack.has)):
-            for receiver in range(len(pack.has)):
-                links.snr[sender, receiver] = snr[slot % len(snr), sender, receiver]
-        if advance or not slot:
-            _price_clusters(spaces, tree, powers, bias)
-            _set_worth(pack, spaces, tree)
-        count, sinr, value = search(pack, links, ladder, min_sinr, time_price, repacks)
-        if (not count and advance) or rows + count > len(table):
-            break
-        if not count:
-            continue
-        totals[slots, 0], totals[slots, 1] = 1 / nats_at(ladder, sinr), value
-        for row in range(count):
-            sender, first = pack.best[row, 0], 0
-            while pack.best[first, 0] != sender:
-                first += 1
-            table[rows + row, 0], table[rows + row, 1] = slots, sender
-            table[rows + row, 2] = pack.best[row, 1]
-            table[rows + row, 3] = sent if first == row else table[rows + first, 3]
-            if first == row and advance:
-                send(pack, spaces, pack.best[:count], sender, packets[sent])
-                sent += 1
-        rows, slots = rows + count, slots + 1
-    return rows, slots
+
+play = kernel_for("mixes", _set_worth, _deliver)
