@@ -14,7 +14,7 @@ OLD_PATHS = """
     bound:cut_bound commands:compare decoders:XorDecoder display:problem_table exact:shortest
     gf256:Span kernels.best_first:search kernels.max_min:solve kernels.packing:search
     kernels.prices:Weights kernels.richest_layout:richest_layout kernels.rollout:play
-    layouts:all_layouts measures:measure planner:Planner priority:waiting_order
+    layouts:all_layouts measures:every_measure planner:Planner priority:waiting_order
     schemes.optimal:optimal schemes.plus:fading_slot
 
     beyond.adaptation:Adaptation beyond.bound:lower_bound beyond.clusters:single_linkage

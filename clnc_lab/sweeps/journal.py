@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from clnc.errors import InputError
-from clnc_lab.sweeps.measures import Measures
+from clnc_lab.sweeps.measures import COSTS
 from clnc_lab.sweeps.plan import Results, key
 
 
@@ -35,7 +35,7 @@ class Journal:
         for place, run, text in self.connection.execute("SELECT key, run, json FROM runs"):
             (scheme, *values), row = json.loads(place), json.loads(text)
             if isinstance(row, list):  # in an older journal
-                row = Measures(*row)._asdict()
+                row = dict(zip(COSTS, row, strict=True))
             results[key(scheme, dict(zip(varied, values, strict=True))), run] = row
         return saved, results
 

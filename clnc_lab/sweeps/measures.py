@@ -1,8 +1,5 @@
 """What a schedule costs, besides its completion time."""
 
-from collections import namedtuple
-from collections.abc import Iterator
-
 import numpy as np
 
 from clnc.caches import Caches
@@ -30,7 +27,6 @@ RADIO_DESCRIPTIONS = {
     "silent_slots": ("number of slots in which no useful link had a rate", "1"),
 }
 COUNTS = ("slots", "missed_thresholds")
-Measures = namedtuple("Measures", list(COSTS))  # type: ignore[misc]
 
 
 def every_measure(
@@ -39,13 +35,13 @@ def every_measure(
     """All of DESCRIPTIONS for a valid schedule, and RADIO_DESCRIPTIONS on a real radio.
 
     A mean over nothing counts as 0, and a device that wants nothing has no finishing time.
-    `freed` is what `_freed` would find, for a caller that has it already.
+    `freed` is a delivery's, and spares decoding the slots again.
     """
     max_power_w, slots = 10 ** (problem.max_power_dbm / 10) / 1000, schedule.slots
     wanted = waiting = int(problem.wanted().sum())
     now_s = energy_j = total_delay_s = 0.0
     finish_s, full_power_s = dict[int, float](), [0.0] * problem.devices
-    for slot, devices in zip(slots, freed or _freed(problem, schedule), strict=True):
+    for slot, devices in zip(slots, freed or map(Caches.of(problem).deliver, slots), strict=True):
         length_s = problem.file_bits / slot.rate_bps
         now_s += length_s
         total_delay_s += waiting * length_s
@@ -70,35 +66,12 @@ def every_measure(
         "finish_time_jain": _jain_index(times_s) if finish_s else 1.0,
         "max_sender_energy": max(full_power_s) * max_power_w,
     }
-    return row if problem.ideal else row | losses(schedule)
-
-
-def measure(problem: Problem, schedule: Schedule) -> Measures:
-    """The COSTS of a valid schedule."""
-    return Measures._make(map(every_measure(problem, schedule).get, COSTS))
-
-
-def losses(schedule: Schedule) -> dict[str, float]:
-    """RADIO_DESCRIPTIONS for a schedule."""
-    packets = [packet for slot in schedule.slots for packet in slot.transmissions]
+    if problem.ideal:
+        return row
+    packets = [packet for slot in sent for packet in slot.transmissions]
     lost, got = sum(len(t.missed) for t in packets), sum(len(t.receivers) for t in packets)
-    silent = sum(not slot.transmissions for slot in schedule.slots)
-    return {"lost_share": lost / max(lost + got, 1), "silent_slots": silent}
+    return row | {"lost_share": lost / max(lost + got, 1), "silent_slots": len(slots) - len(sent)}
 
 
 def _jain_index(values: np.ndarray) -> float:
     return float(1 / np.mean((values / values.mean()) ** 2))
-
-
-def _freed(problem: Problem, schedule: Schedule) -> Iterator[list[int]]:
-    """For each slot, a device for every wanted file that is decoded in it."""
-    caches = Caches.of(problem)
-    for slot in schedule.slots:
-        freed: list[int] = []
-        for packet in slot.transmissions:
-            # Otherwise each receiver gains exactly one wanted file.
-            if packet.coefficients is not None or problem.has_requests:
-                freed = caches.deliver(slot)
-                break
-            freed.extend(packet.receivers)
-        yield freed

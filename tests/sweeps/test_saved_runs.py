@@ -14,7 +14,7 @@ from scipy import stats
 
 import clnc
 from clnc_lab.sweeps import jobs, workers
-from clnc_lab.sweeps.measures import Measures
+from clnc_lab.sweeps.measures import COSTS
 
 SMALL = {"vary": {"devices": [4, 6]}, "schemes": ["clnc", "rlnc"], "runs": 4, "files": 5}
 
@@ -149,7 +149,7 @@ def test_a_journal_of_the_first_release_carries_on(out, computed):
     whole = sweep(schemes="clnc", runs=30)
     identity = json.loads(whole.attrs["identity"]) | {"code": "a digest"}
     del identity["problems"]
-    rows = whole[list(Measures._fields)].sel(scheme="clnc", devices=4).to_dataarray().T.values
+    rows = whole[list(COSTS)].sel(scheme="clnc", devices=4).to_dataarray().T.values
     with closing(sqlite3.connect(f"{out}.partial")) as journal, journal:
         journal.execute("CREATE TABLE identity (json TEXT)")
         journal.execute("CREATE TABLE runs (key TEXT, run INT, json TEXT, PRIMARY KEY (key, run))")

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import clnc
-from clnc_lab.sweeps.measures import every_measure, measure
+from clnc_lab.sweeps.measures import COSTS, every_measure
 from study.examples import toy
 
 SMALL = {
@@ -58,8 +58,8 @@ def test_measures_by_hand():
     )
     last = clnc.Slot(0.25, (clnc.Transmission(1, (4,), (0,)),))
     schedule = clnc.Schedule("", (first, last), 6)
-    assert measure(problem, schedule) == (6, 2, 1.5, 7, 10 / 3, 1)
     found = every_measure(problem, schedule)  # the devices that want the file end at 2, 2 and 6 s
+    assert [found[name] for name in COSTS] == [6, 2, 1.5, 7, 10 / 3, 1]
     assert found["mean_finish_time"] == pytest.approx(10 / 3)
     assert found["finish_time_jain"] == pytest.approx(10**2 / (3 * (4 + 4 + 36)))
     assert found["max_sender_energy"] == pytest.approx(4)
@@ -67,7 +67,7 @@ def test_measures_by_hand():
 
 def test_rlnc_delays_count_from_decoding():
     problem = toy([[0, 1, 2], []], [[0, 0], [0, 0]])
-    assert measure(problem, clnc.solve(problem, "rlnc")).mean_delay == 3
+    assert every_measure(problem, clnc.solve(problem, "rlnc"))["mean_delay"] == 3
 
 
 def test_results_do_not_depend_on_how_or_with_what_they_are_computed():
