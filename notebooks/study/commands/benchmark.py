@@ -23,7 +23,6 @@ import pandas as pd
 import clnc
 from clnc_lab.files import replacing
 from clnc_lab.intervals import ratio_of_means
-from study.commands import release
 from study.examples import figure_1
 
 ROOT = Path(__file__).parents[3]
@@ -210,7 +209,6 @@ def main() -> None:
         "Times are wall-clock, and vary from run to run.\n"
     )
     sections = {
-        f"Beside release {release.RELEASE}": release.waiting,
         "Compiled beside readable": engines,
         "Growth with devices and files": growth,
         "Greedy beside exact": searches,
