@@ -77,7 +77,7 @@ set_up() {
         install --no-build-isolation --editable .
         echo "$wanted" > .venv/built-from
     fi
-    export PATH="$PWD/.venv/bin:$PATH" PYTHONPATH="$PWD/notebooks" JUPYTER_PREFER_ENV_PATH=1
+    export PATH="$PWD/.venv/bin:$PATH" PYTHONPATH="$PWD:$PWD/notebooks" JUPYTER_PREFER_ENV_PATH=1
     # The cores go to processes, and a sum's last bit must not depend on their number.
     export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
     unset JPY_SESSION_NAME MPLBACKEND
@@ -107,17 +107,17 @@ fi
 set_up
 if [[ $mode == --values ]]; then  # it checks the reader's files before it compiles anything
     cd "$caller"
-    exec python -P -m study.commands.own_values "$@"
+    exec python -P -m tools.own_values "$@"
 fi
-[[ $mode == *site ]] || python -m study.commands.warm_up  # the site runs no scheme
+[[ $mode == *site ]] || python -m tools.warm_up  # the site runs no scheme
 case "$mode" in
-    "" | --paper | --only | --quick) exec python -m study.commands.run "$@" ;;
+    "" | --paper | --only | --quick) exec python -m tools.run "$@" ;;
     --lab)
         [[ $EUID != 0 ]] || set -- "$@" --allow-root  # as in most containers
         exec jupyter lab notebooks/00_*.ipynb --ServerApp.root_dir="$PWD" "${@:2}"
         ;;
-    --fit) exec python -m study.commands.fit ;;
-    --bench) exec python -m study.commands.benchmark ;;
+    --fit) exec python -m tools.fit ;;
+    --bench) exec python -m tools.benchmark ;;
     --test)
         ruff check .
         ruff format --check .

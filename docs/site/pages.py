@@ -17,7 +17,7 @@ from pybtex.style.formatting.plain import Style
 import clnc
 
 BIBLIOGRAPHY = "docs/references.bib"
-_CODE_FOLDERS = ("clnc", "clnc_lab", "notebooks/study")
+_CODE_FOLDERS = ("clnc", "clnc_lab", "notebooks/study", "tools")
 _PLAIN_FILES = {"LICENSE": "text", "CITATION.cff": "yaml"}
 _FIGURES = ("figures/*.png", "figures/*.gif", "figures/*.csv")
 _LAST_OF_THE_PAPER = "10"

@@ -21,8 +21,9 @@ from clnc_lab.sweeps import dataset
 from clnc_lab.sweeps.measures import COSTS, DESCRIPTIONS
 from clnc_lab.sweeps.plan import problem_seed
 from clnc_lab.sweeps.workers import pool_of
-from study import agreement, cells, published
+from study import cells, published
 from study.cells import ASSUMED, FITTED, SEED, Values
+from study.difference import difference, file_difference
 
 FIGURES = Path(__file__).parents[2] / "figures"
 QUICK_RUNS = 4
@@ -138,7 +139,7 @@ class Study:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 dataset.write(fresh, path)
             # Where both agree, the stored bits go into the figures, so that those agree too.
-            return _load(path if agreement.file_difference(stored_path, path) else stored_path)
+            return _load(path if file_difference(stored_path, path) else stored_path)
         if self.quick:
             cause = f"it has only {runs} runs"
         elif not stored_path.exists():
@@ -202,7 +203,7 @@ def staleness(stored: xr.Dataset, sample: xr.Dataset, runs: int) -> str:
     """Why the stored data is not `runs` runs that begin with the sample; empty if it is."""
     if stored.sizes["run"] != runs:
         return f"it has {runs} runs and not {stored.sizes['run']}"
-    return agreement.difference(stored.isel(run=slice(sample.sizes["run"])), sample) or ""
+    return difference(stored.isel(run=slice(sample.sizes["run"])), sample) or ""
 
 
 def _load(path: Path) -> xr.Dataset:

@@ -9,10 +9,10 @@ import xarray as xr
 
 from study import judging, statements
 from study.cells import ASSUMED, CURVES, FITTED
-from study.commands import fit
 from study.comparisons import Comparison, Point, mean_settles
 from study.record import FIGURES
 from study.verdicts import FAILS, HOLDS, INCONCLUSIVE, MET, MISSED, PARTLY
+from tools import fit
 
 STATIC = replace(ASSUMED, setting=ASSUMED.setting.replace(fading=False))
 AXES = {"devices": [10, 50], "files": [2, 20, 50], "file_bits": [1, 2], "demand_ratio": [0.2, 0.8]}

@@ -10,8 +10,9 @@ import clnc
 from cases import awkward, nudged, with_requests
 from clnc.arithmetic import ties
 from clnc.schemes import PAPER_SCHEMES
-from study import agreement, slots, trials
+from study import slots, trials
 from study.cells import ASSUMED, FITTED
+from study.difference import TOLERANCE
 from study.examples import toy
 
 
@@ -105,7 +106,7 @@ def test_algorithm_1_can_magnify_the_last_bit_of_a_time_but_not_past_the_verdict
     scheme = clnc.make_scheme("restless", first_sender="most receivers")
     before, after = (clnc.solve(each, scheme) for each in (problem, nudged(problem, 0)))
     assert choices(after) == choices(before)
-    assert 1e-9 < abs(after.completion_time / before.completion_time - 1) < agreement.TOLERANCE
+    assert 1e-9 < abs(after.completion_time / before.completion_time - 1) < TOLERANCE
 
 
 @pytest.mark.parametrize(

@@ -89,7 +89,7 @@ def tune(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(prog="python -m study.commands.tune", description=__doc__)
+    parser = argparse.ArgumentParser(prog="python -m tools.tune", description=__doc__)
     add = parser.add_argument
     add("recipe", help="the one to start from, such as plus:FADING or coded:STATIC")
     add("--vary", nargs="+", default=[], metavar="NAME=V1,V2", help="each problem takes one value")

@@ -20,10 +20,10 @@ import nbformat
 
 from clnc.errors import InputError
 from clnc_lab.fingerprint import source_digest
-from study.commands.publish import publish
 from study.record import REFUTED, STRICT, WORK
+from tools.publish import publish
 
-ROOT = Path(__file__).parents[3]
+ROOT = Path(__file__).parents[1]
 PARAMETERS = ("output_dir", "quick")
 READS_EARLIER_DATA = ("14",)
 PAPER = ["08", "10", "07", "09", "01"]  # Figs. 1 to 5, in the order that keeps two cores busy
@@ -37,7 +37,7 @@ _INPUTS = (
     "requirements.lock",
 )
 # papermill, in a process that ends with this one even if this one is killed outright.
-# It skips the package that __init__.py skips.
+# It skips an optional package that takes nbformat a second to load.
 _PAPERMILL = (
     "import sys; from clnc_lab.sweeps.workers import follow; follow(int(sys.argv.pop(1))); "
     "sys.modules['rfc3987_syntax'] = None; from papermill.cli import papermill; papermill()"

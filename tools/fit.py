@@ -14,10 +14,11 @@ import pandas as pd
 import xarray as xr
 
 from clnc_lab.files import replacing
-from study import batch, statements, variants
+from study import statements, variants
 from study.cells import ASSUMED, CURVES, Values
 from study.comparisons import Curves
 from study.record import FIGURES
+from tools import batch
 
 # The other three readings move CLNC's time least (notebook 15), and keep our answers.
 READINGS = ["first_sender", "compare", "baseline_sender", "broadcast_rate", "idnc_senders"]

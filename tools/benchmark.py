@@ -25,7 +25,7 @@ from clnc_lab.files import replacing
 from clnc_lab.intervals import ratio_of_means
 from study.examples import figure_1
 
-ROOT = Path(__file__).parents[3]
+ROOT = Path(__file__).parents[1]
 SEED = 2  # neither tuned on nor used by the figures
 FIRST_SEED = SEED * 1_000_000
 GROWTH = {

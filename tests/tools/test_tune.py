@@ -3,7 +3,7 @@ import re
 import pytest
 
 from clnc_lab.better import coded, plus
-from study.commands import tune
+from tools import tune
 
 
 @pytest.mark.parametrize("recipe", [plus.FADING, plus.STATIC_REQUESTS, coded.FADING])

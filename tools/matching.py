@@ -9,11 +9,11 @@ import pandas as pd
 
 from clnc.arithmetic import ties
 from clnc_lab.sweeps.plan import problem_seed
-from study import batch
 from study.cells import SEED, Values
 from study.judging import FEW_RUNS
 from study.published import Point
 from study.variants import CHOICES
+from tools import batch
 
 FIRST_RUNS, MOST_RUNS = 12, 40  # for every reading, and for the nearest quarter of them
 FAR = 0.1  # in our trials, the true reading was well within this

@@ -11,8 +11,8 @@ import pytest
 import xarray as xr
 from nbformat.v4 import new_code_cell, new_notebook
 
-from study import agreement
-from study.commands import run
+from study.difference import difference
+from tools import run
 
 
 def write_notebook(root, name, code):
@@ -92,8 +92,8 @@ def test_the_verdict_forgives_rounding_and_names_a_difference(root, tmp_path, mo
 )
 def test_no_odd_value_passes_for_the_stored_one(values, gap):
     stored, fresh = (xr.Dataset({"x": ("run", each)}) for each in ([1, 2], values))
-    assert agreement.difference(stored, fresh).endswith(f" {gap}, in x")
-    assert agreement.difference(fresh, fresh) is None
+    assert difference(stored, fresh).endswith(f" {gap}, in x")
+    assert difference(fresh, fresh) is None
 
 
 SWEEP = """
@@ -114,9 +114,9 @@ def test_a_killed_run_carries_on_within_a_sweep(root, tmp_path, monkeypatch, cap
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
     write_notebook(tmp_path, "01_first.ipynb", "print(file=open('../first', 'a'))")
     write_notebook(tmp_path, "14_sweep.ipynb", SWEEP)
-    code = f"from study.commands.run import *; main([], Path({str(tmp_path)!r}))"
+    code = f"from tools.run import *; main([], Path({str(tmp_path)!r}))"
     started = tmp_path / "started"
-    with subprocess.Popen([sys.executable, "-c", code]) as process:
+    with subprocess.Popen([sys.executable, "-c", code], cwd=root) as process:
         while process.poll() is None and not (started.exists() and started.stat().st_size >= 30):
             time.sleep(0.1)
         with pytest.raises(RuntimeError, match="Another"):

@@ -10,10 +10,10 @@ import pandas as pd
 
 import clnc
 from clnc_lab.files import replacing
-from study import cells, judging, matching, published, results
-from study.commands import run, warm_up
+from study import cells, judging, published, results
 from study.record import Study
 from study.verdicts import Docket
+from tools import matching, run, warm_up
 
 NOTEBOOKS = [number for number in run.PAPER if number != "01"]
 TABLES = ["claims.csv", "readings.csv", "requests_demand.csv"]

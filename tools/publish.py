@@ -8,7 +8,8 @@ from typing import Any
 import nbformat
 
 from clnc_lab.files import replacing
-from study import agreement
+from study.difference import TOLERANCE, file_difference
+from tools import agreement
 
 
 def publish(stage: Path, root: Path) -> list[str]:
@@ -30,10 +31,8 @@ def publish(stage: Path, root: Path) -> list[str]:
 
 
 def _verdict(stored: Path, fresh: Path) -> str:
-    cause = agreement.file_difference(stored, fresh)
-    verdict = (
-        f"DIFFERS: {cause}" if cause else f"reproduced within a relative {agreement.TOLERANCE:g}"
-    )
+    cause = file_difference(stored, fresh)
+    verdict = f"DIFFERS: {cause}" if cause else f"reproduced within a relative {TOLERANCE:g}"
     return f"{fresh.stem:35} {verdict}"
 
 

@@ -12,8 +12,8 @@ import xarray as xr
 import clnc
 from study import record
 from study.cells import ASSUMED, CURVES
-from study.commands import own_values, run
 from study.record import REFUTED, Study
+from tools import own_values, run
 
 MINE = """label = "Mine, for $5_"
 runs = 6
@@ -42,9 +42,9 @@ def test_a_readers_values_are_drawn_judged_and_matched_in_their_own_folder(root,
     (tmp_path / "mine.toml").write_text(MINE)
     (tmp_path / "points.csv").write_text("figure,scheme,x,time_s\n2,rlnc,4,0.2\n")
     before, out = tracked(root), tmp_path / "my results"
-    command = [sys.executable, "-m", "study.commands.own_values", "--out", out.name]
+    command = [sys.executable, "-m", "tools.own_values", "--out", out.name]
     command += ["--values=mine.toml", "--published", "points.csv"]
-    env = os.environ | {"PYTHONPATH": str(root / "notebooks")}
+    env = os.environ | {"PYTHONPATH": f"{root}{os.pathsep}{root / 'notebooks'}"}
     ended = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
     assert ended.returncode == 0, ended.stderr
     assert tracked(root) == before and not (out / ".unfinished").exists()
