@@ -1,4 +1,4 @@
-"""The smallest cases that we found against claims of the paper. Gains are SNRs in dB."""
+"""Drawings of notebook 14's counterexamples: a few devices, with the SNR of every link."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -10,43 +10,9 @@ from matplotlib.axes import Axes
 
 import clnc
 from clnc.arithmetic import ties
-from study.examples import toy
 
 Link = tuple[int, int]
 _ENOUGH_ROOM = 0.3  # around a label, as a share of the drawing's radius
-
-
-def loose_estimate() -> clnc.Problem:
-    """Device 2 hears one holder at 4 bit/s and the other at 1 bit/s."""
-    return toy([[0], [0], []], 10 * np.log10([[1, 1, 15], [1, 1, 1], [15, 1, 1]]))
-
-
-def swap() -> clnc.Problem:
-    """Two devices that each hold what the other wants."""
-    return toy([[0], [1]], [[None, 0], [0, None]])
-
-
-def crosstalk() -> clnc.Problem:
-    """Two holders and two wanters, all links alike, and each far faster than 1 bit/s when alone."""
-    return toy([[0], [0], [], []], np.full((4, 4), 20))
-
-
-def restless_powers() -> tuple[clnc.Problem, dict[int, tuple[int, ...]]]:
-    """Two senders and three receivers, for which Algorithm 1 falls into a cycle."""
-    snr_db = np.full((5, 5), np.nan)
-    snr_db[:2, 2:] = [[30, 20, 10], [20, 0, 20]]
-    return toy([[0], [0], [], [], []], snr_db), {0: (2, 3), 1: (4,)}
-
-
-def slower_than_ra_idnc() -> clnc.Problem:
-    """Four devices and one file. With three, a slot has room for only one sender."""
-    return toy([[], [], [], [0]], [[0, 0, 10, 30], [0, 0, 30, 10], [10, 30, 0, 5], [30, 10, 5, 0]])
-
-
-def costly_threshold(min_rate_bps: float) -> clnc.Problem:
-    """One slot at 3 bit/s serves both wanters; a threshold above that forces two at 4 bit/s."""
-    snr_db = 10 * np.log10([[1, 15, 7], [15, 1, 15], [7, 15, 1]])
-    return toy([[0], [], []], snr_db, min_rate_bps=min_rate_bps)
 
 
 def draw(problems: Mapping[str, clnc.Problem]) -> None:

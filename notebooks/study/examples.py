@@ -36,3 +36,10 @@ def figure_1() -> clnc.Problem:
 def running_example() -> clnc.Problem:
     """The same with a threshold, which keeps its graph small enough to draw."""
     return replace(figure_1(), min_rate_bps=2.5)
+
+
+def restless_powers() -> tuple[clnc.Problem, dict[int, tuple[int, ...]]]:
+    """Two senders and three receivers, for which Algorithm 1 falls into a cycle."""
+    snr_db = np.full((5, 5), np.nan)
+    snr_db[:2, 2:] = [[30, 20, 10], [20, 0, 20]]
+    return toy([[0], [0], [], [], []], snr_db), {0: (2, 3), 1: (4,)}

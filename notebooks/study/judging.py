@@ -19,14 +19,15 @@ NOT_TRIED = "not tried"
 Figures = Mapping[str, xr.Dataset]  # for each parameter on an axis, the runs of every cell
 
 
+def curves_of(cell: str, values: Values, figures: Figures) -> Curves:
+    return Curves(values, {axis: data.sel(cell=cell) for axis, data in figures.items()})
+
+
 def rows(
     cells: Mapping[str, Values], figures: Figures, chosen: Iterable[Statement]
 ) -> Iterator[Row]:
     """The verdicts on those of the chosen statements that concern the given figures."""
-    curves = {
-        cell: Curves(values, {axis: data.sel(cell=cell) for axis, data in figures.items()})
-        for cell, values in cells.items()
-    }
+    curves = {cell: curves_of(cell, values, figures) for cell, values in cells.items()}
     numbers = [FIGURE_OF[axis] for axis in figures if axis in FIGURE_OF]
     for each in (each for each in chosen if each.axis is None or each.axis in figures):
         claim = each.claim

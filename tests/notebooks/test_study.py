@@ -10,31 +10,34 @@ import clnc
 from clnc.schedule import slot_from
 from clnc.schemes import paper
 from clnc_lab.intervals import ratio_of_means, typical_ratio
-from study import counterexamples, record, slots, trials
-from study.examples import toy
+from study import lessons, record
+from study.cells import ASSUMED
+from study.examples import restless_powers, toy
 from study.record import Study, staleness
 from study.variants import idnc_with_several_senders, time_with_waiting_s
 
+claims = lessons.definitions("14_claims.ipynb")
+
 
 def test_corollary_1_is_no_lower_bound():
-    problem = counterexamples.loose_estimate()
+    problem = claims.loose_estimate()
     assert clnc.graph.estimate_s(next(clnc.steps(problem))[0])[2] == pytest.approx((1 / 4 + 1) / 2)
     assert clnc.solve(problem).completion_time == pytest.approx(1 / 4)
 
 
 @pytest.mark.parametrize(("name", "mended_too"), [("swap", False), ("crosstalk", True)])
 def test_proposition_1_admits_infeasible_sets(name, mended_too):
-    problem = getattr(counterexamples, name)()
-    feasible = slots.feasible_slots(problem, [1])
-    assert slots.maximal_sets(problem, [1]) - feasible
-    assert bool(slots.maximal_sets(problem, [1], half_duplex=True) - feasible) == mended_too
+    problem = getattr(claims, name)()
+    feasible = claims.feasible_slots(problem, [1])
+    assert claims.maximal_sets(problem, [1]) - feasible
+    assert bool(claims.maximal_sets(problem, [1], half_duplex=True) - feasible) == mended_too
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_feasible_slots_are_the_subsets_that_a_run_accepts(seed):
     problem = clnc.generate(seed=seed, devices=4, files=3, fading=False, min_rate_bps=0)
     snr, accepted = clnc.channel.mean_snr(problem), set()
-    nodes = set().union(*slots.maximal_sets(problem, [3e5]))
+    nodes = set().union(*claims.maximal_sets(problem, [3e5]))
     for chosen in (each for size in (1, 2, 3) for each in combinations(nodes, size)):
         if len({v.receiver for v in chosen} - {v.sender for v in chosen}) == len(chosen):
             groups = {
@@ -46,24 +49,24 @@ def test_the_feasible_slots_are_the_subsets_that_a_run_accepts(seed):
                     slot_from(3e5, [(k, powers[k], i, f) for k, _, i, f in chosen])
                 )
                 accepted.add(frozenset(chosen))
-    assert slots.feasible_slots(problem, [3e5]) == accepted
+    assert claims.feasible_slots(problem, [3e5]) == accepted
 
 
 def test_local_optimality_can_fail():
     snr, groups = np.array([[0, 0, 100, 30], [0, 0, 0, 100], [0] * 4, [0] * 4]), {0: (2,), 1: (3,)}
-    assert not trials.locally_best(snr, groups, np.array([1, 0.5]))  # sender 1 harms nobody
-    assert trials.locally_best(snr * np.eye(4, k=2), groups, np.ones(2))
+    assert not claims.locally_best(snr, groups, np.array([1, 0.5]))  # sender 1 harms nobody
+    assert claims.locally_best(snr * np.eye(4, k=2), groups, np.ones(2))
 
 
 def test_algorithm_1_can_cycle():
-    problem, groups = counterexamples.restless_powers()
+    problem, groups = restless_powers()
     *_, a, b, c = clnc.power.iterates(clnc.channel.mean_snr(problem), groups, 1000)
     assert c == pytest.approx(a) and abs(np.log(b / a)).max() > 0.9
-    assert not any(trials.ending(clnc.channel.mean_snr(problem), groups).values())
+    assert not any(claims.ending(clnc.channel.mean_snr(problem), groups).values())
 
 
 def test_senders_that_harm_nobody_converge_to_an_optimum():
-    ending = trials.ending(100 * np.eye(4, k=2), {0: (2,), 1: (3,)})
+    ending = claims.ending(100 * np.eye(4, k=2), {0: (2,), 1: (3,)})
     assert ending == {"erratic": False, "converged": True, "beaten": False}
 
 
@@ -77,14 +80,14 @@ def test_proposition_4_fails_from_the_sender_with_most_receivers():
 
 
 def test_remark_1_fails_with_four_devices():
-    problem = counterexamples.slower_than_ra_idnc()
+    problem = claims.slower_than_ra_idnc()
     single_s = clnc.solve(problem, "ra-idnc").completion_time
     assert single_s == pytest.approx(2 / np.log2(1001) + 1 / np.log2(11))
     assert clnc.solve(problem, "clnc").completion_time > 1.3 * single_s
 
 
 def test_a_threshold_can_cost_time():
-    times_s = [clnc.solve(counterexamples.costly_threshold(x)).completion_time for x in (0, 3.5)]
+    times_s = [clnc.solve(claims.costly_threshold(x)).completion_time for x in (0, 3.5)]
     assert times_s == pytest.approx([1 / 3, 2 / 4])
 
 
@@ -113,7 +116,7 @@ def test_idnc_with_several_senders_lets_distant_pairs_share_a_slot():
 
 def test_vertices_are_counted_as_the_graph_has_them():
     view, _ = next(clnc.steps(clnc.generate(seed=0, devices=10)))
-    assert trials.vertex_counts(0)["by_devices"][1][0] == len(clnc.graph.build(view))
+    assert claims.vertex_counts(0, ASSUMED)["by_devices"][1][0] == len(clnc.graph.build(view))
 
 
 def test_one_run_gives_no_interval_for_a_ratio_of_means():

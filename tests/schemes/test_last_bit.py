@@ -10,10 +10,12 @@ import clnc
 from cases import awkward, nudged, with_requests
 from clnc.arithmetic import ties
 from clnc.schemes import PAPER_SCHEMES
-from study import slots, trials
+from study import lessons
 from study.cells import ASSUMED, FITTED
 from study.difference import TOLERANCE
 from study.examples import toy
+
+claims = lessons.definitions("14_claims.ipynb")
 
 
 def problems(seed, devices, files, fading):
@@ -112,13 +114,13 @@ def test_algorithm_1_can_magnify_the_last_bit_of_a_time_but_not_past_the_verdict
 @pytest.mark.parametrize(
     "trial",
     [
-        trials.identities,
-        trials.sum_rates,
-        slots.independent_sets,
-        trials.power_calls,
-        trials.power_gains,
-        trials.pair_counts,
-        trials.estimate_over_optimum,
+        claims.identities,
+        claims.sum_rates,
+        claims.independent_sets,
+        claims.power_calls,
+        claims.power_gains,
+        claims.pair_counts,
+        claims.estimate_over_optimum,
     ],
 )
 @pytest.mark.parametrize("values", [ASSUMED, FITTED], ids=["assumed", "fitted"])
@@ -132,7 +134,7 @@ def test_the_claims_trials_do_not_either(trial, values, monkeypatch):
 def test_nothing_is_recorded_of_where_an_erratic_path_ends(monkeypatch):
     def calls():
         small = replace(ASSUMED, setting=clnc.Setting(radius_m=100))
-        return xr.Dataset(trials.power_calls(1_000_001, small)).drop_vars("share_of_best")
+        return xr.Dataset(claims.power_calls(1_000_001, small)).drop_vars("share_of_best")
 
     before, generate = calls(), clnc.generate
     assert before.erratic.any() and not (before.erratic & (before.converged | before.beaten)).any()
