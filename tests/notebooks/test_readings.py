@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 import clnc
-from study import readings
+from study import variants
 from study.cells import ASSUMED
 from study.record import FIGURES
 
@@ -18,7 +18,7 @@ KEYWORDS = ["first_sender", "compare", "search", "wants", "weigh_receivers"]
 
 def test_our_reading_is_the_packages_default():
     parameters = inspect.signature(clnc.make_scheme).parameters
-    assert tuple(parameters[keyword].default for keyword in KEYWORDS) == readings.OURS
+    assert [parameters[k].default for k in KEYWORDS] == [variants.DEFAULT[k] for k in KEYWORDS]
 
 
 def test_the_table_has_each_combination_once_in_each_cell():
