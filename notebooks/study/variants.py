@@ -1,6 +1,5 @@
 """The paper's five schemes under any reading of its prose."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -10,11 +9,8 @@ import numpy as np
 
 import clnc
 from clnc import channel
-from clnc.arithmetic import ties
-from clnc.delivery import Delivery
-from clnc.link import Link
 from clnc.problem import MAX_DEVICES
-from clnc.schemes import BuiltIn, broadcast, built_in, find_scheme
+from clnc.schemes import BuiltIn, broadcast, built_in
 from clnc.view import Scheme
 from clnc_lab.kernels import compiled
 
@@ -32,7 +28,6 @@ CHOICES = OF_ALGORITHM_3 | {
     "idnc_senders": ["one", "several"],
 }
 DEFAULT = {question: answers[0] for question, answers in CHOICES.items()}
-MAX_WAITS = 100_000
 _BEARING_ON = {
     "clnc": list(OF_ALGORITHM_3),
     "ra-idnc": ["baseline_sender", "search", "wants"],
@@ -81,18 +76,3 @@ def idnc_with_several_senders(view: clnc.View) -> clnc.Slot:
     groups = {packet.sender: packet.receivers for packet in packets}
     sinr = clnc.power.worst_sinr(view.snr, groups, np.ones(len(groups))).min()
     return clnc.Slot(channel.capacity_bps(sinr, view.problem.bandwidth_hz), tuple(packets))
-
-
-def time_with_waiting_s(problem: clnc.Problem, scheme: str) -> float:
-    """The completion time if a slot that cannot meet R_th stays silent for B / R_th (assumed).
-
-    Infinite past MAX_WAITS. A schedule has no silent slots, so `clnc.Run` would refuse them.
-    """
-    run, plan, waits = Delivery(Link(problem)), find_scheme(scheme), 0
-    while not run.done and waits <= MAX_WAITS:
-        slot = plan(run.view)
-        if not ties.at_least(slot.rate_bps, problem.min_rate_bps):
-            slot, waits = clnc.Slot(problem.min_rate_bps, ()), waits + 1
-        run.play(slot)
-    time_s = math.fsum(problem.file_bits / slot.rate_bps for slot in run.slots)
-    return time_s if run.done else math.inf

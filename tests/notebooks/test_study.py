@@ -14,9 +14,10 @@ from study import lessons, record
 from study.cells import ASSUMED
 from study.examples import restless_powers, toy
 from study.record import Study, staleness
-from study.variants import idnc_with_several_senders, time_with_waiting_s
+from study.variants import idnc_with_several_senders
 
 claims = lessons.definitions("14_claims.ipynb")
+time_with_waiting_s = lessons.definitions("15_sensitivity.ipynb").time_with_waiting_s
 
 
 def test_corollary_1_is_no_lower_bound():
