@@ -11,7 +11,7 @@ from clnc.arithmetic import ties
 from clnc_lab.sweeps.plan import problem_seed
 from study.cells import SEED, Values
 from study.judging import FEW_RUNS
-from study.published import Point
+from study.results import Point
 from study.variants import CHOICES
 from tools import batch
 

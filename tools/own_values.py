@@ -10,10 +10,10 @@ import pandas as pd
 
 import clnc
 from clnc_lab.files import replacing
-from study import cells, judging, published, results
+from study import cells, judging, results
 from study.record import Study
 from study.verdicts import Docket
-from tools import matching, run, warm_up
+from tools import matching, published, run, warm_up
 
 NOTEBOOKS = [number for number in run.PAPER if number != "01"]
 TABLES = ["claims.csv", "readings.csv", "requests_demand.csv"]
@@ -35,12 +35,12 @@ def checked_folder(out: Path, inputs: list[Path], root: Path) -> Path:
     return folder
 
 
-def draw(stage: Path, inputs: dict[str, Path], root: Path) -> list[str]:
-    """Run the four notebooks on the reader's files. Returns what of their text is refuted."""
+def draw(stage: Path, inputs: list[Path], points: list[results.Point], root: Path) -> list[str]:
+    """Run the four notebooks on the values in `inputs[0]`. Returns what of their text is refuted."""
     notebooks = [next(root.glob(f"notebooks/{number}_*.ipynb")) for number in NOTEBOOKS]
-    run.prepare(stage, run.inputs_digest(root, notebooks, list(inputs.values())))
+    run.prepare(stage, run.inputs_digest(root, notebooks, inputs))
     cores = math.ceil(loky.cpu_count() / run.AT_ONCE)
-    given = {name: str(path.absolute()) for name, path in inputs.items()}
+    given = {"values_file": str(inputs[0].absolute()), "points": list(map(list, points))}
     runner = run.Runner(stage, False, len(notebooks), cores, given)
     runner.execute_all(notebooks)
     return runner.refuted(notebooks)
@@ -65,10 +65,10 @@ def unsettled(folder: Path) -> list[str]:
     return [*lines, advice] if lines else []
 
 
-def match(study: Study, values: cells.Values) -> list[str]:
+def match(study: Study, values: cells.Values, points: list[results.Point]) -> list[str]:
     """Rank the readings by the published points, and say what those can tell."""
-    runs = matching.simulate(values, study.points)
-    times_s = [point.time_s for point in study.points]
+    runs = matching.simulate(values, points)
+    times_s = [point.time_s for point in points]
     study.table(table := matching.ranked(runs, times_s), "readings")
     return matching.summary(table, matching.told_apart(runs, times_s), runs.times_s.shape[1])
 
@@ -89,21 +89,20 @@ def main(arguments: list[str] | None = None, root: Path = run.ROOT) -> None:
     parser.add_argument("--published", type=Path, metavar="POINTS.csv")
     parser.add_argument("--out", type=Path, metavar="FOLDER")
     options = parser.parse_args(arguments)
-    values, inputs = cells.read(options.values), {"values_file": options.values}
-    if options.published:
-        published.read(options.published, values)
-        inputs["points_file"] = options.published
+    values = cells.read(options.values)
+    points = published.read(options.published, values) if options.published else []
+    inputs = [path for path in (options.values, options.published) if path]
     out = options.out or root / "build" / "values" / options.values.stem
-    folder = checked_folder(out, list(inputs.values()), root)
+    folder = checked_folder(out, inputs, root)
     with run.locked(stage := folder / ".unfinished"):
         warm_up.main(warm_up.OF_THE_PAPER)
-        refuted = draw(stage, inputs, root)
-        study = Study(str(stage / "figures"), False, *map(str, inputs.values()))
+        refuted = draw(stage, inputs, points, root)
+        study = Study(str(stage / "figures"), values_file=str(options.values))
         judge(study)
         remarks = unsettled(stage / "figures") if values.statistic == "mean" else []
         print(*remarks, *refuted, sep="\n", flush=True)
-        if study.points:
-            print(*match(study, values), sep="\n")
+        if points:
+            print(*match(study, values, points), sep="\n")
         elif (folder / "readings.csv").exists():
             print("The readings.csv in that folder is from an earlier run.")
         deliver(stage, folder)

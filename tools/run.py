@@ -14,9 +14,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import loky
 import nbformat
+import yaml
 
 from clnc.errors import InputError
 from clnc_lab.fingerprint import source_digest
@@ -53,11 +55,11 @@ class Runner:
         quick: bool,
         total: int,
         cores: int,
-        files: Mapping[str, str] | None = None,
+        given: Mapping[str, Any] | None = None,
     ) -> None:
         self.stage, self.quick, self.total = stage, quick, total
         self.cores = cores  # for each notebook
-        self.files = files or {}  # further parameters, which name a reader's files
+        self.given = given or {}  # further parameters, which come from a reader
         self.children: list[subprocess.Popen[str]] = []
         self.stopped = False
         self.done = 0
@@ -75,10 +77,9 @@ class Runner:
         # Jupyter starts a kernel beside its notebook, and some editors in the root: try both.
         folder = path.parents[1] if self.quick else path.parent
         command += ["-k", "python3", "--cwd", str(folder), "--no-progress-bar"]
-        if takes_parameters(path, [*PARAMETERS, *self.files]):
-            command += ["-r", "output_dir", str(self.stage / "figures")]
-            command += ["-p", "quick", str(self.quick)]
-            command += [word for pair in self.files.items() for word in ("-r", *pair)]
+        if takes_parameters(path, [*PARAMETERS, *self.given]):
+            parameters = {"output_dir": str(self.stage / "figures"), "quick": self.quick}
+            command += ["--parameters_yaml", yaml.safe_dump(parameters | dict(self.given))]
         env = {k: value for k, value in os.environ.items() if k != STRICT} | {WORK: str(work)}
         env["LOKY_MAX_CPU_COUNT"] = str(self.cores)
         if self.quick:

@@ -21,7 +21,7 @@ from clnc_lab.sweeps import dataset
 from clnc_lab.sweeps.measures import COSTS, DESCRIPTIONS
 from clnc_lab.sweeps.plan import problem_seed
 from clnc_lab.sweeps.workers import pool_of
-from study import cells, published
+from study import cells
 from study.cells import ASSUMED, FITTED, SEED, Values
 from study.difference import difference, file_difference
 
@@ -42,23 +42,16 @@ class Study:
 
     Attributes:
         cells: our "assumed" and "fitted" values, or in their place "yours" from `values_file`.
-        points: those of `points_file`, which are laid over Figs. 2 to 5.
     """
 
     def __init__(
-        self,
-        output_dir: str | None = None,
-        quick: bool = False,
-        values_file: str | None = None,
-        points_file: str | None = None,
+        self, output_dir: str | None = None, quick: bool = False, values_file: str | None = None
     ) -> None:
         self.output = Path(output_dir) if output_dir else None
         self.quick = quick
         self.changed = quick or bool(values_file)
         ours = {"assumed": ASSUMED, "fitted": FITTED}
         self.cells = {"yours": cells.read(values_file)} if values_file else ours
-        first, *_ = self.cells.values()
-        self.points = published.read(points_file, first) if points_file else []
         self._checkpoints: Iterator[Path] | None = None
         self._workers: int | None = 1
         plt.rc("figure", dpi=90)

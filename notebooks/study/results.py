@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -15,10 +15,11 @@ from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 
+from clnc.errors import one_of
 from clnc_lab.intervals import Ratio
 from clnc_lab.plots.style import SCHEME_STYLES
-from study import published, variants
-from study.cells import ASSUMED, FITTED, HIGH, RATE_AWARE, RATE_UNAWARE, Values
+from study import variants
+from study.cells import ASSUMED, CURVES, FITTED, HIGH, RATE_AWARE, RATE_UNAWARE, Values
 from study.comparisons import mean_settles
 from study.record import Study, file_name
 
@@ -59,12 +60,22 @@ _LOG_SPAN = 30  # schemes that differ more than this at one point get a logarith
 _MOST_TICKS = 8
 _MARGIN_IN = 0.7  # beside a panel, for its axis
 
+Curves = Mapping[str, pd.DataFrame]  # for each cell, a time and its interval by scheme and point
 
-def show(study: Study, data: xr.Dataset, curves: Mapping[str, pd.DataFrame], name: str) -> None:
-    """Draw and keep a figure, and beside it the numbers of each panel.
 
-    A cell's curves hold a time and the ends of its interval, for each scheme and point.
-    """
+class Point(NamedTuple):
+    """One that a reader has taken from the paper's printed figures."""
+
+    axis: str
+    scheme: str
+    x: float
+    time_s: float
+
+
+def show(
+    study: Study, data: xr.Dataset, curves: Curves, name: str, points: Sequence[Any] = ()
+) -> None:
+    """Draw and keep a figure, and beside it the numbers of each panel."""
     (axis,) = map(str, set(data.dims) - {"cell", "scheme", "run"})
     tables = {}
     for cell, values in study.cells.items():
@@ -72,7 +83,10 @@ def show(study: Study, data: xr.Dataset, curves: Mapping[str, pd.DataFrame], nam
         text = tables[cell].set_index(["scheme", "x"]).map("{:.6g}".format)
         study.table(text.reset_index(), file_name(name, cell))
     panels = [(study.cells[cell], tables[cell]) for cell in reversed(tables)]
-    study.show(figure(panels, axis, data.sizes["run"], study.points), name)
+    theirs = [
+        Point(one_of("axis", k, NAMES), one_of("scheme", s, CURVES), *at) for k, s, *at in points
+    ]
+    study.show(figure(panels, axis, data.sizes["run"], theirs), name)
 
 
 def rows(values: Values, times_s: xr.DataArray, curves: pd.DataFrame) -> pd.DataFrame:
@@ -90,7 +104,7 @@ def figure(
     panels: Sequence[tuple[Values, pd.DataFrame]],
     axis: str,
     runs: int,
-    points: Sequence[published.Point] = (),
+    points: Sequence[Point] = (),
 ) -> Figure:
     """A panel for each cell's `rows`, to fit across a journal's page."""
     width_in = PAGE_WIDTH_IN if len(panels) > 1 else 5.5
@@ -110,7 +124,7 @@ def figure(
 
 
 def _panel(
-    ax: Axes, values: Values, table: pd.DataFrame, axis: str, points: Sequence[published.Point]
+    ax: Axes, values: Values, table: pd.DataFrame, axis: str, points: Sequence[Point]
 ) -> None:
     unit = 1e6 if axis == "file_bits" else 1
     for scheme in RATE_AWARE + RATE_UNAWARE:
@@ -203,7 +217,7 @@ def _wrapped(lines: list[str], width_in: float) -> str:
     return "\n".join(rows)
 
 
-def table(curves: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+def table(curves: Curves) -> pd.DataFrame:
     """The times that a figure draws, in seconds."""
     parts = {
         f"{cell}, {each.columns[0]} (s)": _three_digits(

@@ -6,8 +6,9 @@ from dataclasses import replace
 import pytest
 
 import clnc
-from study import cells, published, variants
+from study import cells, variants
 from study.cells import ASSUMED
+from tools import published
 
 MINE = """label = "Café $1_2"
 runs = 30

@@ -13,8 +13,8 @@ from matplotlib.text import Text
 from study import counterexamples, lessons, results
 from study.cells import ASSUMED, FIGURE_OF, FITTED, RATE_AWARE, RATE_UNAWARE
 from study.examples import restless_powers
-from study.published import Point
 from study.record import FIGURES, Study
+from study.results import Point
 
 
 def stored(name):

@@ -69,6 +69,7 @@ def test_a_readers_values_are_drawn_judged_and_matched_in_their_own_folder(root,
     readings = pd.read_csv(out / "readings.csv")
     assert list(readings) == [*ASSUMED.reading, "distance"] and len(readings) == 2**8
     assert readings.distance.is_monotonic_increasing and "cannot tell apart" in ended.stdout
+    assert '[[\\"devices\\", \\"rlnc\\", 4, 0.2]]' in next(out.glob("executed/07*")).read_text()
     assert "100%" in ended.stderr and len(list(out.glob("fig?_*.p[dn][fg]"))) == 8
 
 

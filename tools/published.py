@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Iterator
 from itertools import chain
-from typing import NamedTuple
 
 from clnc.errors import InputError, one_of, whole
 from clnc.setting import checked_value
@@ -13,18 +12,12 @@ from clnc_lab.importing import delimited
 from clnc_lab.importing.cells import as_number, tidy
 from clnc_lab.importing.sheet import Row, is_comment
 from study.cells import CURVES, FIGURE_OF, Values
+from study.results import Point
 
 COLUMNS = ["figure", "scheme", "x", "time_s"]
 MAX_POINTS = 300
 _AXIS_OF = {figure: axis for axis, figure in FIGURE_OF.items()}
 _OTHER_UNIT = 500  # a file size that is this much under our smallest was not given in bits
-
-
-class Point(NamedTuple):
-    axis: str
-    scheme: str
-    x: float
-    time_s: float
 
 
 def read(path: PathLike, values: Values) -> list[Point]:

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import clnc
-from study import published, variants
+from study import variants
 from study.cells import ASSUMED, CURVES, HIGH, RATE_AWARE
-from study.published import Point
-from tools import batch, matching
+from study.results import Point
+from tools import batch, matching, published
 
 CLEAN = "figure,scheme,x,time_s\n2,clnc,10,3.5\n4,clnc-high,2e6,7\n5,rlnc,0.25,1200\n"
 POINTS = [
