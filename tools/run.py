@@ -1,7 +1,6 @@
 """Run the notebooks through papermill into build/, and publish only when all have passed."""
 
 import argparse
-import fcntl
 import hashlib
 import math
 import os
@@ -16,6 +15,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import locket
 import loky
 import nbformat
 import yaml
@@ -158,12 +158,11 @@ def prepare(stage: Path, digest: str) -> None:
 def locked(stage: Path) -> Iterator[None]:
     """Keep a second run out of a folder."""
     stage.mkdir(parents=True, exist_ok=True)
-    with open(stage / "lock", "w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise RuntimeError("Another ./reproduce.sh is at work in this folder") from None
-        yield
+    try:
+        with locket.lock_file(stage / "lock", timeout=0):
+            yield
+    except locket.LockError:
+        raise RuntimeError("Another ./reproduce.sh is at work in this folder") from None
 
 
 def main(arguments: list[str] | None = None, root: Path = ROOT) -> None:

@@ -29,7 +29,7 @@ FIGURES = Path(__file__).parents[2] / "figures"
 QUICK_RUNS = 4
 SAMPLE_RUNS = 2
 STRICT = "STUDY_STRICT"  # set this variable, and stale data is an error
-WORK = "STUDY_WORK"  # a folder in which finished work survives a kill
+WORK = "STUDY_WORK"  # a folder in which a sweep's finished runs survive a kill
 REFUTED = "The data do not support the text: "
 
 Experiment = Callable[[Values, int], xr.Dataset]
@@ -125,12 +125,10 @@ class Study:
         runs = QUICK_RUNS if self.quick else runs or ASSUMED.runs
         stored_path = FIGURES / "data" / f"{name}.nc"
         if self.output:
-            path = self.output / "data" / f"{name}.nc"
-            if not (path.exists() and WORK in os.environ):
-                fresh = self._compute(name, compute, runs)
-                fresh.attrs.pop("identity", None)  # it changes with every edit to the code
-                path.parent.mkdir(parents=True, exist_ok=True)
-                dataset.write(fresh, path)
+            path, fresh = self.output / "data" / f"{name}.nc", self._compute(name, compute, runs)
+            fresh.attrs.pop("identity", None)  # it changes with every edit to the code
+            path.parent.mkdir(parents=True, exist_ok=True)
+            dataset.write(fresh, path)
             # Where both agree, the stored bits go into the figures, so that those agree too.
             return _load(path if file_difference(stored_path, path) else stored_path)
         if self.quick:
