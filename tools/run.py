@@ -39,10 +39,9 @@ _INPUTS = (
     "requirements.lock",
 )
 # papermill, in a process that ends with this one even if this one is killed outright.
-# It skips an optional package that takes nbformat a second to load.
 _PAPERMILL = (
     "import sys; from clnc_lab.sweeps.workers import follow; follow(int(sys.argv.pop(1))); "
-    "sys.modules['rfc3987_syntax'] = None; from papermill.cli import papermill; papermill()"
+    "from papermill.cli import papermill; papermill()"
 )
 
 
