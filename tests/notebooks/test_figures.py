@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 from matplotlib.text import Text
 
-from study import counterexamples, lessons, results
+from study import lessons, pictures, results
 from study.cells import ASSUMED, FIGURE_OF, FITTED, RATE_AWARE, RATE_UNAWARE
 from study.examples import restless_powers
 from study.record import FIGURES, Study
@@ -89,6 +89,6 @@ def test_a_readers_figure_has_one_panel_with_their_label_and_points(label):
 def test_no_label_of_a_counterexample_covers_another():
     claims = lessons.definitions("14_claims.ipynb")
     cases = {"powers": restless_powers()[0], "links": claims.crosstalk()}
-    counterexamples.draw(cases | {"slower": claims.slower_than_ra_idnc()})
+    pictures.links(cases | {"slower": claims.slower_than_ra_idnc()})
     plt.gcf().draw_without_rendering()
     assert [overlapping(ax.texts) for ax in plt.gcf().axes] == [[]] * 3
