@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.image import imread
 from PIL import Image, ImageSequence
 
-from study.difference import file_difference
+from study.store.difference import file_difference
 
 _SHADES = 2.5 / 255  # by which smoothing may shift a pixel's colour
 

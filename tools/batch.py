@@ -10,8 +10,8 @@ from tqdm import tqdm
 
 import clnc
 from clnc_lab.sweeps.workers import pool_of
-from study import variants
-from study.cells import HIGH, Values
+from study.inputs import variants
+from study.inputs.cells import HIGH, Values
 
 
 class Job(NamedTuple):

@@ -14,10 +14,11 @@ import pandas as pd
 import xarray as xr
 
 from clnc_lab.files import replacing
-from study import statements, variants
-from study.cells import ASSUMED, CURVES, Values
-from study.comparisons import Curves
-from study.record import FIGURES
+from study.checks import statements
+from study.checks.comparisons import Curves
+from study.inputs import variants
+from study.inputs.cells import ASSUMED, CURVES, Values
+from study.store.record import FIGURES
 from tools import batch
 
 # The other three readings move CLNC's time least (notebook 15), and keep our answers.

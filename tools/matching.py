@@ -9,10 +9,10 @@ import pandas as pd
 
 from clnc.arithmetic import ties
 from clnc_lab.sweeps.plan import problem_seed
-from study.cells import SEED, Values
-from study.judging import FEW_RUNS
-from study.results import Point
-from study.variants import CHOICES
+from study.checks.judging import FEW_RUNS
+from study.drawings.results import Point
+from study.inputs.cells import SEED, Values
+from study.inputs.variants import CHOICES
 from tools import batch
 
 FIRST_RUNS, MOST_RUNS = 12, 40  # for every reading, and for the nearest quarter of them

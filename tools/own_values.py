@@ -10,9 +10,11 @@ import pandas as pd
 
 import clnc
 from clnc_lab.files import replacing
-from study import cells, judging, results
-from study.record import Study
-from study.verdicts import Docket
+from study.checks import judging
+from study.checks.verdicts import Docket
+from study.drawings import results
+from study.inputs import cells
+from study.store.record import Study
 from tools import matching, published, run, warm_up
 
 NOTEBOOKS = [number for number in run.PAPER if number != "01"]

@@ -8,7 +8,7 @@ from typing import Any
 import nbformat
 
 from clnc_lab.files import replacing
-from study.difference import TOLERANCE, file_difference
+from study.store.difference import TOLERANCE, file_difference
 from tools import agreement
 
 

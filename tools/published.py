@@ -11,8 +11,8 @@ from clnc_lab.files import PathLike, blaming, read_bytes
 from clnc_lab.importing import delimited
 from clnc_lab.importing.cells import as_number, tidy
 from clnc_lab.importing.sheet import Row, is_comment
-from study.cells import CURVES, FIGURE_OF, Values
-from study.results import Point
+from study.drawings.results import Point
+from study.inputs.cells import CURVES, FIGURE_OF, Values
 
 COLUMNS = ["figure", "scheme", "x", "time_s"]
 MAX_POINTS = 300

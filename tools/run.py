@@ -22,7 +22,7 @@ import yaml
 
 from clnc.errors import InputError
 from clnc_lab.fingerprint import source_digest
-from study.record import REFUTED, STRICT, WORK
+from study.store.record import REFUTED, STRICT, WORK
 from tools.publish import publish
 
 ROOT = Path(__file__).parents[1]

@@ -23,7 +23,7 @@ from clnc_lab.better.plus import Recipe, fading_slot, static_slot
 from clnc_lab.intervals import typical_ratio
 from clnc_lab.sweeps.plan import problem_seed
 from clnc_lab.sweeps.workers import pool_of
-from study.cells import SEED
+from study.inputs.cells import SEED
 
 POPULATION = 12
 FIRST_STEP = 0.25  # the standard deviation of each constant's logarithm in the first generation

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 import clnc
-from study import cells, variants
-from study.cells import ASSUMED
+from study.inputs import cells, variants
+from study.inputs.cells import ASSUMED
 from tools import published
 
 MINE = """label = "Café $1_2"

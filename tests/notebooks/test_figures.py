@@ -10,11 +10,12 @@ import pytest
 import xarray as xr
 from matplotlib.text import Text
 
-from study import lessons, pictures, results
-from study.cells import ASSUMED, FIGURE_OF, FITTED, RATE_AWARE, RATE_UNAWARE
+from study import lessons
+from study.drawings import pictures, results
+from study.drawings.results import Point
 from study.examples import restless_powers
-from study.record import FIGURES, Study
-from study.results import Point
+from study.inputs.cells import ASSUMED, FIGURE_OF, FITTED, RATE_AWARE, RATE_UNAWARE
+from study.store.record import FIGURES, Study
 
 
 def stored(name):

@@ -8,8 +8,8 @@ import pytest
 import clnc
 from cases import awkward, nudged
 from clnc.schemes import PAPER_SCHEMES
-from study import variants
 from study.examples import toy
+from study.inputs import variants
 
 OTHERS = [{question: answers[1]} for question, answers in variants.CHOICES.items()]
 each_other_answer = pytest.mark.parametrize("reading", OTHERS, ids=list(variants.CHOICES))

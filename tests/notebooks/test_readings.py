@@ -7,9 +7,9 @@ import pytest
 import xarray as xr
 
 import clnc
-from study import variants
-from study.cells import ASSUMED
-from study.record import FIGURES
+from study.inputs import variants
+from study.inputs.cells import ASSUMED
+from study.store.record import FIGURES
 
 DATA = xr.load_dataset(FIGURES / "data/readings.nc")
 TABLE = pd.read_csv(FIGURES / "readings.csv")

@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from study import judging, statements
-from study.cells import ASSUMED, CURVES, FITTED
-from study.comparisons import Comparison, Point, mean_settles
-from study.record import FIGURES
-from study.verdicts import FAILS, HOLDS, INCONCLUSIVE, MET, MISSED, PARTLY
+from study.checks import judging, statements
+from study.checks.comparisons import Comparison, Point, mean_settles
+from study.checks.verdicts import FAILS, HOLDS, INCONCLUSIVE, MET, MISSED, PARTLY
+from study.inputs.cells import ASSUMED, CURVES, FITTED
+from study.store.record import FIGURES
 from tools import fit
 
 STATIC = replace(ASSUMED, setting=ASSUMED.setting.replace(fading=False))

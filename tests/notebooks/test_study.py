@@ -10,11 +10,12 @@ import clnc
 from clnc.schedule import slot_from
 from clnc.schemes import paper
 from clnc_lab.intervals import ratio_of_means, typical_ratio
-from study import lessons, record
-from study.cells import ASSUMED
+from study import lessons
 from study.examples import restless_powers, toy
-from study.record import Study, staleness
-from study.variants import idnc_with_several_senders
+from study.inputs.cells import ASSUMED
+from study.inputs.variants import idnc_with_several_senders
+from study.store import record
+from study.store.record import Study, staleness
 
 claims = lessons.definitions("14_claims.ipynb")
 time_with_waiting_s = lessons.definitions("15_sensitivity.ipynb").time_with_waiting_s

@@ -5,8 +5,8 @@ import pytest
 import xarray as xr
 
 from clnc_lab.intervals import Ratio
-from study import paired, verdicts
-from study.verdicts import BY_CONSTRUCTION, FAILS, HOLDS, INCONCLUSIVE, PARTLY
+from study.checks import paired, verdicts
+from study.checks.verdicts import BY_CONSTRUCTION, FAILS, HOLDS, INCONCLUSIVE, PARTLY
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,9 @@ from cases import awkward, nudged, with_requests
 from clnc.arithmetic import ties
 from clnc.schemes import PAPER_SCHEMES
 from study import lessons
-from study.cells import ASSUMED, FITTED
-from study.difference import TOLERANCE
 from study.examples import toy
+from study.inputs.cells import ASSUMED, FITTED
+from study.store.difference import TOLERANCE
 
 claims = lessons.definitions("14_claims.ipynb")
 

@@ -10,9 +10,9 @@ import pytest
 import xarray as xr
 
 import clnc
-from study import record
-from study.cells import ASSUMED, CURVES
-from study.record import REFUTED, Study
+from study.inputs.cells import ASSUMED, CURVES
+from study.store import record
+from study.store.record import REFUTED, Study
 from tools import own_values, run
 
 MINE = """label = "Mine, for $5_"

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import clnc
-from study import variants
-from study.cells import ASSUMED, CURVES, HIGH, RATE_AWARE
-from study.results import Point
+from study.drawings.results import Point
+from study.inputs import variants
+from study.inputs.cells import ASSUMED, CURVES, HIGH, RATE_AWARE
 from tools import batch, matching, published
 
 CLEAN = "figure,scheme,x,time_s\n2,clnc,10,3.5\n4,clnc-high,2e6,7\n5,rlnc,0.25,1200\n"

@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 from nbformat.v4 import new_code_cell, new_notebook
 
-from study.difference import difference
+from study.store.difference import difference
 from tools import run
 
 
@@ -54,7 +54,7 @@ def test_a_rerun_changes_nothing_and_a_failed_run_publishes_nothing(tmp_path):
 def test_a_refuted_conclusion_reaches_the_console(root, tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("PYTHONPATH", str(root / "notebooks"))
     checks = "Study().expect(1 < 2, 'one is small')\nStudy().expect([True, 2 < 1], 'so is two')"
-    write_notebook(tmp_path, "03_text.ipynb", f"from study.record import Study\n{checks}")
+    write_notebook(tmp_path, "03_text.ipynb", f"from study.store.record import Study\n{checks}")
     run.main([], tmp_path)
     printed = capsys.readouterr().out
     assert "Notebook 3. The data do not support the text: so is two" in printed
@@ -63,7 +63,7 @@ def test_a_refuted_conclusion_reaches_the_console(root, tmp_path, monkeypatch, c
 
 DRAW = """
 import os, matplotlib.pyplot as plt, xarray as xr
-from study.record import Study
+from study.store.record import Study
 study = Study(output_dir, quick)
 times = ("run", [1 / 3, 2 * float(os.environ["FACTOR"])])
 data = study.data("times", lambda runs: xr.Dataset({"time": times}))
@@ -98,7 +98,7 @@ def test_no_odd_value_passes_for_the_stored_one(values, gap):
 
 SWEEP = """
 import os, time, clnc
-from study.record import Study
+from study.store.record import Study
 def slow(view):
     if view.index == 0:
         print(file=open("../started", "a"))

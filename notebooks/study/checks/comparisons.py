@@ -14,8 +14,8 @@ from clnc.arithmetic import ties
 from clnc.setting import SHANNON
 from clnc_lab.intervals import Ratio, bootstrapped
 from clnc_lab.sweeps.report import HEAVY_TAIL
-from study import verdicts
-from study.cells import RATE_UNAWARE, Values
+from study.checks import verdicts
+from study.inputs.cells import RATE_UNAWARE, Values
 
 
 class Point(NamedTuple):

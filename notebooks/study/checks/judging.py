@@ -7,11 +7,11 @@ import pandas as pd
 import xarray as xr
 
 from clnc.arithmetic import ties
-from study import statements, verdicts
-from study.cells import FIGURE_OF, Values
-from study.comparisons import Comparison, Curves
-from study.statements import Statement
-from study.verdicts import Row
+from study.checks import statements, verdicts
+from study.checks.comparisons import Comparison, Curves
+from study.checks.statements import Statement
+from study.checks.verdicts import Row
+from study.inputs.cells import FIGURE_OF, Values
 
 FEW_RUNS = 20  # with fewer, a bootstrap's interval is clearly too narrow
 NOT_TRIED = "not tried"

@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from clnc_lab.plots.style import BLUE, RED
-from study import results, verdicts
-from study.cells import ASSUMED, RADII_M
-from study.variants import OF_ALGORITHM_3
+from study.checks import verdicts
+from study.drawings import results
+from study.inputs.cells import ASSUMED, RADII_M
+from study.inputs.variants import OF_ALGORITHM_3
 
 _OURS = tuple(options[0] for options in OF_ALGORITHM_3.values())
 _RATIO_TICKS = (0.5, 0.7, 1, 1.5, 2, 3)

@@ -12,9 +12,9 @@ from clnc.errors import InputError, as_list, number, one_of, whole
 from clnc.schemes import PAPER_SCHEMES, BuiltIn
 from clnc.setting import UNITS, checked_value
 from clnc_lab.files import PathLike, blaming, decode, read_bytes
-from study import variants
+from study.inputs import variants
 
-FOLDER = Path(__file__).parents[1] / "values"
+FOLDER = Path(__file__).parents[2] / "values"
 SEED = 1  # problem seeds 1,000,000 and up; whatever was tuned or fitted saw only seeds below that
 HIGH = "clnc-high"  # clnc at the higher threshold
 CURVES = [*PAPER_SCHEMES, HIGH]

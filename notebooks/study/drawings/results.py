@@ -18,10 +18,10 @@ from matplotlib.ticker import MaxNLocator
 from clnc.errors import one_of
 from clnc_lab.intervals import Ratio
 from clnc_lab.plots.style import SCHEME_STYLES
-from study import variants
-from study.cells import ASSUMED, CURVES, FITTED, HIGH, RATE_AWARE, RATE_UNAWARE, Values
-from study.comparisons import mean_settles
-from study.record import Study, file_name
+from study.checks.comparisons import mean_settles
+from study.inputs import variants
+from study.inputs.cells import ASSUMED, CURVES, FITTED, HIGH, RATE_AWARE, RATE_UNAWARE, Values
+from study.store.record import Study, file_name
 
 # For each parameter on an axis, the name of its figure's files.
 NAMES = {

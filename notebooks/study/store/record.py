@@ -21,11 +21,11 @@ from clnc_lab.sweeps import dataset
 from clnc_lab.sweeps.measures import COSTS, DESCRIPTIONS
 from clnc_lab.sweeps.plan import problem_seed
 from clnc_lab.sweeps.workers import pool_of
-from study import cells
-from study.cells import ASSUMED, FITTED, SEED, Values
-from study.difference import difference, file_difference
+from study.inputs import cells
+from study.inputs.cells import ASSUMED, FITTED, SEED, Values
+from study.store.difference import difference, file_difference
 
-FIGURES = Path(__file__).parents[2] / "figures"
+FIGURES = Path(__file__).parents[3] / "figures"
 QUICK_RUNS = 4
 SAMPLE_RUNS = 2
 STRICT = "STUDY_STRICT"  # set this variable, and stale data is an error

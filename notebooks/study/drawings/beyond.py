@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator
 import clnc
 from clnc_lab.intervals import Ratio, ratio_of_means
 from clnc_lab.plots.style import GREEN, RED
-from study import results
+from study.drawings import results
 
 
 def gaps(

@@ -10,8 +10,8 @@ import numpy as np
 
 from clnc.arithmetic import ties
 from clnc.schemes import PAPER_SCHEMES
-from study.cells import CURVES, FIGURE_OF, HIGH, RATE_UNAWARE
-from study.comparisons import Comparison, Curves
+from study.checks.comparisons import Comparison, Curves
+from study.inputs.cells import CURVES, FIGURE_OF, HIGH, RATE_UNAWARE
 
 RIVALS = PAPER_SCHEMES[1:]
 CODED = PAPER_SCHEMES[:4]

@@ -1,0 +1,1 @@
+"""From runs to verdicts on the paper's claims."""

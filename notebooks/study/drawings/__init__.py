@@ -1,0 +1,1 @@
+"""Pictures for the lessons, and the layout of the figures."""

@@ -1,0 +1,1 @@
+"""What a figure is drawn at: the values of a cell, and a reading of the schemes."""
