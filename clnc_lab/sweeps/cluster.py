@@ -15,6 +15,8 @@ from clnc_lab.sweeps.workers import Runner, runner_of
 
 _TIMEOUT_S = 10
 _LEAST_THREADS = 8  # jobs wait for this many, which is what makes an adaptive cluster grow
+# Our own client would log a traceback for each fault that we report in a line.
+_LOGGERS = ("distributed", "distributed.client", "tornado.application")
 
 
 @contextmanager
@@ -26,7 +28,9 @@ def on_dask(dask: Any, advice: str) -> Iterator[Runner]:
         raise InputError("Dask is not installed; install clnc with its dask extra") from None
     with ExitStack() as stack:
         if isinstance(dask, str):
-            stack.enter_context(_quiet_logs())
+            for logger in map(logging.getLogger, _LOGGERS):
+                stack.callback(logger.setLevel, logger.level)
+                logger.setLevel(logging.CRITICAL + 1)
             try:
                 dask = distributed.Client(dask, timeout=_TIMEOUT_S)
             except (OSError, ValueError) as error:
@@ -70,18 +74,3 @@ def on_dask(dask: Any, advice: str) -> Iterator[Runner]:
 def _quietly(close: Any) -> None:
     with suppress(Exception):  # the scheduler may be gone
         close()
-
-
-@contextmanager
-def _quiet_logs() -> Iterator[None]:
-    """Our own client would log a traceback for each fault that we report in a line."""
-    names = ("distributed", "distributed.client", "tornado.application")
-    loggers = [logging.getLogger(name) for name in names]
-    levels = [logger.level for logger in loggers]
-    for logger in loggers:
-        logger.setLevel(logging.CRITICAL + 1)
-    try:
-        yield
-    finally:
-        for logger, level in zip(loggers, levels, strict=True):
-            logger.setLevel(level)

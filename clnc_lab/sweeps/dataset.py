@@ -42,11 +42,7 @@ def to_dataset(plan: Plan, results: Results) -> xr.Dataset:
         for name, each in plan.vary.items()
     }
     seeds = [float(problem_seed(plan.seed, run)) for run in range(plan.runs)]
-    coords |= {
-        "scheme": list(plan.schemes),
-        "run": range(plan.runs),
-        "problem_seed": ("run", seeds),
-    }
+    coords.update(scheme=list(plan.schemes), run=range(plan.runs), problem_seed=("run", seeds))
     attrs = {
         "format": FORMAT,
         "parameters": json.dumps(plan.fixed),

@@ -164,9 +164,8 @@ def _as_number(value: Any) -> float:
 def where(plan: Plan, key: str, run: int) -> str:
     """A run's scheme, point and seed, in words."""
     name, point = plan.cells[key]
-    return ", ".join(
-        [f"scheme {name}", *_pairs(point), f"problem seed {problem_seed(plan.seed, run)}"]
-    )
+    seed = problem_seed(plan.seed, run)
+    return ", ".join([f"scheme {name}", *_pairs(point), f"problem seed {seed}"])
 
 
 def explained(plan: Plan, key: str, failure: Failure, advice: str) -> Exception:

@@ -63,7 +63,3 @@ def _portable(error: Exception) -> Exception:
         error = RuntimeError(lines[-1].strip())
     error.add_note(f"In the worker:\n{''.join(lines)}")
     return error
-
-
-def unpack(parcel: bytes) -> Outcome:
-    return pickle.loads(parcel)

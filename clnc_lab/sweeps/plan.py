@@ -159,6 +159,5 @@ def _is_whole_float(value: Any) -> bool:
 
 
 def _listed(values: Any) -> list[Any]:
-    return (
-        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    )
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    return list(values) if several else [values]

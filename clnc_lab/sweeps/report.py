@@ -2,7 +2,6 @@
 
 import math
 import os
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -43,7 +42,7 @@ def report(
         _statistics(values.values[place], baseline[place[1:]])
         for place in np.ndindex(values.shape[:-1])
     ]
-    table = pd.DataFrame(rows, _index(values, values.dims[:-1]))
+    table = pd.DataFrame(rows, values.count("run").to_series().index)
     table.attrs = {"measure": measure, "units": values.attrs.get("units", "1"), "against": against}
     return table
 
@@ -76,13 +75,6 @@ def write_csv(table: pd.DataFrame, path: PathLike) -> None:
     safe = table.reset_index(allow_duplicates=True).rename(columns=as_text).map(as_text)
     with replacing(path) as scratch:
         safe.to_csv(scratch, index=False, encoding="utf-8-sig", float_format="%.10g")
-
-
-def _index(values: xr.DataArray, dims: tuple[Any, ...]) -> pd.Index:
-    labels = [values[dim].values.tolist() for dim in dims]
-    if len(dims) == 1:
-        return pd.Index(labels[0], name=dims[0])
-    return pd.MultiIndex.from_tuples(list(product(*labels)), names=dims)
 
 
 def _statistics(values: np.ndarray, baseline: np.ndarray) -> dict[str, Any]:

@@ -3,8 +3,8 @@
 import time
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from tqdm import tqdm
 
@@ -34,9 +34,8 @@ class Work:
             fresh = self._compute(runs, "checking saved runs")
             for place in sorted(fresh):
                 if found := saved.difference(store[place], fresh[place]):
-                    changes.setdefault(
-                        plan.cells[place[0]][0], f"{jobs.where(plan, *place)}: {found}"
-                    )
+                    scheme, _ = plan.cells[place[0]]
+                    changes.setdefault(scheme, f"{jobs.where(plan, *place)}: {found}")
             results |= {k: row for k, row in store.items() if plan.measures.keys() <= row.keys()}
         if changes and not overwrite:
             names = list(changes)
@@ -61,12 +60,8 @@ class Work:
         unsaved: Results = {}
         failed: dict[str, jobs.Failure] = {}
         saved_at, total = 0.0, sum(map(len, runs.values()))
-        look: dict[str, Any] = {
-            "unit": "run",
-            "smoothing": 0.02,
-            "disable": not (self.bar and total),
-        }
-        with tqdm(desc=label, total=done + total, initial=done, **look) as meter:
+        bar = partial(tqdm, unit="run", smoothing=0.02, disable=not (self.bar and total))
+        with bar(desc=label, total=done + total, initial=done) as meter:
             try:
                 for new, failures in self.runner(jobs.make_jobs(self.plan, runs, failed)):
                     results |= new

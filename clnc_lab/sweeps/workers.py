@@ -2,6 +2,7 @@
 
 import math
 import os
+import pickle
 import re
 import signal
 import threading
@@ -10,6 +11,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -28,10 +30,6 @@ _RECOUNT_S = 1  # how often the workers are counted, which on a cluster takes a 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-def run_here(jobs: Iterable[Job]) -> Iterator[Outcome]:
-    return map(perform, jobs)
-
-
 def runner_of(pool: Any, count_workers: Callable[[], int]) -> Runner:
     """Run jobs on an executor whose workers may come and go."""
 
@@ -47,7 +45,7 @@ def runner_of(pool: Any, count_workers: Callable[[], int]) -> Runner:
             done, running = wait(running, _RECOUNT_S, FIRST_COMPLETED)
             # What has succeeded comes first, so that an error loses none of it.
             for future in sorted(done, key=lambda f: f.cancelled() or bool(f.exception())):
-                yield parcels.unpack(future.result())
+                yield pickle.loads(future.result())
 
     return run
 
@@ -55,7 +53,7 @@ def runner_of(pool: Any, count_workers: Callable[[], int]) -> Runner:
 @contextmanager
 def on_cores(workers: int) -> Iterator[Runner]:
     if workers == 1:
-        yield run_here
+        yield partial(map, perform)
         return
     with pool_of(workers) as pool:
         yield runner_of(pool, lambda: workers)
