@@ -2,7 +2,7 @@
 
 import gc
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -42,21 +42,26 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-class _Notice(event.Listener):
-    """Tell a person at a terminal, once, why the first use is slow."""
+class AtFirstCompile(event.Listener):
+    """Does something once, as soon as one of our kernels must be compiled."""
 
-    told = False
+    def __init__(self, action: Callable[[], None]) -> None:
+        self.action, self.done = action, False
 
     def on_start(self, started: Any) -> None:
-        ours = started.data["dispatcher"].py_func.__module__.startswith("clnc_lab.")
-        if ours and not self.told and sys.stderr and sys.stderr.isatty():
-            from tqdm import tqdm
-
-            self.told = True
-            tqdm.write("clnc: compiling; later runs start at once", file=sys.stderr)
+        if not self.done and started.data["dispatcher"].py_func.__module__.startswith("clnc_lab."):
+            self.done = True
+            self.action()
 
     def on_end(self, ended: Any) -> None:
         pass
 
 
-event.register("numba:compile", _Notice())
+def _say_why_it_is_slow() -> None:
+    if sys.stderr and sys.stderr.isatty():
+        from tqdm import tqdm
+
+        tqdm.write("clnc: compiling; later runs start at once", file=sys.stderr)
+
+
+event.register("numba:compile", AtFirstCompile(_say_why_it_is_slow))

@@ -18,7 +18,7 @@ def test_one_helper_starts_with_the_compiler_and_ends_with_the_command(tmp_path,
     pids.touch()
     with head_start.head_start():
         for _ in range(2):
-            numba.njit(lambda: 0)()
+            numba.njit(eval("lambda: 0", {"__name__": "clnc_lab.cli"}))()  # as one of our kernels
         while not pids.read_text().endswith("\n") and time.monotonic() < deadline:
             time.sleep(0.02)
     with pytest.raises(ProcessLookupError):
