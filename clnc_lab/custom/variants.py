@@ -79,17 +79,11 @@ def make_scheme(
         max_senders=whole("max_senders", max_senders, 1),
         xor=bool(xor),
         weigh_receivers=bool(weigh_receivers),
-        most_receivers_first=_is_other(
-            "first_sender", first_sender, "heaviest set", "most receivers"
-        ),
-        compare_capacities=_is_other("compare", compare, "common rate", "capacities"),
-        whole_graph=_is_other("search", search, "each rate", "whole graph"),
-        present_wants=_is_other("wants", wants, "at the start", "now"),
+        first_sender=one_of("first_sender", first_sender, ("heaviest set", "most receivers")),
+        compare=one_of("compare", compare, ("common rate", "capacities")),
+        search=one_of("search", search, ("each rate", "whole graph")),
+        wants=one_of("wants", wants, ("at the start", "now")),
     )
-
-
-def _is_other(keyword: str, value: str, ours: str, other: str) -> bool:
-    return one_of(keyword, value, (ours, other)) == other
 
 
 class _Draft(NamedTuple):
@@ -113,10 +107,10 @@ class Variant:
     max_senders: int
     xor: bool
     weigh_receivers: bool
-    most_receivers_first: bool
-    compare_capacities: bool
-    whole_graph: bool
-    present_wants: bool
+    first_sender: str
+    compare: str
+    search: str
+    wants: str
 
     @property
     def __name__(self) -> str:
@@ -129,7 +123,7 @@ class Variant:
         search = search._replace(halving=self.weights is None)
         order = self._prioritise(view, search.priority)
         files, rates_bps, audiences, first = self._offers(view, search, order, view.capacity_bps)
-        first = int(audiences.argmax()) if self.most_receivers_first else first
+        first = int(audiences.argmax()) if self.first_sender == "most receivers" else first
         layout, rate_bps = np.where(files[first] >= 0, first, -1), float(rates_bps[first])
         draft = _Draft({first: 1.0}, layout, files[first], rate_bps, rate_bps * (layout >= 0).sum())
         while len(draft.powers) < self.max_senders:
@@ -137,9 +131,7 @@ class Variant:
                 break
             draft = grown
         gains = list(enumerate(zip(draft.layout.tolist(), draft.files.tolist(), strict=True)))
-        rows = [
-            (k, q, i, file) for k, q in draft.powers.items() for i, (m, file) in gains if m == k
-        ]
+        rows = [(k, q, i, f) for k, q in draft.powers.items() for i, (m, f) in gains if m == k]
         return slot_from(draft.rate_bps, rows)
 
     def _prioritise(self, view: View, priority: np.ndarray) -> np.ndarray:
@@ -155,7 +147,7 @@ class Variant:
             priority[: len(wants)] = np.maximum(scaled, 2.0**-_HEADROOM)
             return np.argsort(-factors, kind="stable")[: np.count_nonzero(wants)]
         estimates_s = estimate_s(view)
-        if self.present_wants:
+        if self.wants == "now":
             at_start = np.maximum(view.problem.wanted().sum(axis=1), 1)
             estimates_s = (estimates_s - view.delay_s) * wants / at_start + view.delay_s
         order = ties.order(-estimates_s)
@@ -164,7 +156,7 @@ class Variant:
         return order
 
     def _offers(self, view: View, search: Search, order: np.ndarray, rates_bps: np.ndarray) -> Any:
-        readings = (view.min_rate_bps, self.xor, self.whole_graph)
+        readings = (view.min_rate_bps, self.xor, self.search == "whole graph")
         return offers(search, view.has, view.wanted, order, rates_bps, *readings)
 
     def _grown(
@@ -180,7 +172,7 @@ class Variant:
         layouts = np.where(files[new] >= 0, new[:, None], draft.layout)
         served = (layouts >= 0).sum(axis=1)
 
-        to_win_bps = (not self.compare_capacities) * draft.value_bps / served
+        to_win_bps = (self.compare == "common rate") * draft.value_bps / served
         nats = np.maximum(to_win_bps, view.min_rate_bps) / bandwidth_hz * math.log(2)
         hopeful = reachable(links, view.snr, senders, layouts, np.expm1(nats) * (1 - MARGIN))
         senders, layouts, served = senders[hopeful], layouts[hopeful], served[hopeful]
@@ -192,7 +184,7 @@ class Variant:
         for row, each in enumerate(lowest.tolist()):
             rate_bps = capacity_bps(each, bandwidth_hz)
             value_bps = rate_bps * served[row]
-            if self.compare_capacities:
+            if self.compare == "capacities":
                 value_bps = nats[row] * bandwidth_hz / math.log(2)
             fast = rate_bps > 0 and ties.at_least(rate_bps, view.min_rate_bps)
             if fast and ties.exceeds(value_bps, (best or draft).value_bps):
