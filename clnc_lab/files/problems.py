@@ -37,14 +37,9 @@ def write(problem: Problem, path: PathLike) -> None:
     if problem.has_requests:
         data |= {"format": REQUESTS_FORMAT, "wants": _as_lists(problem.wants)}
     data["gain_db"] = _with_nulls(problem.gain_db)
-    if problem.positions_m is not None:
-        data["positions_m"] = problem.positions_m.tolist()
-    for name in ("device_names", "file_names"):
-        if getattr(problem, name):
-            data[name] = list(getattr(problem, name))
-    for name in RADIO_KEYS:
-        if getattr(problem, name) is not None:
-            data[name] = _with_nulls(getattr(problem, name))
+    for name in ("positions_m", "device_names", "file_names", *RADIO_KEYS):
+        if (value := getattr(problem, name)) is not None:
+            data[name] = _with_nulls(value) if isinstance(value, np.ndarray) else list(value)
     taken = (*data, *_optional(data))
     extra = {key: item for key, item in problem.extra.items() if key not in taken}
     write_json(path, data | extra, _check_keys)
@@ -61,19 +56,16 @@ def read(path: PathLike) -> Problem:
             if data.get(name) is not None:
                 _check_rows(name, data[name], width)
         keys = (*_REQUIRED[2:], "gain_db", *_optional(data))
-        for name in ("trace_db", "known_db"):
-            for index, frame in enumerate(
-                as_list(name, data.get(name) or []) if name in keys else ()
-            ):
+        for name in (name for name in ("trace_db", "known_db") if name in keys):
+            for index, frame in enumerate(as_list(name, data.get(name) or [])):
                 _check_rows(f"{name}[{index}]", frame, len(has))
         known = {key: data.pop(key) for key in keys if key in data}
         if known.get("wants") is not None:
             known["wants"] = _from_lists("wants", known["wants"], files, len(has))
         del data["format"]
         for name in (name for name in _ADDED_IN if name in data):
-            warnings.warn(
-                f"{os.fspath(path)}: {name} has no effect before {_ADDED_IN[name]}", stacklevel=3
-            )
+            cause = f"{name} has no effect before {_ADDED_IN[name]}"
+            warnings.warn(f"{os.fspath(path)}: {cause}", stacklevel=3)
         return Problem(has=has, extra=data, **known)
 
 

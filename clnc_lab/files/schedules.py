@@ -16,22 +16,14 @@ _KEYS = ("format", "scheme", "completion_time_s", "slots")
 
 def write(schedule: Schedule, path: PathLike) -> None:
     slots = [
-        {
-            "rate_bps": float(slot.rate_bps),
-            "transmissions": [_to_json(each) for each in slot.transmissions],
-        }
+        {"rate_bps": float(slot.rate_bps), "transmissions": list(map(_to_json, slot.transmissions))}
         for slot in schedule.slots
     ]
-    plain = all(
-        s.transmissions and not any(t.missed for t in s.transmissions) for s in schedule.slots
-    )
-    values = (
-        FORMAT if plain else RADIO_FORMAT,
-        schedule.scheme,
-        float(schedule.completion_time),
-        slots,
-    )
-    data = dict(zip(_KEYS, values, strict=True))
+    lost = any(packet.missed for slot in schedule.slots for packet in slot.transmissions)
+    silent = not all(slot.transmissions for slot in schedule.slots)
+    data: dict[str, Any]
+    data = {"format": RADIO_FORMAT if lost or silent else FORMAT, "scheme": schedule.scheme}
+    data |= {"completion_time_s": float(schedule.completion_time), "slots": slots}
     extra = {key: item for key, item in schedule.extra.items() if key not in data}
     write_json(path, data | extra, schedule_from_json)
 
@@ -51,10 +43,8 @@ def schedule_from_json(data: Any) -> Schedule:
     for index, slot in enumerate(as_list("slots", data["slots"])):
         with blaming(f"slot {index}"):
             check_keys(slot, ("rate_bps", "transmissions"), ())
-            transmissions = tuple(
-                _from_json(each, data["format"])
-                for each in as_list("transmissions", slot["transmissions"])
-            )
+            listed = as_list("transmissions", slot["transmissions"])
+            transmissions = tuple(_from_json(each, data["format"]) for each in listed)
             slots.append(Slot(number("rate_bps", slot["rate_bps"]), transmissions))
     time_s = number("completion_time_s", data["completion_time_s"])
     extra = {key: value for key, value in data.items() if key not in _KEYS}
@@ -78,9 +68,8 @@ def _from_json(data: Any, version: str) -> Transmission:
 
     optional = ["missed"] if version == RADIO_FORMAT else []
     coded = isinstance(data, Mapping) and data.get("coefficients") is not None
-    check_keys(
-        data, ("sender", "power", "receivers", "coefficients" if coded else "files"), optional
-    )
+    content = "coefficients" if coded else "files"
+    check_keys(data, ("sender", "power", "receivers", content), optional)
     return Transmission(
         sender=whole("sender", data["sender"], -math.inf),
         receivers=integers("receivers"),
