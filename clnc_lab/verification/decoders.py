@@ -2,22 +2,16 @@
 
 import copy
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-
-
-def _listed(frame: np.ndarray, cached: np.ndarray, wanted: np.ndarray | None) -> list[int]:
-    """The files that a device wants; by default, all that it has not cached."""
-    return (np.delete(np.arange(len(frame)), cached) if wanted is None else wanted).tolist()
 
 
 class XorDecoder:
     """A device that keeps whole files. `files` maps each to its bytes."""
 
-    def __init__(self, frame: np.ndarray, cached: np.ndarray, wanted: Any = None) -> None:
+    def __init__(self, frame: np.ndarray, cached: np.ndarray, wanted: np.ndarray) -> None:
         self.files = {file: frame[file] for file in cached.tolist()}
-        self.wanted = _listed(frame, cached, wanted)
+        self.wanted = wanted.tolist()
         self.zero = np.zeros_like(frame[0])
 
     def missing(self, files: Sequence[int]) -> list[int]:
@@ -50,8 +44,8 @@ _TIMES = _multiples()
 class CodedDecoder:
     """A device that solves linear equations. A row is F coefficients and then their bytes."""
 
-    def __init__(self, frame: np.ndarray, cached: np.ndarray, wanted: Any = None) -> None:
-        self.count, self.wanted = len(frame), _listed(frame, cached, wanted)
+    def __init__(self, frame: np.ndarray, cached: np.ndarray, wanted: np.ndarray) -> None:
+        self.count, self.wanted = len(frame), wanted.tolist()
         self.wants_all = len(cached) + len(self.wanted) == self.count
         self.pivots = cached.tolist()
         self.rows = np.hstack([self._units(cached), frame[cached]])

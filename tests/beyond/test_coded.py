@@ -67,9 +67,8 @@ def test_the_clusters_ranks_are_those_of_verifys_decoder(seed):
     for view, slot in clnc.steps(problem, "rlnc-plus", effort=0.4):
         planner = coded.FADING.planner(view)
         for members, lacks in zip(planner.site.members, planner.needs, strict=True):
-            joint = CodedDecoder(
-                np.zeros((12, 0), np.uint8), np.flatnonzero(problem.has[members].any(0))
-            )
+            held = problem.has[members].any(axis=0)
+            joint = CodedDecoder(np.zeros((12, 0), np.uint8), *map(np.flatnonzero, (held, ~held)))
             for packet in (packet for i in np.flatnonzero(members) for packet in received[i]):
                 joint.receive(np.array(packet, np.uint8))
             assert lacks == 12 - len(joint.pivots)
