@@ -10,12 +10,12 @@ from typing import Any
 
 import clnc
 from clnc.errors import InputError, NotApplicable, one_of
-from clnc.problem import LIMITS
 from clnc.schemes import built_in
 from clnc.setting import UNITS
 from clnc_lab.cli.printing import print_report, print_table
 from clnc_lab.cli.progress import Watched, progress
 from clnc_lab.files import blaming, refuse_oversize
+from clnc_lab.sweeps import sites
 from clnc_lab.sweeps.measures import COSTS, RADIO_DESCRIPTIONS, every_measure
 
 
@@ -31,11 +31,8 @@ def generate(options: Namespace) -> None:
 
 def import_(options: Namespace) -> None:
     """Make a problem from measured gains."""
-    names = ("gains", "caches", "linear", "cached_share", "files", "seed", "encoding", *LIMITS)
-    reading = ("columns", "loss", "transpose", "missing", "repeats", "trust_values", "wants")
-    of_logs = ("where", "trace", "time", "told_lag")
     report: list[str] = []
-    arguments = {name: getattr(options, name) for name in (*names, *reading, *of_logs)}
+    arguments = {name: getattr(options, name) for name in vars(options).keys() - {"run", "out"}}
     problem = clnc.import_problem(**arguments, report=report.append)
     problem.write(options.out)
     print(*report, f"wrote {options.out}", sep="\n")
@@ -70,19 +67,16 @@ def compare(options: Namespace) -> None:
         bounds_s = _bounds_s(problem) if problem.fading_seed is None and problem.ideal else {}
         results, left_out = _every_schemes_costs(problem, options)
     remarks = ["Every schedule was verified.", *left_out]
-    if bounds_s:
-        remarks.append(
-            f"No XOR schedule that keeps the threshold takes under {bounds_s['clnc']:.6g} s."
-        )
-        remarks.append(
-            "Each bound is for its scheme's rules: coded packets, or no threshold, may lower it."
-        )
     header = ["scheme", "time (s)", "slots", "senders a slot", "energy (J)", "mean delay (s)"]
     rows = [[scheme, *(f"{value:.5g}" for value in values)] for scheme, values in results.items()]
     rows.sort(key=lambda row: float(row[1]))  # as printed, so that equal times keep their order
     header += ["missed thresholds", *([] if problem.ideal else ["lost share", "silent slots"])]
     if bounds_s:
         header, rows = [*header, "bound (s)"], [[*row, f"{bounds_s[row[0]]:.5g}"] for row in rows]
+        remarks += [
+            f"No XOR schedule that keeps the threshold takes under {bounds_s['clnc']:.6g} s.",
+            "Each bound is for its scheme's rules: coded packets, or no threshold, may lower it.",
+        ]
     print_table([header, *rows])
     print(*remarks, sep="\n")
 
@@ -192,11 +186,7 @@ def _fixed(options: Namespace) -> dict[str, Any]:
 
 
 def _parameters(options: Namespace) -> list[str]:
-    if options.problem is None:
-        return list(UNITS)
-    from clnc_lab.sweeps import sites
-
-    return list(sites.UNITS)
+    return list(UNITS if options.problem is None else sites.UNITS)
 
 
 def _names(text: str) -> list[str]:
