@@ -80,23 +80,19 @@ def import_problem(
         encoding: of the text files, if it is not UTF-8, UTF-16 or Windows-1252.
         report: called with the text of what was understood; None for silence.
     """
-    given = dict(
-        zip(
-            DEFAULTS, (file_bits, bandwidth_hz, max_power_dbm, noise_dbm, min_rate_bps), strict=True
-        )
-    )
+    numbers = (file_bits, bandwidth_hz, max_power_dbm, noise_dbm, min_rate_bps)
+    given = dict(zip(DEFAULTS, numbers, strict=True))
     radio: dict[str, Any] = {
         name: DEFAULTS[name] if value is None else number(name, value, *LIMITS[name])
         for name, value in given.items()
     }
     if (caches is None) == (cached_share is None) or (caches is not None and files is not None):
         raise InputError("give either caches, or a cached share and optionally a number of files")
-    notes: list[str] = []
-    flags = {"linear": linear, "loss": loss, "transpose": transpose, "trust_values": trust_values}
     budget_db = round(radio["max_power_dbm"] - radio["noise_dbm"], 9)
-    request = _request(
-        columns, missing, repeats, encoding=encoding, notes=notes, budget_db=budget_db, **flags
-    )
+    request = Request(linear, loss, transpose, trust_values, budget_db, _column_names(columns))
+    request.markers, request.blanks = _markers(missing)
+    request.repeats = None if repeats is None else one_of("repeats", repeats, REPEATS)
+    request.encoding, notes = encoding, request.notes
     request.where = () if where is None else row_filter.parse(where)
     request.trace = trace if isinstance(trace, bool) else number("trace", trace, 1e-12)
     request.trace, request.time = request.trace or time is not None, time
@@ -152,23 +148,22 @@ def _read_tables(
     return links, tables
 
 
-def _request(columns: Any, missing: Any, repeats: str | None, **flags: Any) -> Request:
+def _column_names(columns: Any) -> Sequence[str | int]:
     names = columns.split(",") if isinstance(columns, str) else [] if columns is None else columns
     if columns is not None and (not isinstance(names, Sequence) or len(names) not in (3, 4)):
         raise InputError(
             "columns must name the sender, the receiver, the value and perhaps the transmit power, "
             f"not {columns!r}"
         )
+    return names
+
+
+def _markers(missing: Any) -> tuple[list[float], frozenset[str]]:
+    """The numbers that stand for no value, and the texts."""
     texts = [tidy(str(each)) for each in np.ravel(np.array(missing, dtype=object))]
     values = {text: as_value(text) for text in texts}
     markers = {t: v for t, v in values.items() if isinstance(v, float) and not np.isnan(v)}
-    return Request(
-        columns=names,
-        markers=list(markers.values()),
-        blanks=frozenset(text.casefold() for text in texts if text not in markers),
-        repeats=None if repeats is None else one_of("repeats", repeats, REPEATS),
-        **flags,
-    )
+    return list(markers.values()), frozenset(t.casefold() for t in texts if t not in markers)
 
 
 def _drawn_caches(devices: int, share: float | None, files: int | None, seed: int) -> Table:

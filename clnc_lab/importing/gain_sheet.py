@@ -161,9 +161,8 @@ def _one_axis_only(top: Row, body: list[Row]) -> str:
     """What to do about the names that lack a row or a column, if most have both."""
     columns = {name_key(cell): cell for cell in top.cells[1:]}
     rows = {name_key(row.cells[0]): row.cells[0] for row in body}
-    odd = [
-        repr(name) for key, name in (columns | rows).items() if (key in rows) != (key in columns)
-    ]
-    if not 0 < len(odd) < len(columns.keys() & rows.keys()) or is_value(top.cells[1]):
+    both = columns.keys() & rows.keys()
+    odd = [repr(name) for key, name in (columns | rows).items() if key not in both]
+    if not 0 < len(odd) < len(both) or is_value(top.cells[1]):
         return ""
     return f"; give {' and '.join(odd[:5])} both a row and a column, or delete it"

@@ -60,9 +60,7 @@ def _in_db(readings: Readings, request: Request) -> np.ndarray:
         request.notes.append(f"note: {marked.sum()} values of {marker:g} are taken as missing")
         values[marked] = np.nan
     readings = replace(readings, values=values)
-    level_db = (
-        _from_linear(readings, request) if request.linear or np.iscomplexobj(values) else values
-    )
+    level_db = values if sense.is_in_db(readings, request) else _from_linear(readings, request)
     level_db = level_db * (-1.0 if _are_losses(level_db, readings, request) else 1.0)
     level_db[level_db == -np.inf] = np.nan
     sent_dbm = 0 if readings.sent_dbm is None else readings.sent_dbm

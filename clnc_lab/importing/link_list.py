@@ -109,9 +109,8 @@ def _listing(
             kept.extend(map(intern, pick(cells)))  # a log has few different cells
         if not lines:
             raise InputError("lists no links")
-        table = dict(
-            zip(picks, np.array(kept, dtype=object).reshape(len(lines), -1).T, strict=True)
-        )
+        columns = np.array(kept, dtype=object).reshape(len(lines), -1).T
+        table = dict(zip(picks, columns, strict=True))
         return Log(header, table, np.asarray(lines), "line", source.blanks)
 
     return Listing(header, used, collect, definition, indexed)

@@ -79,9 +79,8 @@ def _good_rows(listing: Listing, columns: Columns, request: Request) -> tuple[Lo
     spare = [n for n in listing.filled if n not in (*columns, *conditions)]
     suspects = [n for n in spare if row_filter.may_disqualify(header[n])]
     devices = [n for n in spare if headings.names_a_device(header[n])]
-    log = listing.collect(
-        [n for n in {*columns, *conditions, *suspects, *devices} if n is not None]
-    )
+    needed = {*columns, *conditions, *suspects, *devices}
+    log = listing.collect([n for n in needed if n is not None])
     doubts = row_filter.keep(log, conditions, suspects, request)
     blanks = request.blanks | {""} if listing.definition.blank_ends else request.blanks
     missing.drop_rows(log, columns[:2], replace(request, blanks=blanks))

@@ -44,8 +44,7 @@ def from_array(source: Any, layout: str = "an array", may_stack: bool = False) -
     """
     if scipy.sparse.issparse(source):
         _check_shape(source.shape)
-        source = source.toarray()
-        source = np.where(source == 0, np.nan, source)
+        source = np.ma.masked_equal(source.toarray(), 0)
     try:
         kind = complex if np.iscomplexobj(source) else float
         values: np.ndarray = np.ma.filled(np.ma.array(source, dtype=kind, copy=True), np.nan)
@@ -106,13 +105,9 @@ def pick_caches(arrays: Mapping[str, np.ndarray], role: str = "caches") -> str:
 
 
 def _the_one(found: list[str], arrays: Mapping[str, np.ndarray]) -> str:
-    if len(found) == 1:
-        return found[0]
-    listed = [
-        f"{n}: {' x '.join(map(str, arrays[n].shape))}"
-        for n in found or arrays
-        if arrays[n].size > 1
-    ]
+    if len(names := found or list(arrays)) == 1:
+        return names[0]
+    listed = [f"{n}: {' x '.join(map(str, arrays[n].shape))}" for n in names if arrays[n].size > 1]
     if not listed:
         raise UnknownLayout("it has no matrix of numbers, only", ", ".join(arrays))
     raise InputError(
@@ -140,9 +135,8 @@ def _side(shape: tuple[int, ...]) -> int:
 
 def _frames_first(stack: np.ndarray) -> np.ndarray:
     """NumPy users put the frames first, and MATLAB users last. In a cube, the diagonal tells."""
-    readings = [
-        each for each in (stack, np.moveaxis(stack, 2, 0)) if each.shape[1] == each.shape[2]
-    ]
+    both = (stack, np.moveaxis(stack, 2, 0))
+    readings = [each for each in both if each.shape[1] == each.shape[2]]
     if len(readings) == 2:
         blank = [np.nan_to_num(each.diagonal(axis1=1, axis2=2), neginf=0) for each in readings]
         readings = [each for each, own in zip(readings, blank, strict=True) if not own.any()]

@@ -25,13 +25,12 @@ def rows(log: Log, columns: Sequence[int], request: Request) -> np.ndarray:
     numbers = np.array(list(map(as_number, texts)), dtype=float)
     marked = np.isin(numbers, request.markers)
     others = numbers[~marked & ~np.isnan(numbers)]
+    lowest, highest = others.min(initial=np.inf), others.max(initial=-np.inf)
     links = codes[codes[:, 0] != codes[:, -1]]
     for code in np.flatnonzero(marked):
         # A marker such as 0 or 127 may also be a true name, time or power.
         number, has_numbers = numbers[code], others.size or marked.all()
-        among = (
-            number == 0 or others.min(initial=np.inf) <= number <= others.max(initial=-np.inf) + 1
-        )
+        among = number == 0 or lowest <= number <= highest + 1
         at_both_ends = number > 0 and (links == code).any(axis=0).all()
         if has_numbers and (among or at_both_ends) and not is_broadcast(texts[code]):
             marked[code] = False

@@ -36,10 +36,7 @@ def read(text: str) -> dict[str, np.ndarray]:
         elif kind.startswith("sparse"):  # a line has a row, a column and an entry
             arrays[name] = np.full(shape, np.nan, complex if "complex" in kind else float)
             rows, columns = (np.array(words[start::3], dtype=int) - 1 for start in (0, 1))
-            if (
-                len(words) != 3 * int(keys["nnz"])
-                or min(rows.min(initial=0), columns.min(initial=0)) < 0
-            ):
+            if len(words) != 3 * int(keys["nnz"]) or (rows < 0).any() or (columns < 0).any():
                 raise InputError(f"the sparse matrix {name} is damaged")
             arrays[name][rows, columns] = _numbers(words[2::3], name)
         elif kind.endswith("matrix") and "null" not in kind:

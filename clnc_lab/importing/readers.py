@@ -82,9 +82,8 @@ def _npy(source: Source) -> Content:
 def _array(data: bytes) -> np.ndarray | None:
     formats, stream = np.lib.format, io.BytesIO(data)
     old = formats.read_magic(stream) == (1, 0)
-    shape, _, dtype = (formats.read_array_header_1_0 if old else formats.read_array_header_2_0)(
-        stream
-    )
+    read_header = formats.read_array_header_1_0 if old else formats.read_array_header_2_0
+    shape, _, dtype = read_header(stream)
     if math.prod(shape) > MAX_CELLS:
         raise InputError(f"has an array of shape {shape}, and the limit is {MAX_CELLS:,} entries")
     return np.load(io.BytesIO(data), allow_pickle=False) if dtype.kind in "biufc" else None
@@ -95,9 +94,8 @@ def _matlab(source: Source) -> Content:
     objects = {name: f"{name}: {each}" for name, each in found.items() if each.dtype.kind == "U"}
     arrays = {name: each for name, each in found.items() if name not in objects}
     listed = ", ".join(objects.values())
-    if source.part in objects or (
-        objects and not any(min(each.shape, default=1) > 1 for each in arrays.values())
-    ):
+    has_matrix = any(min(each.shape, default=1) > 1 for each in arrays.values())
+    if source.part in objects or (objects and not has_matrix):
         raise UnknownLayout("only MATLAB can read, and export with writetable, its objects", listed)
     if objects:
         source.request.notes.append(f"note: MATLAB's objects are not read: {listed!r}")
@@ -128,15 +126,12 @@ def _is_matlab(source: Source) -> bool:
 
 
 _GZIP = b"\x1f\x8b"
+_NOT_READ = (b"\xd0\xcf\x11\xe0", b"Octave-1-", b"\xfd7zXZ", b"BZh91AY", b"PAR1")
 # The first format whose test passes is taken. The content counts before the file's name.
 FORMATS: list[tuple[str, Callable[[Source], bool], Callable[[Source], Content]]] = [
     ("gzip", _starts(_GZIP), _gzip),
     (".xlsx or .npz", _starts(b"PK\x03\x04"), _zip),
-    (
-        "other",
-        _starts(b"\xd0\xcf\x11\xe0", b"Octave-1-", b"\xfd7zXZ", b"BZh91AY", b"PAR1"),
-        _refuse,
-    ),
+    ("other", _starts(*_NOT_READ), _refuse),
     ("NumPy", lambda each: each.data[:6] == b"\x93NUMPY" or each.name.endswith(".npy"), _npy),
     ("MATLAB", _is_matlab, _matlab),
     ("text", lambda source: True, _text),

@@ -62,9 +62,8 @@ def check(readings: Readings, level_db: np.ndarray, request: Request) -> None:
         said = [doubt.cause for doubt in doubts]
         if markers := [marker for doubt in doubts for marker in doubt.markers]:
             said.append(f"If that marks missing values, {missing_option(markers)}")
-        raise InputError(
-            ". ".join([*said, "--trust-values (trust_values=True) turns these checks off"])
-        )
+        said.append("--trust-values (trust_values=True) turns these checks off")
+        raise InputError(". ".join(said))
     if heard.any() and np.isrealobj(readings.values):
         _warn_of_a_floor(readings, level_db, request)
 
@@ -124,7 +123,7 @@ def _no_gains(readings: Readings, gain_db: np.ndarray, request: Request) -> Iter
     known, raw = gain_db[heard], readings.values[heard].real
     span = f"from {known.min():.4g} to {known.max():.4g}"
     positive = not _are_snrs(request) and _mostly_positive(known)
-    may_be_linear = _is_in_db(readings, request) and "db" not in readings.unit
+    may_be_linear = is_in_db(readings, request) and "db" not in readings.unit
     ratios = raw[raw > 0] if may_be_linear else raw[:0]
     if ratios.size and (np.median(ratios) <= 1 if positive else 0 <= raw.min() <= raw.max() <= 1):
         yield _as_ratios(ratios, request)
@@ -135,9 +134,8 @@ def _no_gains(readings: Readings, gain_db: np.ndarray, request: Request) -> Iter
         yield Doubt(f"{cause}; choose the gains with {headings.OPTION}")
     elif positive:
         markers, rest_db = _markers(readings, -gain_db, request)
-        cause = (
-            f"{'hardly any' if (known < 0).any() else 'no'} gain is below 0 dB (they run {span})"
-        )
+        how_many = "hardly any" if (known < 0).any() else "no"
+        cause = f"{how_many} gain is below 0 dB (they run {span})"
         yield Doubt(cause + "".join(_other_readings(readings, -rest_db, request)))
         yield from markers if rest_db.size else ()
     else:
@@ -202,7 +200,7 @@ def _markers(
         if gain_db[~zero & (gain_db < 0)].max(initial=-np.inf) < _CLEAR_LOSS_DB:
             kinds["is a link with no loss at all"] = zero
     rest = ~np.isnan(gain_db) & ~np.any(list(kinds.values()), axis=0)
-    if _is_in_db(readings, request):
+    if is_in_db(readings, request):
         usual = np.isin(-abs(raw), _LOW_MARKERS_DB)
         others = gain_db[rest & ~usual & (gain_db >= _LOWEST_DB)]
         apart = gain_db < (others.min() - _MARKER_GAP_DB if others.size else -np.inf)
@@ -214,9 +212,8 @@ def _markers(
             values = list(dict.fromkeys(raw[rows].tolist()))
             first, *more = names = list(map(spelt, values[:MOST_MARKERS]))
             also = f" (also {', '.join(more)})" * bool(more)
-            are_markers = (
-                len(values) <= MOST_MARKERS and rest.any() and np.isrealobj(readings.values)
-            )
+            few = len(values) <= MOST_MARKERS
+            are_markers = few and rest.any() and np.isrealobj(readings.values)
             place = readings.place(int(rows.argmax()))
             doubts.append(Doubt(f"{place}: {first} {cause}{also}", names * int(are_markers)))
     return doubts, gain_db[rest]
@@ -252,5 +249,5 @@ def _are_snrs(request: Request) -> bool:
     return request.budget_db <= _SNR_BUDGET_DB
 
 
-def _is_in_db(readings: Readings, request: Request) -> bool:
+def is_in_db(readings: Readings, request: Request) -> bool:
     return not request.linear and np.isrealobj(readings.values)

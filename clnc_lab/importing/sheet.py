@@ -109,17 +109,13 @@ def distinct_names(placed: Sequence[tuple[str, str]]) -> list[str]:
     for place, name in placed:
         if name in ("", UNCOMPUTED):
             raise InputError(f"{place}: the name is missing")
-        if seen.setdefault(name_key(name), place) != place:
-            raise InputError(
-                f"{place}: the name {name!r} appears twice, also at {seen[name_key(name)]}"
-            )
+        if (first := seen.setdefault(name_key(name), place)) != place:
+            raise InputError(f"{place}: the name {name!r} appears twice, also at {first}")
     return [name for _, name in placed]
 
 
 def is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith(("# ", "% ")) or (
-        cells[0].startswith(("#", "%")) and len(cells) == 1
-    )
+    return cells[0].startswith(("#", "%") if len(cells) == 1 else ("# ", "% "))
 
 
 def _check_size(row: Row) -> None:

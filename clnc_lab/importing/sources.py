@@ -42,7 +42,7 @@ def read_caches(source: Any, request: Request, role: str, known_files: Sequence[
             table = cache_sheet.parse(found.rows(""), known_files)
         request.note_skipped(role, table.skipped)
     else:
-        name = next(iter(found)) if len(found) == 1 else matrices.pick_caches(found, role)
+        name = matrices.pick_caches(found, role)
         table = matrices.from_array(found[name], f"the matrix {name}".strip())
     if not (table.values == 0).any():
         table.values[np.isnan(table.values)] = 0
@@ -62,12 +62,7 @@ def read_gains(source: Any, request: Request, devices: int | None) -> Table:
     if is_path(source):
         source = readers.read(source, "gain|rss|loss|link", request)
         if isinstance(source, dict):
-            several = len(source) != 1
-            name = (
-                matrices.pick_gains(source, devices, bool(request.columns))
-                if several
-                else min(source)
-            )
+            name = matrices.pick_gains(source, devices, bool(request.columns))
             source = source[name]
     if isinstance(source, Sheet):
         with workbook.blaming_formulas(source):
@@ -94,17 +89,14 @@ def _from_object(source: Any, name: str, request: Request) -> Readings:
         attribute = "gain" if request.linear else "gain_db"
         return _from_matrix(matrices.from_graph(source, attribute), request)
     if request.columns and not isinstance(source, pd.DataFrame):
-        if (
-            np.ndim(rows := np.array(source, dtype=object if isinstance(source, list) else None))
-            != 2
-        ):
+        rows = np.array(source, dtype=object if isinstance(source, list) else None)
+        if rows.ndim != 2:
             raise InputError(f"columns needs a list of links, and this has shape {rows.shape}")
         source = pd.DataFrame(rows)
     if isinstance(source, pd.DataFrame) and (links := link_list.from_frame(source, request)):
         return listing.read(links, request)
-    table = matrices.from_array(
-        source, f"the matrix {name}" if name else "an array", may_stack=True
-    )
+    layout = f"the matrix {name}" if name else "an array"
+    table = matrices.from_array(source, layout, may_stack=True)
     table.remarks.append(name)
     return _from_matrix(table, request)
 
