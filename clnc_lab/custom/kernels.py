@@ -4,24 +4,9 @@ import math
 
 import numpy as np
 
-from clnc_lab.kernels import FIRST, Array, at_least, exceeds, inner, kernel
-from clnc_lab.kernels.algorithm1 import (
-    Links,
-    allocate,
-    load_gains,
-    measure,
-    out_of_reach,
-    set_group,
-)
-from clnc_lab.kernels.algorithm2 import (
-    IDLE,
-    Search,
-    best_set,
-    greedy,
-    list_listeners,
-    outweighs,
-    take_found,
-)
+from clnc_lab.kernels import FIRST, Array, algorithm1, algorithm2, at_least, exceeds, inner, kernel
+from clnc_lab.kernels.algorithm1 import Links
+from clnc_lab.kernels.algorithm2 import IDLE, Search, outweighs
 from clnc_lab.kernels.bits import ONE, count_bits
 from clnc_lab.kernels.signals import check_signals
 
@@ -90,7 +75,7 @@ def _every_rate(
         check_signals()
         rate_bps, priority = search.rates_bps[trial], 0.0
         if xor:
-            greedy(search, sender, listening, rate_bps)
+            algorithm2.greedy(search, sender, listening, rate_bps)
         else:
             _single_file(search, has, wanted, sender, listening, rate_bps)
         for place in range(listening):
@@ -99,7 +84,7 @@ def _every_rate(
         if whole_graph:
             priority = _top_score(search, sender, listening, rate_bps)
         if outweighs(search, priority, rate_bps, best, best_bps):
-            size, best, best_bps = take_found(search, listening), priority, rate_bps
+            size, best, best_bps = algorithm2.take_found(search, listening), priority, rate_bps
     return size, best, best_bps
 
 
@@ -122,9 +107,9 @@ def offers(
     files, rates = np.full((len(has), len(has)), IDLE), np.zeros(len(has))
     audiences, heaviest, best = np.zeros(len(has), np.int64), FIRST, 0.0
     for sender in range(len(has)):
-        listening = list_listeners(search, sender, order, rates_bps, least_bps)
+        listening = algorithm2.list_listeners(search, sender, order, rates_bps, least_bps)
         if xor and not whole_graph:
-            size, priority, rate_bps = best_set(search, sender, listening, 0.0, 0.0)
+            size, priority, rate_bps = algorithm2.best_set(search, sender, listening, 0.0, 0.0)
         else:
             size, priority, rate_bps = _every_rate(
                 search, has, wanted, sender, listening, xor, whole_graph
@@ -144,8 +129,8 @@ def _load(links: Links, picks: Array, snr: Array, senders: Array, layout: Array)
         for device in range(len(layout)):
             if layout[device] == senders[group]:
                 picks[0, size], size = device, size + 1
-        set_group(links, group, senders[group], picks, size)
-        load_gains(links, group, snr)
+        algorithm1.set_group(links, group, senders[group], picks, size)
+        algorithm1.load_gains(links, group, snr)
 
 
 @kernel
@@ -154,7 +139,7 @@ def reachable(links: Links, snr: Array, senders: Array, layouts: Array, sinrs: A
     picks, hopeful = np.zeros((2, len(snr)), np.int64), np.empty(len(senders), np.bool_)
     for row in range(len(senders)):
         _load(links, picks, snr, senders[row], layouts[row])
-        hopeful[row] = not out_of_reach(links, senders.shape[1], sinrs[row])
+        hopeful[row] = not algorithm1.out_of_reach(links, senders.shape[1], sinrs[row])
     return hopeful
 
 
@@ -182,7 +167,9 @@ def control(
             links.powers[group] = powers[row, group]
             links.sizes[group] = links.sizes[group] if weighted else 1.0
         lowest[row] = (
-            allocate(links, groups, max_rounds, tolerance) if iterate else measure(links, groups)
+            algorithm1.allocate(links, groups, max_rounds, tolerance)
+            if iterate
+            else algorithm1.measure(links, groups)
         )
         for group in range(groups):
             powers[row, group], worst = links.powers[group], links.worst[group]

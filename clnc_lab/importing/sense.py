@@ -7,17 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from clnc.errors import InputError
-from clnc_lab.importing import extras, headings
-from clnc_lab.importing.cells import (
-    MOST_MARKERS,
-    as_index,
-    as_number,
-    has_number,
-    is_broadcast,
-    is_value,
-    missing_option,
-    spelt,
-)
+from clnc_lab.importing import cells, extras, headings
+from clnc_lab.importing.cells import MOST_MARKERS, missing_option, spelt
 from clnc_lab.importing.readings import Readings, Request
 
 _SENT_DBM = (-40, 65)  # from a Bluetooth chip's lowest setting to a base station with its antenna
@@ -69,7 +60,7 @@ def check(readings: Readings, level_db: np.ndarray, request: Request) -> None:
 
 
 def _names_like_gains(readings: Readings) -> Iterator[Doubt]:
-    numbers = {name: as_number(name) or 0 for name in readings.names or ()}
+    numbers = {name: cells.as_number(name) or 0 for name in readings.names or ()}
     low, high = _USUAL_DB
     if names := [name for name, x in numbers.items() if low <= x <= high or 0 < x < _MOST_RATIO]:
         yield Doubt(
@@ -81,13 +72,14 @@ def _names_like_gains(readings: Readings) -> Iterator[Doubt]:
 def _no_devices(readings: Readings) -> Iterator[Doubt]:
     """255 and the like may be a true device, if it sends or the numbers reach so far."""
     names, sends = readings.names or [], np.bincount(readings.senders, minlength=readings.devices)
-    few = sum((as_index(name) or 0) >= 254 for name in names) < 2
+    few = sum((cells.as_index(name) or 0) >= 254 for name in names) < 2
     for device, name in enumerate(names):
+        short = few and not sends[device] and _SHORT_BROADCAST.fullmatch(name)
         if extras.is_total(name):
             yield Doubt(f"{name!r} looks like a total, and no device; delete it from the table")
         if readings.columns and _stands_for_none(readings, device):
             yield Doubt(f"{name!r} looks like a missing name, and no device", [name])
-        elif is_broadcast(name) or (few and not sends[device] and _SHORT_BROADCAST.fullmatch(name)):
+        elif cells.is_broadcast(name) or short:
             others = (readings.senders != device) & (readings.receivers != device)
             advice = "delete it from the table"
             if readings.columns:
@@ -99,10 +91,10 @@ def _no_devices(readings: Readings) -> Iterator[Doubt]:
 def _stands_for_none(readings: Readings, device: int) -> bool:
     """A word such as NA may be a true name, if it is among others and at both ends of links."""
     names = readings.names or []
-    if not is_value(names[device]) or has_number(names[device]):
+    if not cells.is_value(names[device]) or cells.has_number(names[device]):
         return False
     at_both_ends = device in readings.senders and device in readings.receivers
-    return not at_both_ends or all(map(is_value, names))
+    return not at_both_ends or all(map(cells.is_value, names))
 
 
 def _no_powers(readings: Readings, odd_dbm: np.ndarray, sound_rows: int) -> Iterator[Doubt]:

@@ -5,17 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc_lab.kernels import FIRST, MARGIN, Array, at_least, exceeds, inner, kernel
+from clnc_lab.kernels import FIRST, MARGIN, Array, algorithm2, at_least, exceeds, inner, kernel
 from clnc_lab.kernels.algorithm1 import Links, allocate, load_gains, out_of_reach, set_group
-from clnc_lab.kernels.algorithm2 import (
-    IDLE,
-    LONG_WORK,
-    Search,
-    best_set,
-    has_news,
-    list_listeners,
-    search_for,
-)
+from clnc_lab.kernels.algorithm2 import IDLE, LONG_WORK, Search
 from clnc_lab.kernels.bits import ONE
 from clnc_lab.kernels.signals import check_signals
 
@@ -65,12 +57,12 @@ def _first_sender(
             ceiling += search.priority[device] * capacity_bps[sender, device]
         if ceiling * (1 + MARGIN) < best * best_rate and not rules.most_receivers:
             continue
-        listening = list_listeners(search, sender, order, capacity_bps, least)
+        listening = algorithm2.list_listeners(search, sender, order, capacity_bps, least)
         if rules.most_receivers:
             if listening <= most:
                 continue
             best, best_rate, most = 0.0, 0.0, listening
-        size, priority, rate_bps = best_set(search, sender, listening, best, best_rate)
+        size, priority, rate_bps = algorithm2.best_set(search, sender, listening, best, best_rate)
         if size:
             best, best_rate = priority, rate_bps
             set_group(links, FIRST, sender, search.picks, size)
@@ -126,14 +118,14 @@ def _add_sender(
         for place in range(waiting):
             device = growth.order[place]
             strong = snr[sender, device] > min_sinr * growth.disturbance[place]
-            if strong and has_news(search, sender, device):
+            if strong and algorithm2.has_news(search, sender, device):
                 sinr = snr[sender, device] / growth.disturbance[place]
                 search.listeners[listening] = device
                 search.rates_bps[listening] = bandwidth_hz * math.log1p(sinr) / LN2
                 listening += at_least(search.rates_bps[listening], min_rate_bps)
         if _hopeless(search, links, groups, sender, listening, snr, value / bandwidth_hz * LN2):
             continue
-        size, _, _ = best_set(search, sender, listening, 0.0, 0.0)
+        size, _, _ = algorithm2.best_set(search, sender, listening, 0.0, 0.0)
         if not size:
             continue
         if waiting > LONG_WORK or groups > LONG_WORK:
@@ -287,4 +279,4 @@ def workspace(has: Array, wanted: Array) -> tuple[Search, Links, Growth]:
     )
     picks = np.zeros((2, devices), np.int64)
     growth = Growth(np.ones(devices, bool), next(ints), next(reals), next(reals), picks)
-    return search_for(has, wanted), links, growth
+    return algorithm2.search_for(has, wanted), links, growth

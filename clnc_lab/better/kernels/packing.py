@@ -6,22 +6,8 @@ from typing import Any
 import numpy as np
 
 from clnc.arithmetic.ties import TIE
-from clnc_lab.better.kernels.bundles import (
-    ALONE,
-    BUNDLES,
-    FREE,
-    GROUPS,
-    LINKS,
-    NEAREST,
-    ORDERS,
-    Pack,
-    add_link,
-    clear,
-    dearest_total,
-    record,
-    teaches,
-    uniform,
-)
+from clnc_lab.better.kernels import bundles
+from clnc_lab.better.kernels.bundles import ALONE, BUNDLES, FREE, GROUPS, LINKS, Pack, uniform
 from clnc_lab.better.kernels.ladder import Ladder, least_sinr, nats_at, rung_under
 from clnc_lab.kernels import FIRST, Array, exceeds, inner
 from clnc_lab.kernels.signals import check_signals
@@ -75,7 +61,7 @@ def _fill(pack: Pack, links: LinkSystem, order: Array, sinr: float, skip: float)
                     break
                 if pack.role[sender] != FREE:
                     continue
-            if _lot(salt, sender) >= skip and add_link(pack, links, sender, receiver, sinr):
+            if _lot(salt, sender) >= skip and bundles.add_link(pack, links, sender, receiver, sinr):
                 break
 
 
@@ -85,7 +71,11 @@ def _any_useful(pack: Pack, snr: Array, min_sinr: float) -> bool:
     for sender in range(len(snr)):
         for receiver in range(len(snr)):
             useful = pack.coded or pack.has[sender] & pack.wanted[receiver] != 0
-            if useful and snr[sender, receiver] >= min_sinr and teaches(pack, sender, receiver):
+            if (
+                useful
+                and snr[sender, receiver] >= min_sinr
+                and bundles.teaches(pack, sender, receiver)
+            ):
                 return True
     return False
 
@@ -98,8 +88,8 @@ def _rank_senders(pack: Pack, snr: Array, min_sinr: float) -> int:
         found = 0
         for sender in range(len(snr)):
             gain = snr[sender, receiver]
-            if gain >= min_sinr and teaches(pack, sender, receiver):
-                spot, found = found, min(found + 1, NEAREST)
+            if gain >= min_sinr and bundles.teaches(pack, sender, receiver):
+                spot, found = found, min(found + 1, bundles.NEAREST)
                 while spot and exceeds(gain, snr[nearest[receiver, spot - 1], receiver]):
                     nearest[receiver, spot] = nearest[receiver, spot - 1]
                     spot -= 1
@@ -118,7 +108,7 @@ def _shuffle(pack: Pack, waiting: int, orders: int) -> None:
             receiver = pack.orders[0, place]
             if not order and not pack.coded:
                 sought = pack.sought[receiver]
-                pack.dearest[receiver] = dearest_total(pack, FIRST, sought, receiver, ALONE)
+                pack.dearest[receiver] = bundles.dearest_total(pack, FIRST, sought, receiver, ALONE)
             jump = LONGEST_JUMP * order / orders * uniform(pack) ** JUMP_BIAS
             key = pack.dearest[receiver] * (1 + jump)
             spot = place
@@ -155,14 +145,14 @@ def search(
     if not _any_useful(pack, links.snr, max(min_sinr, TINY)):  # so the threshold is not in force
         min_sinr = least_sinr(ladder, 0.0)
     waiting = _rank_senders(pack, links.snr, max(min_sinr, TINY))
-    shuffles = min(ORDERS, LEAST_ORDERS + repacks // REPACKS_AN_ORDER)
-    clear(pack)
+    shuffles = min(bundles.ORDERS, LEAST_ORDERS + repacks // REPACKS_AN_ORDER)
+    bundles.clear(pack)
     _shuffle(pack, waiting, shuffles)
     best_rows, present_rows, best_score, present_score = 0, 0, 0.0, 0.0
     best_found, best_value, present_sinr, present_groups = 0.0, 0.0, 0.0, 1
     most_useful = 2 * waiting**3  # a few receivers have only so many slots to try
     for step in range(min(repacks, most_useful) + 1 if waiting else 0):
-        clear(pack)
+        bundles.clear(pack)
         check_signals()
         reach = min(1.0, FULL_REACH / present_groups)
         daring = reach**2  # what can undo much of a large slot must fall faster than the reach
@@ -179,13 +169,13 @@ def search(
             sinr = np.expm1(math.log1p(sinr) * (1 - RESTART_SLOWDOWN * uniform(pack)))
         sinr = max(rung_under(ladder, sinr, not restart), min_sinr)
         if restart or uniform(pack) < FRESH_LINK:
-            add_link(pack, links, sender, receiver, sinr)
+            bundles.add_link(pack, links, sender, receiver, sinr)
         if not restart:
             shift, salt = int(uniform(pack) * present_rows), uniform(pack)
             for place in range(present_rows):
                 row = (place + shift) % present_rows
                 if _lot(salt, present[row, 0]) >= DROP * reach and uniform(pack) >= skip:
-                    add_link(pack, links, present[row, 0], present[row, 1], sinr)
+                    bundles.add_link(pack, links, present[row, 0], present[row, 1], sinr)
         order = orders[0 if step < OPENINGS else int(uniform(pack) * shuffles), :waiting]
         _fill(pack, links, order, sinr, 0.0 if step < OPENINGS else skip)
 
@@ -201,9 +191,9 @@ def search(
             continue
         present_sinr = best_sinr(links, groups, count, max(sinr, needed), COARSE_STEPS)
         present_score = _score(value, nats_at(ladder, present_sinr), time_price)
-        present_rows, present_groups = record(pack, links, present), groups
+        present_rows, present_groups = bundles.record(pack, links, present), groups
         slack = TIE * (value if time_price else best_score)
         if present_score > best_score + slack or not best_rows:
             best_score, best_found, best_value = present_score, present_sinr, value
-            best_rows = record(pack, links, best)
+            best_rows = bundles.record(pack, links, best)
     return best_rows, best_found, best_value
