@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from clnc import lab
-from clnc.arithmetic.chains import unreachable
+from clnc.arithmetic.sets import unreachable
 from clnc.errors import InputError, as_list, number, whole
 
 MAX_DEVICES = 2_000

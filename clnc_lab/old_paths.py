@@ -15,6 +15,7 @@ _FOLDERS = {
     "sweeps": ("",),
 }
 _RENAMED = {
+    "arithmetic.chains": "clnc.arithmetic.sets",
     "cli.tables": "clnc_lab.cli.printing",
     "commands": "clnc_lab.cli.commands",
     "decoders": "clnc_lab.verification.decoders",
@@ -47,8 +48,7 @@ def new_path(old: str) -> str | None:
 def follow(old: str) -> ModuleType:
     """The module that was at `old`. The warning points at whoever called the caller."""
     new = str(new_path(old))
-    if not (
-        old.startswith("clnc.plots") and new == old.replace("clnc", "clnc_lab")
-    ):  # it is public
+    is_public = old.startswith("clnc.plots") and new == old.replace("clnc", "clnc_lab")
+    if not is_public:
         warnings.warn(f"{old} has moved to {new}", DeprecationWarning, stacklevel=3)
     return import_module(new)

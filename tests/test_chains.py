@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from clnc.arithmetic.chains import unreachable
+from clnc.arithmetic.sets import unreachable
 from clnc_lab.sweeps.sites import closed_groups
 
 

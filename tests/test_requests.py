@@ -11,7 +11,7 @@ import clnc
 from cases import awkward, chain, with_requests
 from clnc import Slot, Transmission
 from clnc.schemes import PAPER_SCHEMES
-from clnc_lab.shared.relays import needs_relay
+from clnc_lab.radios.view import needs_relay
 from clnc_lab.sweeps.measures import every_measure
 from study.examples import toy
 

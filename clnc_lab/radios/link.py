@@ -20,8 +20,7 @@ from clnc.view import Scheme, View, read_only
 from clnc_lab.radios.adaptation import Adaptation, sinrs
 from clnc_lab.radios.rate_tables import capacity_bps
 from clnc_lab.radios.traces import usable_links
-from clnc_lab.radios.view import Feedback, LabView
-from clnc_lab.shared.relays import needs_relay
+from clnc_lab.radios.view import Feedback, LabView, needs_relay
 
 # A run gives up after this many slots without progress, beyond one turn of the traces.
 MAX_FAILED_SLOTS = 1_000

@@ -69,6 +69,15 @@ def stranded(view: View) -> tuple[int, int] | None:
     return view.stranded if isinstance(view, LabView) else None
 
 
+def needs_relay(links: np.ndarray, has: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """(N, F) bool: the wanted files that no chain of devices which want them can bring."""
+    left, new = wanted.copy(), has
+    while left.any() and new.any():
+        new = left & overlap(links.T, new.T)
+        left &= ~new
+    return left
+
+
 def relayable(view: View) -> np.ndarray:
     """(N, N) bool, where the link has a rate, and can pass on a file that somebody still wants."""
     return overlap(view.has, ~view.has & view.wanted.any(axis=0)) & (view.capacity_bps > 0)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from clnc.arithmetic.chains import reaches
+from clnc.arithmetic.sets import reaches
 from clnc.errors import InputError, number, one_of, whole
 from clnc.problem import LIMITS, Problem
 from clnc.setting import IDEAL_RADIO, Setting, checked_value, random_caches, random_requests
