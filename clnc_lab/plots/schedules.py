@@ -73,9 +73,7 @@ def _list_senders(
         keys.append(Line2D([], [], marker="s", color=colour, label=text))
     shown = f" ({len(keys)} of {len(packets)})" * (len(keys) < len(packets))
     if any(packet.missed for packet in packets):
-        keys.append(
-            Line2D([], [], marker="x", linestyle=":", color="0.3", label="missed its packet")
-        )
+        keys.append(Line2D([], [], marker="x", ls=":", color="0.3", label="missed its packet"))
     ax.legend(
         keys,
         [str(key.get_label()) for key in keys],
@@ -192,9 +190,8 @@ def snapshot(
     left, right = figure.subplots(1, 2)
     network(left, problem, slot)
     caches(right, problem, schedule.slots[: index + 1])
-    figure.suptitle(
-        f"slot {index}: {problem.file_bits / slot.rate_bps:.3g} s at {slot.rate_bps:.3g} bit/s"
-    )
+    length_s = problem.file_bits / slot.rate_bps
+    figure.suptitle(f"slot {index}: {length_s:.3g} s at {slot.rate_bps:.3g} bit/s")
     return figure
 
 

@@ -12,15 +12,8 @@ from clnc.errors import one_of
 from clnc_lab.files import PathLike, blaming, replacing
 
 # Okabe and Ito's colours, which the colour-blind can tell apart; the markers work in grey.
-BLUE, ORANGE, GREEN, PINK, SKY, RED = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#CC79A7",
-    "#56B4E9",
-    "#D55E00",
-)
-YELLOW = "#F0E442"
+BLUE, SKY, GREEN = "#0072B2", "#56B4E9", "#009E73"
+RED, PINK, ORANGE, YELLOW = "#D55E00", "#CC79A7", "#E69F00", "#F0E442"
 SCHEME_STYLES: dict[str, dict[str, Any]] = {
     "clnc": {"color": RED, "marker": "o", "label": "CLNC"},
     "ra-idnc": {"color": BLUE, "marker": "s", "label": "RA-IDNC"},

@@ -18,19 +18,8 @@ _MAX_ROWS = 12
 _LOG_SPAN = 30  # values that span more than this factor get a logarithmic axis
 _OWN_COLOURS = ("black", "#882255", "#117733", "#999933", "#44AAAA", "#AA4499")
 _OWN_MARKERS = "X<>ph"
-_UNIT_ENDINGS = {
-    "_s": "s",
-    "_ms": "ms",
-    "_m": "m",
-    "_km": "km",
-    "_j": "J",
-    "_w": "W",
-    "_db": "dB",
-    "_dbm": "dBm",
-    "_dbm_per_hz": "dBm/Hz",  # before the ending that it contains
-    "_hz": "Hz",
-    "_bps": "bit/s",
-}
+# That a name may end in. dBm/Hz is spelt `_dbm_per_hz`, so it comes before Hz.
+_UNITS = ("s", "ms", "m", "km", "J", "W", "dB", "dBm", "dBm/Hz", "Hz", "bit/s")
 
 
 def curves(ax: Axes, values: xr.DataArray, statistic: str = "mean", **style: Any) -> None:
@@ -122,7 +111,8 @@ def _varied(values: xr.DataArray) -> list[Any]:
 def _axis_label(array: xr.DataArray) -> str:
     """The name in words, with its unit in brackets: `wait_s` becomes "wait (s)"."""
     name, units = str(array.name), array.attrs.get("units", "1")
-    for ending, unit in _UNIT_ENDINGS.items():
+    for unit in _UNITS:
+        ending = "_" + unit.lower().replace("bit/s", "bps").replace("/", "_per_")
         if name.endswith(ending) and units in ("1", unit):
             name, units = name.removesuffix(ending), unit
             break
