@@ -192,9 +192,7 @@ def with_time(header: Sequence[str], columns: Columns, name: str | int | None) -
     """Add the column of times: the one named, or else the one whose heading says so."""
     if name is not None:
         return columns._replace(time=place_of(header, name))
-    found = [
-        n for n, cell in enumerate(header) if _TIME.intersection(words(cell)) and n not in columns
-    ]
+    found = [n for n, cell in enumerate(header) if _TIME & set(words(cell)) and n not in columns]
     if len(found) != 1:
         listed = ", ".join(called(header, n) for n in found or range(len(header)))
         raise InputError(

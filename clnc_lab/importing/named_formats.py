@@ -47,24 +47,16 @@ def tossim_lines(rows: list[Row]) -> list[Row]:
 def by_header(header: Sequence[str], first_line: str = "") -> Definition:
     """The format that has these columns. `first_line` is the text above them."""
     names = set(map(name_key, header))
-    return _mercator(names, first_line) or _k7(names, first_line) or Definition()
-
-
-def _mercator(names: set[str], first_line: str) -> Definition | None:
-    """One packet a row. Older logs have a column of transmit powers, and newer ones a first line."""
+    # One packet a row. Older logs have a column of transmit powers, and newer ones a first line.
     columns = ("srcmac", "mac", "rssi") if "srcmac" in names else ("src", "dst", "rssi")
     if {*columns, "crc", "expected"} <= names and (first_line or names & {"srcmac", "pkctr"}):
         good = {"crc": "1", "expected": "1"}
         return Definition("a Mercator log", columns, good, sent_dbm=_sent_dbm(first_line))
-    return None
-
-
-def _k7(names: set[str], first_line: str) -> Definition | None:
-    """One burst of packets a row, under a first line of JSON."""
+    # One burst of packets a row, under a first line of JSON.
     columns = ("src", "dst", "mean_rssi")
     if {"datetime", *columns} <= names and (first_line or "pdr" in names):
         return Definition("a k7 trace", columns, blank_ends=True, sent_dbm=_sent_dbm(first_line))
-    return None
+    return Definition()
 
 
 def _sent_dbm(first_line: str) -> float | None:
