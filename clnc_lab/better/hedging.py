@@ -46,9 +46,8 @@ def hedged(
         listens = slacks_db > _LEAST_SLACK_DB
         values = (chance(slacks_db) * listens * worth[source, devices][:, None]).sum(axis=2)
         allowed = slacks_db.max(axis=2) > -1e-9  # some link must carry the rate, as told
-        row, column = divmod(
-            int(ties.merged(values * rates_bps * allowed).argmax()), len(rates_bps)
-        )
+        speeds = ties.merged(values * rates_bps * allowed)
+        row, column = np.unravel_index(speeds.argmax(), speeds.shape)
         powers, rate_bps = trials[row], float(rates_bps[column])
     packets = [
         replace(packet, power=float(powers[place]), receivers=receivers)

@@ -11,6 +11,7 @@ import numpy as np
 from clnc.arithmetic import ties
 from clnc.problem import Problem
 from clnc.schedule import Slot, Transmission
+from clnc.schemes.paper import sum_rate_bps
 from clnc.view import View
 from clnc_lab.radios.outlook import STEP_DB, Outlook
 from clnc_lab.radios.rate_tables import capacity_bps, least_sinrs
@@ -145,9 +146,7 @@ def _on_the_table(view: View, slot: Slot, floor_bps: float) -> Slot:
         return Slot(float(min(asked_bps, carried_bps.min())), slot.transmissions)
     counts = range(1, len(slot.transmissions) + 1)
     parts = (_carried_part(view, slot.transmissions[:count], floor_bps) for count in counts)
-    best = ties.largest(
-        parts, key=lambda s: s.rate_bps * sum(len(t.receivers) for t in s.transmissions)
-    )
+    best = ties.largest(parts, key=sum_rate_bps)
     if best.transmissions:
         return best
     links = view.useful if view.useful.any() else relayable(view)

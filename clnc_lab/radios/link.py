@@ -91,10 +91,8 @@ class RealLink(RelayLink):
             return slot
         true_snr = self._true_snr(index)
         capacities_bps = capacity_bps(self.problem, sinrs(true_snr, slot.transmissions))
-        packets = []
-        for packet, heard in zip(
-            slot.transmissions, ties.at_least(capacities_bps, slot.rate_bps), strict=True
-        ):
+        carried, packets = ties.at_least(capacities_bps, slot.rate_bps), []
+        for packet, heard in zip(slot.transmissions, carried, strict=True):
             addressed = sorted((*packet.receivers, *packet.missed))
             got, lost = (tuple(i for i in addressed if heard[i] == each) for each in (True, False))
             packets.append(replace(packet, receivers=got, missed=lost))
@@ -107,10 +105,9 @@ class RealLink(RelayLink):
             self.known, self.failed, self.silent = known, 0, 0
         if self.failed > MAX_FAILED_SLOTS + min(self.period, 10 * MAX_FAILED_SLOTS):
             cause = "the links that are told of do not carry the rates that are sent"
-            advice = (
-                "" if self.adaptation.outlook else "; leave out backoff_db to let the margin adapt"
-            )
-            raise self._stuck(view, cause + advice)
+            if not self.adaptation.outlook:
+                cause += "; leave out backoff_db to let the margin adapt"
+            raise self._stuck(view, cause)
         if self.silent > MAX_SILENT_SLOTS + self.period:
             raise self._stuck(view, "no useful link reaches the lowest rate")
         self.failed += bool(slot.transmissions)
