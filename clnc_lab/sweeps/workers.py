@@ -7,7 +7,6 @@ import re
 import signal
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
@@ -16,8 +15,6 @@ from itertools import islice
 from typing import Any
 
 import loky
-from loky.backend.context import LokyContext
-from loky.backend.process import LokyProcess
 
 from clnc.errors import InputError
 from clnc_lab.sweeps import parcels
@@ -59,23 +56,11 @@ def on_cores(workers: int) -> Iterator[Runner]:
         yield runner_of(pool, lambda: workers)
 
 
-class _Process(LokyProcess):
-    def kill(self) -> None:
-        """Without psutil and pgrep, loky falls back on this method, yet its own does not work."""
-        if self.is_alive():
-            os.kill(self.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
-
-
-class _Context(LokyContext):
-    Process = _Process
-
-
 @contextmanager
 def pool_of(workers: int) -> Iterator[loky.ProcessPoolExecutor]:
     """loky, unlike the standard pool, can send a function that a notebook cell defines."""
-    warnings.filterwarnings("ignore", "Failed to kill subprocesses", module="loky")
     pool = loky.ProcessPoolExecutor(
-        workers, context=_Context(), initializer=follow, initargs=(os.getpid(),), env=_ONE_THREAD
+        workers, initializer=follow, initargs=(os.getpid(),), env=_ONE_THREAD
     )
     try:
         yield pool

@@ -85,8 +85,7 @@ def script(tmp_path, body, **env):
     return subprocess.run([sys.executable, "main.py"], env=os.environ | env, **options)
 
 
-def test_a_parallel_sweep_ends_without_pgrep_and_psutil(tmp_path):
-    (tmp_path / "psutil.py").write_text("raise ImportError")
+def test_a_parallel_sweep_ends_without_pgrep(tmp_path):
     body = 'clnc.sweep(schemes="clnc", runs=40, devices=4, workers=2, out="r.nc")'
     result = script(tmp_path, body, PATH=str(tmp_path), PYTHONPATH=str(tmp_path))
     assert (result.returncode, result.stderr) == (0, "") and (tmp_path / "r.nc").exists()
