@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from typing import Any, NoReturn
 
 import clnc
@@ -55,9 +56,7 @@ def make_parser() -> argparse.ArgumentParser:
 
     add = command("report", commands.report)
     add("result", help="a sweep's netCDF file")
-    add(
-        "--against", metavar="SCHEME", help="the baseline of the ratios; default clnc, or the first"
-    )
+    add("--against", metavar="SCHEME", help="the ratios' baseline; default clnc, or the first")
     add("--measure", default="completion_time", help="default %(default)s")
     add("--out", help="draw the curves in a .png, .pdf or .svg file, or keep the table as .csv")
     add("--csv", metavar="FILE", help="write a row for each run")
@@ -84,30 +83,18 @@ def _run_options(add: Callable[..., Any]) -> None:
 
 
 def _import_options(add: Callable[..., Any]) -> None:
-    add(
-        "--gains",
-        required=True,
-        help="a matrix (row = sender), or a list of links or packets, in dB",
-    )
+    flag, many = partial(add, action="store_true"), partial(add, **_ASSIGNMENTS)
+    add("--gains", required=True, help="in dB: a matrix (row = sender), links or packets")
     add("--caches", help="a 0/1 table of devices by files; write FILE:NAME for a sheet or an array")
     add("--wants", help="a table like the caches', of the files to deliver; by default all")
     add("--columns", metavar="SENDER,RECEIVER,VALUE", help="of a list, by name or by number from 1")
-    add("--where", **_ASSIGNMENTS, metavar="COLUMN=VALUE", help="keep only these rows of a list")
-    add("--linear", action="store_true", help="the gains are power ratios, not dB")
-    add("--loss", action="store_true", help="the values are path losses")
-    add(
-        "--transpose",
-        action="store_true",
-        help="a matrix's rows receive; a list's links are reversed",
-    )
-    add(
-        "--missing",
-        **_ASSIGNMENTS,
-        metavar="VALUE",
-        help="numbers or texts that stand for no value",
-    )
+    many("--where", metavar="COLUMN=VALUE", help="keep only these rows of a list")
+    flag("--linear", help="the gains are power ratios, not dB")
+    flag("--loss", help="the values are path losses")
+    flag("--transpose", help="a matrix's rows receive; a list's links are reversed")
+    many("--missing", metavar="VALUE", help="numbers or texts that stand for no value")
     add("--repeats", metavar="mean|median|min|max|last", help="join a link's many gains, in dB")
-    add("--trust-values", action="store_true", help="accept a result that looks implausible")
+    flag("--trust-values", help="accept a result that looks implausible")
     add("--trace", nargs="?", type=float, const=True, default=False, metavar="LENGTH",
         help="read a timed log as a trace, with a frame for each time or for each LENGTH of time")  # fmt: skip
     add("--time", metavar="COLUMN", help="of a timed log, by name or by number from 1")
