@@ -12,21 +12,21 @@ import pandas as pd
 from clnc.errors import InputError
 from clnc_lab.importing import extras, headings, list_layout, named_formats, sheet
 from clnc_lab.importing.cells import clean, counts_up, is_value, name_key
-from clnc_lab.importing.listing import Listing
+from clnc_lab.importing.listing import Listing, read
 from clnc_lab.importing.log import Log
 from clnc_lab.importing.named_formats import Definition
-from clnc_lab.importing.readings import Request
+from clnc_lab.importing.readings import Readings, Request
 from clnc_lab.importing.sheet import Row, Sheet
 
 _INDEX = re.compile(r"|#|index|row|no\.?|unnamed: 0", re.I)
 
 
-def from_sheet(source: Sheet, request: Request) -> Listing | None:
+def from_sheet(source: Sheet, request: Request) -> Readings | None:
     """The sheet's links, or None if it holds a matrix."""
     if not (rows := source.filled_head()):
         return None
     if lines := named_formats.tossim_lines(rows):
-        return _listing(source, request, named_formats.TOSSIM_HEADER, lines, named_formats.TOSSIM)
+        return _rows(source, request, named_formats.TOSSIM_HEADER, lines, named_formats.TOSSIM)
     header, body = list_layout.header_and_body(source, rows, bool(request.columns))
     if not request.columns and not list_layout.lists_links(header, body):
         return None
@@ -39,10 +39,10 @@ def from_sheet(source: Sheet, request: Request) -> Listing | None:
         header = _with_watts(header, extras.units(units))
     if not body:
         raise InputError("lists no links")
-    return _listing(source, request, header, body, definition)
+    return _rows(source, request, header, body, definition)
 
 
-def from_frame(frame: pd.DataFrame, request: Request) -> Listing | None:
+def from_frame(frame: pd.DataFrame, request: Request) -> Readings | None:
     """The frame's links, or None if it holds a matrix."""
     if isinstance(frame.index, pd.MultiIndex):
         frame = frame.reset_index(allow_duplicates=True)
@@ -60,7 +60,8 @@ def from_frame(frame: pd.DataFrame, request: Request) -> Listing | None:
         cells = {n: frame.iloc[:, n].to_numpy() for n in picks}
         return Log(header, cells, np.arange(len(frame)) + 1, "row", request.blanks)
 
-    return Listing(header, range(len(header)), collect, named_formats.by_header(header))
+    definition = named_formats.by_header(header)
+    return read(Listing(header, range(len(header)), collect, definition), request)
 
 
 def _holds_units(row: Row) -> bool:
@@ -77,9 +78,9 @@ def _with_watts(header: list[str], units: list[str]) -> list[str]:
     ]
 
 
-def _listing(
+def _rows(
     source: Sheet, request: Request, header: list[str], body: list[Row], definition: Definition
-) -> Listing:
+) -> Readings:
     repeated = header
     body = [row for row in body if row.cells != header]
     width = sheet.common_width(body) if body else len(header)
@@ -113,4 +114,4 @@ def _listing(
         table = dict(zip(picks, columns, strict=True))
         return Log(header, table, np.asarray(lines), "line", source.blanks)
 
-    return Listing(header, used, collect, definition, indexed)
+    return read(Listing(header, used, collect, definition, indexed), request)

@@ -12,8 +12,9 @@ import scipy.sparse
 from clnc.errors import InputError, number, whole
 from clnc.problem import MAX_DEVICES
 from clnc_lab.importing import headings
-from clnc_lab.importing.sheet import MAX_CELLS, distinct_names
-from clnc_lab.importing.unknown import UnknownLayout
+from clnc_lab.importing.readings import Readings, Request
+from clnc_lab.importing.sheet import HEAD_ROWS, MAX_CELLS, Sheet, distinct_names, positions
+from clnc_lab.importing.unknown import UnknownLayout, doubting
 
 
 def _by_index(row: int, column: int) -> str:
@@ -79,6 +80,57 @@ def from_graph(graph: Any, attribute: str) -> Table:
         values[index[sender], index[receiver]] = math.nan if no_link else number(name, value)
     names = distinct_names([(f"node {place + 1}", str(node)) for node, place in index.items()])
     return Table(values, "a graph", names, names)
+
+
+def readings_of(table: Table, request: Request) -> Readings:
+    """Each entry of a matrix of gains, or of a stack of them, with its link."""
+    *stacked, count, columns = table.values.shape
+    frames = stacked[0] if stacked else 1
+    if request.where:
+        raise InputError("is no list of links, so it has no rows for --where (where=) to choose")
+    if request.trace and not stacked:
+        raise InputError("is one matrix; a trace needs a stack of matrices, or a log with times")
+    if count != columns:
+        rows = ([f"{value:.10g}" for value in row[:HEAD_ROWS]] for row in table.values)
+        with doubting(Sheet(enumerate(rows, start=1))):
+            raise InputError(f"is not square: {count} rows of {columns} gains{headings.IF_A_LIST}")
+    across = np.arange(count)
+    if table.rows and table.columns:
+        across = np.argsort(positions(table.rows, table.columns, "the rows", "the columns"))
+    ends = [np.tile(np.repeat(np.arange(count), count), frames), np.tile(across, count * frames)]
+    rows_receive = request.transpose or _rows_receive(table)
+    senders, receivers = ends[::-1] if rows_receive else ends
+    said = [text for text in (table.corner, *table.remarks) if headings.is_loss(text)]
+
+    def place(entry: int) -> str:
+        frame, row, column = map(int, np.unravel_index(entry, (frames, count, count)))
+        return f"frame {frame + 1}, " * bool(stacked) + table.place(row, column)
+
+    as_trace = stacked and (request.trace or not request.repeats)
+    return Readings(
+        count,
+        table.rows,
+        senders,
+        receivers,
+        table.values.ravel(),
+        f"{table.layout}, row = {'receiver' if rows_receive else 'sender'}",
+        place,
+        heading=said[0] if said else table.corner,
+        unit=table.unit,
+        times=np.repeat(np.arange(frames), count**2) if as_trace else None,
+    )
+
+
+def _rows_receive(table: Table) -> bool:
+    said = {text: headings.rows_receive(text, is_corner=False) for text in table.remarks}
+    said[table.corner] = headings.rows_receive(table.corner, is_corner=True)
+    if {True, False} <= set(said.values()):
+        texts = " and ".join(repr(text) for text, answer in said.items() if answer is not None)
+        raise InputError(
+            f"{texts} disagree on whether the rows send; if they receive, give --transpose "
+            "(transpose=True in Python), and if they send, delete the wrong words"
+        )
+    return True in said.values()
 
 
 def pick_gains(arrays: Mapping[str, np.ndarray], devices: int | None, is_list: bool) -> str:

@@ -9,21 +9,11 @@ import numpy as np
 import pandas as pd
 
 from clnc.errors import InputError
-from clnc_lab.importing import (
-    cache_sheet,
-    gain_sheet,
-    headings,
-    link_list,
-    listing,
-    matrices,
-    readers,
-    unknown,
-    workbook,
-)
+from clnc_lab.importing import cache_sheet, gain_sheet, link_list, matrices, readers, unknown
 from clnc_lab.importing.gains import gain_table
 from clnc_lab.importing.matrices import Table
 from clnc_lab.importing.readings import Readings, Request
-from clnc_lab.importing.sheet import HEAD_ROWS, Sheet, positions
+from clnc_lab.importing.sheet import Sheet
 
 
 def is_path(source: object) -> bool:
@@ -38,7 +28,7 @@ def read_caches(source: Any, request: Request, role: str, known_files: Sequence[
     if not is_path(source):
         table = matrices.from_array(source)
     elif isinstance(found := readers.read(source, sheet_name, request), Sheet):
-        with workbook.blaming_formulas(found):
+        with unknown.blaming_formulas(found):
             table = cache_sheet.parse(found.rows(""), known_files)
         request.note_skipped(role, table.skipped)
     else:
@@ -65,7 +55,7 @@ def read_gains(source: Any, request: Request, devices: int | None) -> Table:
             name = matrices.pick_gains(source, devices, bool(request.columns))
             source = source[name]
     if isinstance(source, Sheet):
-        with workbook.blaming_formulas(source):
+        with unknown.blaming_formulas(source):
             readings = _from_sheet(source, request, devices)
         if source.name:
             readings.layout = f"sheet {source.name}, {readings.layout}"
@@ -77,75 +67,25 @@ def read_gains(source: Any, request: Request, devices: int | None) -> Table:
 def _from_sheet(source: Sheet, request: Request, devices: int | None) -> Readings:
     with nullcontext() if request.columns else unknown.doubting(source):
         if links := link_list.from_sheet(source, request):
-            return listing.read(links, request)
+            return links
         table = gain_sheet.parse(source, devices)
     table.remarks.append(source.name)
     request.note_skipped("gains", table.skipped)
-    return _from_matrix(table, request)
+    return matrices.readings_of(table, request)
 
 
 def _from_object(source: Any, name: str, request: Request) -> Readings:
     if hasattr(source, "edges") and not isinstance(source, pd.DataFrame):
         attribute = "gain" if request.linear else "gain_db"
-        return _from_matrix(matrices.from_graph(source, attribute), request)
+        return matrices.readings_of(matrices.from_graph(source, attribute), request)
     if request.columns and not isinstance(source, pd.DataFrame):
         rows = np.array(source, dtype=object if isinstance(source, list) else None)
         if rows.ndim != 2:
             raise InputError(f"columns needs a list of links, and this has shape {rows.shape}")
         source = pd.DataFrame(rows)
     if isinstance(source, pd.DataFrame) and (links := link_list.from_frame(source, request)):
-        return listing.read(links, request)
+        return links
     layout = f"the matrix {name}" if name else "an array"
     table = matrices.from_array(source, layout, may_stack=True)
     table.remarks.append(name)
-    return _from_matrix(table, request)
-
-
-def _from_matrix(table: Table, request: Request) -> Readings:
-    *stacked, count, columns = table.values.shape
-    frames = stacked[0] if stacked else 1
-    if request.where:
-        raise InputError("is no list of links, so it has no rows for --where (where=) to choose")
-    if request.trace and not stacked:
-        raise InputError("is one matrix; a trace needs a stack of matrices, or a log with times")
-    if count != columns:
-        rows = ([f"{value:.10g}" for value in row[:HEAD_ROWS]] for row in table.values)
-        with unknown.doubting(Sheet(enumerate(rows, start=1))):
-            raise InputError(f"is not square: {count} rows of {columns} gains{headings.IF_A_LIST}")
-    across = np.arange(count)
-    if table.rows and table.columns:
-        across = np.argsort(positions(table.rows, table.columns, "the rows", "the columns"))
-    ends = [np.tile(np.repeat(np.arange(count), count), frames), np.tile(across, count * frames)]
-    rows_receive = request.transpose or _rows_receive(table)
-    senders, receivers = ends[::-1] if rows_receive else ends
-    said = [text for text in (table.corner, *table.remarks) if headings.is_loss(text)]
-
-    def place(entry: int) -> str:
-        frame, row, column = map(int, np.unravel_index(entry, (frames, count, count)))
-        return f"frame {frame + 1}, " * bool(stacked) + table.place(row, column)
-
-    as_trace = stacked and (request.trace or not request.repeats)
-    return Readings(
-        count,
-        table.rows,
-        senders,
-        receivers,
-        table.values.ravel(),
-        f"{table.layout}, row = {'receiver' if rows_receive else 'sender'}",
-        place,
-        heading=said[0] if said else table.corner,
-        unit=table.unit,
-        times=np.repeat(np.arange(frames), count**2) if as_trace else None,
-    )
-
-
-def _rows_receive(table: Table) -> bool:
-    said = {text: headings.rows_receive(text, is_corner=False) for text in table.remarks}
-    said[table.corner] = headings.rows_receive(table.corner, is_corner=True)
-    if {True, False} <= set(said.values()):
-        texts = " and ".join(repr(text) for text, answer in said.items() if answer is not None)
-        raise InputError(
-            f"{texts} disagree on whether the rows send; if they receive, give --transpose "
-            "(transpose=True in Python), and if they send, delete the wrong words"
-        )
-    return True in said.values()
+    return matrices.readings_of(table, request)

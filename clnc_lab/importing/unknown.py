@@ -1,4 +1,4 @@
-"""A layout that clnc does not know. Advice on how to read it as a table could not help."""
+"""Why a source is no table at all, in which case advice on how to read it as one could not help."""
 
 import re
 from collections import Counter
@@ -36,6 +36,20 @@ def advising(export: str) -> Iterator[None]:
         yield
     except UnknownLayout as error:
         raise InputError(f"{error}. {export}") from None
+
+
+@contextmanager
+def blaming_formulas(source: Sheet) -> Iterator[None]:
+    """A formula with no value does no harm in a column that is not used, or in a total."""
+    try:
+        yield
+    except InputError:
+        if not source.uncomputed:
+            raise
+        raise InputError(
+            f"has formulas with no stored values, such as that in {source.uncomputed}, since they "
+            "were never computed; open it in a spreadsheet, recalculate all, and save it"
+        ) from None
 
 
 @contextmanager

@@ -3,8 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from typing import Any
 
 from clnc.errors import InputError, one_of
@@ -34,20 +33,6 @@ def read(data: bytes, part: str, likely: str, blanks: Collection[str]) -> Sheet:
     sheet = Sheet(enumerate(rows, start=1), blanks, name)
     sheet.uncomputed = uncomputed[0].coordinate if uncomputed else ""
     return sheet
-
-
-@contextmanager
-def blaming_formulas(source: Sheet) -> Iterator[None]:
-    """A formula with no value does no harm in a column that is not used, or in a total."""
-    try:
-        yield
-    except InputError:
-        if not source.uncomputed:
-            raise
-        raise InputError(
-            f"has formulas with no stored values, such as that in {source.uncomputed}, since they "
-            "were never computed; open it in a spreadsheet, recalculate all, and save it"
-        ) from None
 
 
 def _pages(data: bytes, stored_values: bool) -> dict[str, Any]:
