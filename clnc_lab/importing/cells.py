@@ -88,8 +88,8 @@ def is_value(cell: str) -> bool:
     return as_value(cell) is not None
 
 
-def as_values(cells: Sequence[str], place: Callable[[int], str]) -> np.ndarray:
-    """The cells' values. Any texts are named in one error, at the `place` of the first."""
+def as_values(cells: Sequence[str], place: Callable[[int], str]) -> tuple[np.ndarray, str]:
+    """The cells' values and their unit. Any texts are named in one error, at the `place` of the first."""
     if max(map(len, cells), default=0) > MAX_CELL_CHARACTERS:
         longest = cells.index(max(cells, key=len))
         raise InputError(f"{place(longest)}: a cell is over {MAX_CELL_CHARACTERS} characters long")
@@ -100,7 +100,7 @@ def as_values(cells: Sequence[str], place: Callable[[int], str]) -> np.ndarray:
         if len(texts) <= MOST_MARKERS and any(map(has_number, values)):
             cause += f"; if that marks missing values, {missing_option(texts)}"
         raise InputError(cause)
-    return np.array([values[cell] for cell in cells])
+    return np.array([values[cell] for cell in cells]), max(map(unit, values), default="")
 
 
 def has_number(cell: str) -> bool:

@@ -5,15 +5,7 @@ from itertools import takewhile
 from clnc.errors import InputError, whole
 from clnc.problem import MAX_DEVICES
 from clnc_lab.importing import extras, margins, sheet
-from clnc_lab.importing.cells import (
-    as_index,
-    as_values,
-    counts_up,
-    has_number,
-    is_value,
-    name_key,
-    unit,
-)
+from clnc_lab.importing.cells import as_index, as_values, counts_up, has_number, is_value, name_key
 from clnc_lab.importing.headings import IF_A_LIST
 from clnc_lab.importing.matrices import Table
 from clnc_lab.importing.sheet import Row, Sheet
@@ -146,13 +138,14 @@ def _matrix(rows: list[Row], devices: int | None) -> Table:
     def place(sender: int, receiver: int) -> str:
         return body[sender].place(receiver + labelled)
 
+    values, unit = as_values(cells, lambda entry: place(*divmod(entry, len(body))))
     return Table(
-        as_values(cells, lambda entry: place(*divmod(entry, len(body)))).reshape(len(body), -1),
+        values.reshape(len(body), -1),
         f"a matrix {'with' if senders else 'without'} names",
         senders,
         receivers,
         place,
-        unit=max(unit(cell) for row in body for cell in row.cells[labelled:]),
+        unit=unit,
         corner=top.cells[0] if headed and labelled else "",
     )
 

@@ -19,7 +19,6 @@ from clnc_lab.importing.cells import (
     as_values,
     clean,
     name_key,
-    unit,
 )
 from clnc_lab.importing.headings import called
 
@@ -76,8 +75,8 @@ class Log:
         with suppress(ValueError, TypeError):  # plain numbers need no tidying
             return self.cells[column].astype(float), ""
         codes, texts = self.distinct(column)
-        values = as_values(texts, partial(self._first_place, codes, column))
-        return values[codes], max(map(unit, texts))
+        values, unit = as_values(texts, partial(self._first_place, codes, column))
+        return values[codes], unit
 
     def times(self, column: int) -> np.ndarray:
         codes, texts = self.distinct(column)
