@@ -9,6 +9,7 @@ import traceback
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 from clnc.errors import InputError, InvalidSchedule
 from clnc_lab.cli import commands
@@ -25,13 +26,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names that the terminal cannot show
+    interrupted = partial(_tell, "interrupted", 130)
     try:
         options = make_parser().parse_args(arguments)
         commands.protect_inputs(options)
-        with (
-            prompt_interrupt(_interrupted),
-            warnings.catch_warnings(record=True) as caught,
-        ):
+        with prompt_interrupt(interrupted), warnings.catch_warnings(record=True) as caught:
             options.run(options)
         for message in dict.fromkeys(str(each.message) for each in caught):
             _tell(f"warning: {message}", 0)
@@ -46,7 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # If it came through an `exec` of text, as in many imports, Python marks it as unhandled,
         # and `python -m` would end by the signal. The next such `exec` clears that mark.
         exec("")
-        return _interrupted()
+        return interrupted()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
@@ -55,10 +54,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             traceback.print_exc()
         return _tell(f"unexpected {type(error).__name__}: {error}", _UNEXPECTED)
     return 0
-
-
-def _interrupted() -> int:
-    return _tell("interrupted", 130)
 
 
 def _tell(message: str, status: int) -> int:

@@ -84,7 +84,7 @@ def _run_options(add: Callable[..., Any]) -> None:
 
 def _import_options(add: Callable[..., Any]) -> None:
     flag, many = partial(add, action="store_true"), partial(add, **_ASSIGNMENTS)
-    add("--gains", required=True, help="in dB: a matrix (row = sender), links or packets")
+    add("--gains", required=True, help="a matrix (row = sender) or a list of links, in dB")
     add("--caches", help="a 0/1 table of devices by files; write FILE:NAME for a sheet or an array")
     add("--wants", help="a table like the caches', of the files to deliver; by default all")
     add("--columns", metavar="SENDER,RECEIVER,VALUE", help="of a list, by name or by number from 1")

@@ -167,7 +167,7 @@ def protect_inputs(options: Namespace) -> None:
 
 def _solved(problem: clnc.Problem, scheme: str, options: Namespace) -> clnc.Schedule:
     record = built_in(scheme, options.engine)
-    watched = Watched(scheme, record.plan)
+    watched = Watched(record.plan)
     stepwise = replace(record, plan=watched, whole_run=None)
     with progress(scheme, watched.share_done):
         return clnc.solve(

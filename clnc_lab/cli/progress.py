@@ -19,8 +19,8 @@ _BAR = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
 class Watched:
     """A scheme that can tell another thread how far it has come."""
 
-    def __init__(self, name: str, scheme: Scheme) -> None:
-        self.__name__, self.scheme = name, scheme
+    def __init__(self, scheme: Scheme) -> None:
+        self.scheme = scheme
         self.view: View | None = None
         self.planned_wants = math.inf
 
