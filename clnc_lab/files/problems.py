@@ -9,15 +9,8 @@ import numpy as np
 
 from clnc.errors import InputError, as_list, number, whole
 from clnc.problem import LIMITS, MAX_DEVICES, MAX_FILES, Problem
-from clnc_lab.files import (
-    PathLike,
-    blaming,
-    check_format,
-    check_keys,
-    read_json,
-    refuse_oversize,
-    write_json,
-)
+from clnc_lab import files
+from clnc_lab.files import PathLike, blaming
 
 FORMAT = "clnc-problem/1"
 RADIO_FORMAT = "clnc-problem/2"  # for a problem with any of RADIO_KEYS
@@ -30,7 +23,7 @@ _ADDED_IN = dict.fromkeys(RADIO_KEYS, RADIO_FORMAT) | {"wants": REQUESTS_FORMAT}
 
 
 def write(problem: Problem, path: PathLike) -> None:
-    refuse_oversize(path, _least_bytes(problem))
+    files.refuse_oversize(path, _least_bytes(problem))
     data = {"format": FORMAT if problem.ideal else RADIO_FORMAT, "files": problem.files}
     data |= {name: getattr(problem, name) for name in (*LIMITS, "fading_seed")}
     data["has"] = _as_lists(problem.has)
@@ -42,16 +35,16 @@ def write(problem: Problem, path: PathLike) -> None:
             data[name] = _with_nulls(value) if isinstance(value, np.ndarray) else list(value)
     taken = (*data, *_optional(data))
     extra = {key: item for key, item in problem.extra.items() if key not in taken}
-    write_json(path, data | extra, _check_keys)
+    files.write_json(path, data | extra, _check_keys)
 
 
 def read(path: PathLike) -> Problem:
     with blaming(path):
-        data = read_json(path)
-        check_format(data, REQUESTS_FORMAT)
+        data = files.read_json(path)
+        files.check_format(data, REQUESTS_FORMAT)
         _check_keys(data)
-        files = whole("files", data.pop("files"), 1, MAX_FILES)
-        has = _from_lists("has", data.pop("has"), files)
+        count = whole("files", data.pop("files"), 1, MAX_FILES)
+        has = _from_lists("has", data.pop("has"), count)
         for name, width in (("gain_db", len(has)), ("positions_m", 2)):
             if data.get(name) is not None:
                 _check_rows(name, data[name], width)
@@ -61,7 +54,7 @@ def read(path: PathLike) -> Problem:
                 _check_rows(f"{name}[{index}]", frame, len(has))
         known = {key: data.pop(key) for key in keys if key in data}
         if known.get("wants") is not None:
-            known["wants"] = _from_lists("wants", known["wants"], files, len(has))
+            known["wants"] = _from_lists("wants", known["wants"], count, len(has))
         del data["format"]
         for name in (name for name in _ADDED_IN if name in data):
             cause = f"{name} has no effect before {_ADDED_IN[name]}"
@@ -74,7 +67,7 @@ def _optional(data: Mapping[str, Any]) -> tuple[str, ...]:
 
 
 def _check_keys(data: Mapping[str, Any]) -> None:
-    check_keys(data, _REQUIRED + _REQUIRED_TABLES, _optional(data))
+    files.check_keys(data, _REQUIRED + _REQUIRED_TABLES, _optional(data))
 
 
 def _with_nulls(values: np.ndarray) -> Any:
@@ -98,14 +91,14 @@ def _as_lists(table: Any) -> list[list[int]]:
     return [np.flatnonzero(row).tolist() for row in table]
 
 
-def _from_lists(name: str, lists: object, files: int, devices: int | None = None) -> np.ndarray:
+def _from_lists(name: str, lists: object, count: int, devices: int | None = None) -> np.ndarray:
     rows = as_list(name, lists)
     if devices not in (None, len(rows)):
         raise InputError(f"{name} must have a list for each of {devices} devices, not {len(rows)}")
-    table = np.zeros((whole("the number of devices", len(rows), 1, MAX_DEVICES), files), dtype=bool)
+    table = np.zeros((whole("the number of devices", len(rows), 1, MAX_DEVICES), count), dtype=bool)
     for device, row in enumerate(rows):
         for file in as_list(f"{name}[{device}]", row):
-            table[device, whole(f"a file in {name}[{device}]", file, 0, files - 1)] = True
+            table[device, whole(f"a file in {name}[{device}]", file, 0, count - 1)] = True
     return table
 
 

@@ -40,7 +40,7 @@ def sheet(text: str, blanks: Collection[str]) -> Sheet:
     delimiter = (first and first[1]) or _delimiter(text)
     # StringIO would take four bytes a character.
     stream = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="\n")
-    return Sheet(_split(stream, delimiter), blanks, "", (first and first[2]) or "", delimiter)
+    return Sheet(_split(stream, delimiter), blanks, (first and first[2]) or "", delimiter)
 
 
 def _split(stream: io.TextIOWrapper, delimiter: str) -> Lines:

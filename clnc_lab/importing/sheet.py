@@ -47,16 +47,11 @@ class Sheet:
     """
 
     def __init__(
-        self,
-        lines: Lines,
-        blanks: Collection[str] = (),
-        name: str = "",
-        first_line: str = "",
-        delimiter: str = ",",
+        self, lines: Lines, blanks: Collection[str] = (), first_line: str = "", delimiter: str = ","
     ) -> None:
-        self.rest, self.blanks, self.name = lines, blanks, name
+        self.rest, self.blanks = lines, blanks
         self.first_line, self.delimiter = first_line, delimiter
-        self.uncomputed = ""
+        self.name = self.uncomputed = ""  # only a workbook has these
         self.comments: list[Row] = []
         self.head = list(islice(self._tidy_rows(), HEAD_ROWS))
 

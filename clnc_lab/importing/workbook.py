@@ -30,8 +30,8 @@ def read(data: bytes, part: str, likely: str, blanks: Collection[str]) -> Sheet:
     uncomputed = _uncomputed(formulas.values(), rows, data)
     for cell in uncomputed:
         rows[cell.row - 1][cell.column - 1] = UNCOMPUTED
-    sheet = Sheet(enumerate(rows, start=1), blanks, name)
-    sheet.uncomputed = uncomputed[0].coordinate if uncomputed else ""
+    sheet = Sheet(enumerate(rows, start=1), blanks)
+    sheet.name, sheet.uncomputed = name, uncomputed[0].coordinate if uncomputed else ""
     return sheet
 
 

@@ -81,7 +81,8 @@ class Plan:
 def key(scheme: str, point: Point) -> str:
     """The name of one scheme's runs at one point. 2 and 2.0 are one point."""
     values = (point[parameter] for parameter in sorted(point))
-    return json.dumps([scheme, *(int(v) if _is_whole_float(v) else v for v in values)])
+    plain = (int(v) if isinstance(v, float) and v.is_integer() else v for v in values)
+    return json.dumps([scheme, *plain])
 
 
 def problem_seed(seed: int, run: int) -> int:
@@ -152,10 +153,6 @@ def _values(name: str, given: list[Any], source: ProblemSource, own: list[str]) 
 
 def _by_name_if_ours(scheme: Any) -> Any:
     return scheme.name if isinstance(scheme, BuiltIn) and scheme.name in SCHEMES else scheme
-
-
-def _is_whole_float(value: Any) -> bool:
-    return isinstance(value, float) and value.is_integer()
 
 
 def _listed(values: Any) -> list[Any]:
