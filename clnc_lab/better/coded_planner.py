@@ -46,12 +46,6 @@ class CodedPlanner(BasePlanner):
         ranks.pool(self.pack, self.spaces, self.site.halves)
         self.needs = self.spaces.lacks
 
-    def tries(
-        self, snr: np.ndarray, bias: np.ndarray, repacks: int, time_price: float = 0
-    ) -> Played:
-        slots, rows = len(snr), len(snr) * len(self.view.has)
-        return self._play(self.job(snr, repacks, time_price, slots == 1, slots, rows), bias)
-
     def finish(self, snr: np.ndarray, bias: np.ndarray, repacks: int) -> Played:
         devices = len(self.view.has)
         most = 2 * int(self.needs[:devices].sum()) + devices  # some packets may teach nothing

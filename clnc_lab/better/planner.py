@@ -48,6 +48,7 @@ class BasePlanner(ABC):
 
     needs: np.ndarray
     sees_all: bool
+    pack: bundles.Pack
 
     def __init__(self, view: View, boost_db: float) -> None:
         self.view, self.links = view, max_min.links_for(view.snr)
@@ -69,11 +70,17 @@ class BasePlanner(ABC):
         shape = (count, *self.view.snr.shape)
         return self.view.mean_snr * self.view.rng.standard_exponential(shape)
 
-    @abstractmethod
     def tries(
         self, snr: np.ndarray, bias: np.ndarray, repacks: int, time_price: float = 0
     ) -> Played:
         """The best slot found for the present caches under each of the (k, N, N) channels."""
+        slots, rows = len(snr), len(snr) * len(self.view.has)
+        advance = self.pack.coded and slots == 1  # a mix is drawn only as it is delivered
+        return self._play(self.job(snr, repacks, time_price, advance, slots, rows), bias)
+
+    @abstractmethod
+    def _play(self, job: rollout.Job, bias: np.ndarray) -> Played:
+        """Hand a job to the kernel."""
 
     @abstractmethod
     def finish(self, snr: np.ndarray, bias: np.ndarray, repacks: int) -> Played:
@@ -122,12 +129,6 @@ class Planner(BasePlanner):
         self.pack = bundles.pack_for(self.link_s, len(self.files), int(view.rng.integers(2**63)))
         self.trees = prices.trees_for(len(view.has), len(self.files))
 
-    def tries(
-        self, snr: np.ndarray, bias: np.ndarray, repacks: int, time_price: float = 0
-    ) -> Played:
-        job = self.job(snr, repacks, time_price, False, len(snr), len(snr) * len(self.needs))
-        return self._play(job, bias, self.view.has)
-
     def finish(
         self, snr: np.ndarray, bias: np.ndarray, repacks: int, has: np.ndarray | None = None
     ) -> Played:
@@ -147,7 +148,8 @@ class Planner(BasePlanner):
             rows.append((self.pack.prices[:, columns] * missing).sum(1) * (missing.sum(1) == 1))
         return np.array(rows)
 
-    def _play(self, job: rollout.Job, bias: np.ndarray, has: np.ndarray) -> Played:
+    def _play(self, job: rollout.Job, bias: np.ndarray, has: np.ndarray | None = None) -> Played:
+        has = self.view.has if has is None else has
         self.pack.has[:] = bits.pack(has[:, self.files])[:, 0]
         self.pack.wanted[:] = bits.pack(self.view.problem.wanted(has)[:, self.files])[:, 0]
         rows, slots = rollout.play(job, self.pack, self.trees, self.weights, bias)
