@@ -24,7 +24,6 @@ __all__ = [
     "InputError",
     "InvalidSchedule",
     "Problem",
-    "Run",
     "Schedule",
     "Setting",
     "Slot",
@@ -34,34 +33,17 @@ __all__ = [
     "find_scheme",
     "generate",
     "graph",
-    "import_problem",
-    "lower_bound",
-    "make_scheme",
     "mwis",
-    "plots",
     "power",
     "read_problem",
     "read_schedule",
-    "redraw",
-    "report",
     "solve",
     "steps",
-    "sweep",
-    "verify",
 ]
+__all__ += lab.PUBLIC
 
 if TYPE_CHECKING:
-    from clnc.lab import (
-        Run,
-        import_problem,
-        lower_bound,
-        make_scheme,
-        plots,
-        redraw,
-        report,
-        sweep,
-        verify,
-    )
+    from clnc.lab import *  # noqa: F403
 else:
 
     def __getattr__(name: str) -> object:

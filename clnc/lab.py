@@ -13,15 +13,15 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # so that an editor knows the public names
-    from clnc_lab import plots  # noqa: F401
-    from clnc_lab.custom.variants import make_scheme  # noqa: F401
-    from clnc_lab.importing import import_problem  # noqa: F401
-    from clnc_lab.optimum.bound import lower_bound  # noqa: F401
-    from clnc_lab.stepping import Run  # noqa: F401
-    from clnc_lab.sweeps.driver import sweep  # noqa: F401
-    from clnc_lab.sweeps.report import report  # noqa: F401
-    from clnc_lab.sweeps.sites import redraw  # noqa: F401
-    from clnc_lab.verification import verify  # noqa: F401
+    from clnc_lab import plots as plots
+    from clnc_lab.custom.variants import make_scheme as make_scheme
+    from clnc_lab.importing import import_problem as import_problem
+    from clnc_lab.optimum.bound import lower_bound as lower_bound
+    from clnc_lab.stepping import Run as Run
+    from clnc_lab.sweeps.driver import sweep as sweep
+    from clnc_lab.sweeps.report import report as report
+    from clnc_lab.sweeps.sites import redraw as redraw
+    from clnc_lab.verification import verify as verify
 
 PUBLIC = {  # users write `clnc.sweep` and so on
     "Run": "clnc_lab.stepping:Run",
