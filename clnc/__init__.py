@@ -1,9 +1,13 @@
 """Cross-layer network codes for cache-enabled D2D networks, after arXiv:2101.07291.
 
-The modules beside this one are the model, the paper's sections IV and V, and the loop. Algorithm 3
-is in schemes/paper.py, and all that is not the paper's is in beyond/. docs/architecture.md has a map.
+This package is the paper. Read it in the paper's order::
 
-The public interface is what docs/python.md lists. Heavy libraries load on first use.
+    section II   problem, channel and schedule; then view and delivery, which play one slot
+    section IV   graph
+    section V    power (Algorithm 1), mwis (Algorithm 2) and schemes/paper (Algorithm 3)
+    section VI   schemes/broadcast, setting and loop
+
+All that is ours is handed in by `lab`, at its first use. docs/python.md lists the public names.
 """
 
 from typing import TYPE_CHECKING

@@ -1,4 +1,4 @@
-"""The devices' caches as they fill up."""
+"""The devices' caches as they fill up. XORs need only `has` and `deliver`; the rest is for RLNC."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple

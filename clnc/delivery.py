@@ -65,11 +65,11 @@ class Delivery:
         length_s = self.problem.file_bits / slot.rate_bps
         left_out = self.problem.waiting(self.caches.has)
         self.done = not np.count_nonzero(left_out)
-        left_out[freed] = False
+        left_out[freed] = False  # those that still wait, and gained nothing in this slot
         self.delay_s = self.delay_s + left_out * length_s  # eq. 1
         self.slots.append(slot)
         self.freed.append(freed)
-        del self.view
+        del self.view  # the next slot gets a new one
         return slot
 
     def fitted(self, slot: Slot) -> Slot:

@@ -25,7 +25,7 @@ class Link:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.disclosed = problem, copy.copy(problem)
         for secret in ("fading_seed", "trace_db", "known_db"):
-            object.__setattr__(self.disclosed, secret, None)
+            object.__setattr__(self.disclosed, secret, None)  # `replace` would check it all again
         self.mean_snr, self.fading_seed = read_only(channel.mean_snr(problem)), problem.fading_seed
         self.max_slots: float = 2 * int(np.count_nonzero(~problem.has)) + _MAX_FRUITLESS_SLOTS
 

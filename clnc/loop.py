@@ -69,7 +69,7 @@ def begin(
 def finish(delivery: Delivery, plan: Scheme) -> Schedule:
     """Play a delivery that has just begun to its end."""
     if isinstance(plan, BuiltIn) and plan.whole_run and type(delivery.link) is Link:
-        slots = tuple(plan.whole_run(delivery.problem))
+        slots = tuple(plan.whole_run(delivery.problem))  # the same slots as below, but sooner
     else:
         slots = tuple(slot for _, slot in delivery.follow(plan))
     return schedule_of(delivery.problem, scheme_name(plan), slots)

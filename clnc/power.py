@@ -38,7 +38,7 @@ def update(snr: np.ndarray, groups: Groups, powers: np.ndarray) -> np.ndarray:
     gain = _sizes(groups) * sinr / (1 + sinr)
     harm = np.zeros(len(groups))
     for m, receiver in enumerate(worst):
-        leak = snr[list(groups), receiver]
+        leak = snr[list(groups), receiver]  # from each sender into group m's worst receiver
         leak[m] = 0
         harm += gain[m] / disturbance[m] * leak
     return np.divide(gain, harm, out=np.ones(len(groups)), where=gain < harm)

@@ -87,8 +87,9 @@ class Problem:
             keep("positions_m", _array("positions_m", self.positions_m, (self.devices, 2)))
             if not np.isfinite(self.positions_m).all():
                 raise InputError("positions_m must be finite numbers")
-        for name, value in () if self.ideal else lab.checked_radio(self):
-            keep(name, value)
+        if not self.ideal:
+            for name, value in lab.checked_radio(self):
+                keep(name, value)
         _refuse_if_unfinishable(self)
 
     @property

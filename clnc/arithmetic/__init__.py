@@ -1,1 +1,1 @@
-"""Arithmetic that knows nothing of networks: safe comparisons, intervals and the field GF(256)."""
+"""Arithmetic that knows nothing of networks: ties, sets, random streams and the field GF(256)."""

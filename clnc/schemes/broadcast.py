@@ -36,6 +36,7 @@ def _teaches(view: View, sender: int, listens: np.ndarray) -> bool:
 
 
 def _broadcast(view: View, transmission: Transmission) -> Slot:
+    """A slot at the rate of the sender's weakest link, whether or not that device needs the packet."""
     capacities_bps = view.capacity_bps[transmission.sender].tolist()
     return Slot(min(each for each in capacities_bps if each > 0), (transmission,))
 

@@ -1,4 +1,4 @@
-"""Algorithm 3 and the two IDNC baselines, written to be read. `compiled` gives the same slots."""
+"""Algorithm 3 and the two IDNC baselines, written to be read. The lab has faster twins."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -50,7 +50,7 @@ def enlargements(view: View, slot: Slot) -> Iterator[Slot]:
     for each in slot.transmissions:
         idle[[each.sender, *each.receivers]] = False
     present = {each.sender: each.power for each in slot.transmissions}
-    sinr = idle * view.snr / power.disturbance_at(view.snr, present)
+    sinr = idle * view.snr / power.disturbance_at(view.snr, present)  # 0 towards a busy device
     for sender in np.flatnonzero(idle).tolist():
         capacities = capacity_bps(sinr[sender], view.problem.bandwidth_hz)
         for choice in heaviest(choices(view, sender, capacities)):
@@ -80,7 +80,7 @@ def ra_idnc(view: View) -> Slot:
 
 def idnc(view: View) -> Slot:
     """The one sender and XOR that serve most devices, at the rate of the slowest of them."""
-    one_rate = enumerate((view.capacity_bps > 0).astype(float))
+    one_rate = enumerate((view.capacity_bps > 0).astype(float))  # it is blind to the capacities
     by_sender = (list(graph.vertices(view.has, k, row, 0, view.wanted)) for k, row in one_rate)
     (best,) = heaviest(search(view, dict.fromkeys(nodes, 1.0)) for nodes in by_sender if nodes)
     (packet,) = best.slot.transmissions

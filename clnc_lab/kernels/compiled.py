@@ -1,4 +1,4 @@
-"""The schemes of `paper` on the compiled kernel: the same slots, far sooner."""
+"""The schemes of `clnc.schemes.paper` on the compiled kernels: the same slots, far sooner."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
