@@ -52,10 +52,6 @@ class Caches:
         span.rows, span.pivots = rows[place, :count, : len(span.columns)], pivots[place, :count]
         return span
 
-    @property
-    def spans(self) -> list[Span]:
-        return list(map(self.span, range(len(self.has))))
-
     def ranks(self) -> np.ndarray:
         """(N,) the number of independent packets that each device holds."""
         if not self.coded:

@@ -80,7 +80,8 @@ class Problem:
             keep("wants", _checked_marks("wants", self.wants, (self.devices, self.files)))
         keep("device_names", _checked_names("device_names", self.device_names, self.devices))
         keep("file_names", _checked_names("file_names", self.file_names, self.files))
-        keep("gain_db", _checked_gains(self))
+        gain_db = _array("gain_db", self.gain_db, (self.devices, self.devices))
+        keep("gain_db", checked_gains(self, gain_db))
         if self.fading_seed is not None:
             keep("fading_seed", whole("fading_seed", self.fading_seed))
         if self.positions_m is not None:
@@ -169,15 +170,9 @@ def _checked_marks(name: str, value: object, shape: tuple[int, int] | None = Non
     return table == 1
 
 
-def _checked_gains(problem: Problem) -> np.ndarray:
-    gain_db = _array("gain_db", problem.gain_db, (problem.devices, problem.devices))
-    gain_db[np.isnan(gain_db)] = -np.inf
-    np.fill_diagonal(gain_db, -np.inf)
-    return within_limit(problem, gain_db)
-
-
-def within_limit(problem: Problem, gain_db: np.ndarray) -> np.ndarray:
-    """Return gains whose SNRs a float can work with, and refuse any others."""
+def checked_gains(problem: Problem, gain_db: np.ndarray) -> np.ndarray:
+    """Matrices with -inf for no link and on the diagonal. An SNR past MAX_DB is refused."""
+    gain_db[np.isnan(gain_db) | np.eye(problem.devices, dtype=bool)] = -np.inf
     snr_db = gain_db + problem.max_power_dbm - problem.noise_dbm
     past = (np.abs(snr_db) > MAX_DB) & (gain_db > -np.inf)
     if past.any():

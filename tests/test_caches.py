@@ -39,8 +39,9 @@ def test_ranks_and_decoded_files_follow_from_all_that_was_heard(seed, block_byte
 
         ranks = [rank_of(each) for each in heard]
         readable = [[rank_of([*each, unit]) == rank_of(each) for unit in units] for each in heard]
-        assert state.ranks().tolist() == [span.rank for span in state.spans] == ranks
-        assert state.has.tolist() == [span.decoded().tolist() for span in state.spans] == readable
+        spans = list(map(state.span, range(len(state.has))))
+        assert state.ranks().tolist() == [span.rank for span in spans] == ranks
+        assert state.has.tolist() == [span.decoded().tolist() for span in spans] == readable
         assert np.array_equal(np.bincount(freed, minlength=7), (state.has ^ before.has).sum(axis=1))
         assert np.array_equal(before.ranks(), ranks_before)
 

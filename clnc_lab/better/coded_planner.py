@@ -108,7 +108,7 @@ def _spaces(view: View, site: _Site, mixed: np.ndarray) -> ranks.Spaces:
         )
     start = np.cumsum(room) - room
     checks, pivots = np.zeros((room.sum(), files), np.uint8), np.zeros(room.sum(), np.int64)
-    for first, span in zip(start, view.caches.spans, strict=False):
+    for first, span in zip(start, map(view.caches.span, range(devices)), strict=False):
         free = mixed[span.columns]
         free[span.pivots] = False
         rows = first + np.arange(np.count_nonzero(free))

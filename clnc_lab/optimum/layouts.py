@@ -73,11 +73,6 @@ def absent_files(cuts: np.ndarray, has: np.ndarray, wanted: np.ndarray) -> np.nd
     return (overlap(cuts, wanted.T) & ~overlap(cuts, has.T)).sum(axis=1)
 
 
-def irregular(count: int) -> np.ndarray:
-    """Fixed numbers from 0 to 1, of which no two sums are equal. More of them start the same."""
-    return np.random.default_rng(0).random(count)
-
-
 def cheapest_cover(
     packets: np.ndarray, lengths: np.ndarray, absent: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -87,7 +82,7 @@ def cheapest_cover(
     """
     scale = float(np.median(lengths))
     costs = np.minimum(lengths / scale, 1e9)
-    needs = absent - _JITTER * irregular(len(absent))
+    needs = absent - _JITTER * np.random.default_rng(0).random(len(absent))  # no two sums are equal
     result = linprog(costs, A_ub=-packets, b_ub=-needs, options={"presolve": False})
     if not result.success:
         return np.zeros(len(lengths)), np.zeros(len(absent))

@@ -9,7 +9,7 @@ import numpy as np
 
 from clnc import channel
 from clnc.errors import InputError, whole
-from clnc.problem import Problem, within_limit
+from clnc.problem import Problem, checked_gains
 from clnc.setting import SHANNON
 from clnc_lab.radios import rate_tables
 
@@ -23,15 +23,14 @@ def checked_radio(problem: Problem) -> Iterator[tuple[str, np.ndarray]]:
     """The name and the array of each part of a real radio that a new problem has."""
     for name in ("trace_db", "known_db"):
         if (frames := getattr(problem, name)) is not None:
-            yield name, within_limit(problem, _checked(name, frames, problem.devices))
+            yield name, checked_gains(problem, _stack(name, frames, problem.devices))
     if problem.rates is not None:
         yield "rates", rate_tables.checked(problem.rates)
     if problem.trace_db is not None and problem.fading_seed is not None:
         raise InputError("trace_db replaces the fading, so it cannot go with a fading_seed")
 
 
-def _checked(name: str, frames: Any, devices: int) -> np.ndarray:
-    """(frames, N, N) gains in dB, with -inf for no link and on the diagonal."""
+def _stack(name: str, frames: Any, devices: int) -> np.ndarray:
     if hasattr(frames, "__len__"):
         whole(f"the number of gains in {name}", len(frames) * devices**2, 0, MAX_GAINS)
     try:
@@ -42,7 +41,6 @@ def _checked(name: str, frames: Any, devices: int) -> np.ndarray:
         raise InputError(
             f"{name} must have shape (frames, {devices}, {devices}), not {gain_db.shape}"
         )
-    gain_db[np.isnan(gain_db) | np.eye(devices, dtype=bool)] = -np.inf
     return gain_db
 
 

@@ -52,6 +52,6 @@ def remaining(view: View) -> Problem:
 def _standing(view: View) -> tuple[int, bytes]:
     """Where a run stands: the slot's number, and a digest of all that the devices know."""
     digest = hashlib.sha256(view.has.tobytes())
-    for span in view.caches.spans if view.caches.coded else ():
+    for span in map(view.caches.span, range(len(view.has))) if view.caches.coded else ():
         digest.update(repr(span.rows.shape).encode() + span.rows.tobytes())
     return view.index, digest.digest()

@@ -53,6 +53,7 @@ def every_measure(
             full_power_s[packet.sender] += packet.power * length_s
 
     times_s = np.array(list(finish_s.values()))
+    jain_index = 1 / np.mean((times_s / times_s.mean()) ** 2) if finish_s else 1
     sent = [slot for slot in slots if slot.transmissions]
     least_bps = problem.min_rate_bps * (1 - TOLERANCE)
     row = {
@@ -63,7 +64,7 @@ def every_measure(
         "mean_delay": total_delay_s / max(wanted, 1),
         "missed_thresholds": int(sum(slot.rate_bps < least_bps for slot in sent)),
         "mean_finish_time": float(times_s.mean()) if finish_s else 0.0,
-        "finish_time_jain": _jain_index(times_s) if finish_s else 1.0,
+        "finish_time_jain": float(jain_index),
         "max_sender_energy": max(full_power_s) * max_power_w,
     }
     if problem.ideal:
@@ -71,7 +72,3 @@ def every_measure(
     packets = [packet for slot in sent for packet in slot.transmissions]
     lost, got = sum(len(t.missed) for t in packets), sum(len(t.receivers) for t in packets)
     return row | {"lost_share": lost / max(lost + got, 1), "silent_slots": len(slots) - len(sent)}
-
-
-def _jain_index(values: np.ndarray) -> float:
-    return float(1 / np.mean((values / values.mean()) ** 2))
