@@ -43,7 +43,7 @@ def test_an_old_path_gives_the_moved_code_and_warns_its_importer(old, monkeypatc
     with pytest.warns(DeprecationWarning, match=f"clnc.{module} has moved") as caught:
         exec(compile(f"from clnc.{module} import {name}", "program.py", "exec"), found)
     assert caught[0].filename == "program.py"
-    assert found[name] is resolve_name(f"{found[name].__module__}:{found[name].__name__}")
+    assert found[name] is resolve_name(f"{found[name].__module__}:{name}")
 
 
 def test_a_moved_module_still_comes_from_its_old_folder():
