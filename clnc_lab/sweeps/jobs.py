@@ -23,7 +23,6 @@ from clnc_lab.verification import verify
 _FIRST_JOB, _FULL_JOB = 10, 50
 _TO_KEEP_A_RUN_WHOLE = 3  # times that, since two jobs share nothing if they go to two workers
 _SLOW_SCHEME = 50  # ours, a user's, or any on the readable engine
-_HELD_BYTES = 1_000_000  # of problems that wait for their schemes; one with a trace can be far more
 
 
 class Cell(NamedTuple):
@@ -128,20 +127,11 @@ def perform(job: Job) -> Outcome:
 
 
 def _with_problems(job: Job) -> Iterator[tuple[Cell, int, Problem | Exception]]:
-    """Each run of a job with its problem, or with the error that came in its place.
-
-    Several problems are drawn and then the schemes take turns, since code is quickest when it has
-    just run.
-    """
-    groups = [list(same) for _, same in groupby(job.runs, lambda each: (each[0].varied, each[1]))]
-    while groups:
-        batch, held_bytes = list[tuple[Cell, int, Problem | Exception]](), 0
-        while groups and held_bytes < _HELD_BYTES:
-            same = groups.pop(0)
-            problem = _drawn(job, *same[0])
-            held_bytes += sum(getattr(part, "nbytes", 0) for part in vars(problem).values())
-            batch += [(cell, run, problem) for cell, run in same]
-        yield from sorted(batch, key=lambda each: each[0].name)
+    """Each run of a job with its problem, or with the error that came in its place."""
+    for _, same in groupby(job.runs, lambda each: (each[0].varied, each[1])):
+        runs = list(same)
+        problem = _drawn(job, *runs[0])
+        yield from ((cell, run, problem) for cell, run in runs)
 
 
 def _drawn(job: Job, cell: Cell, run: int) -> Problem | Exception:
