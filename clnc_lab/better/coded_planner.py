@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc.arithmetic import gf256, ties
+from clnc.arithmetic import ties
+from clnc.arithmetic.gf256 import INVERSE, PRODUCT
 from clnc.errors import NotApplicable
 from clnc.schedule import Slot
 from clnc.view import View
@@ -117,6 +118,4 @@ def _spaces(view: View, site: _Site, mixed: np.ndarray) -> ranks.Spaces:
         checks[rows, span.columns[free]] = 1
     lacks = np.append(lacks, np.zeros(devices - 1, np.int64))
     probes = np.zeros((ranks.PROBES, files), np.uint8)
-    return ranks.Spaces(
-        checks, pivots, lacks, start, site.parent, gf256.PRODUCT, gf256.INVERSE, probes
-    )
+    return ranks.Spaces(checks, pivots, lacks, start, site.parent, PRODUCT, INVERSE, probes)

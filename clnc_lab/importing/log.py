@@ -10,16 +10,8 @@ import pandas as pd
 
 from clnc.errors import InputError, whole
 from clnc.problem import MAX_DEVICES
-from clnc_lab.importing.cells import (
-    MAX_CELL_CHARACTERS,
-    UNCOMPUTED,
-    as_index,
-    as_text,
-    as_times,
-    as_values,
-    clean,
-    name_key,
-)
+from clnc_lab.importing import cells
+from clnc_lab.importing.cells import MAX_CELL_CHARACTERS, UNCOMPUTED, name_key
 from clnc_lab.importing.headings import called
 
 
@@ -41,14 +33,14 @@ class Log:
         if not rows.any():
             raise InputError(f"has no rows left, {reason}")
         notes.append(f"note: {len(rows) - rows.sum()} of {len(rows)} rows are left out, {reason}")
-        self.cells = {column: cells[rows] for column, cells in self.cells.items()}
+        self.cells = {column: own[rows] for column, own in self.cells.items()}
         self.origins = self.origins[rows]
 
     def distinct(self, *columns: int) -> tuple[np.ndarray, list[str]]:
         """Which text each cell is, row by row, and the different texts as they first appear."""
-        cells = np.column_stack([self.cells[column].astype(object) for column in columns])
-        codes, different = pd.factorize(cells.ravel(), use_na_sentinel=False)
-        texts = [clean(as_text(cell), self.blanks) for cell in different]
+        table = np.column_stack([self.cells[column].astype(object) for column in columns])
+        codes, different = pd.factorize(table.ravel(), use_na_sentinel=False)
+        texts = [cells.clean(cells.as_text(cell), self.blanks) for cell in different]
         if UNCOMPUTED in texts:
             raise InputError(f"has a cell of {UNCOMPUTED!r}, which is no value")
         return codes, texts
@@ -63,7 +55,7 @@ class Log:
                 raise InputError(self._bad_name(name, row, ends[end], ("sender", "receiver")[end]))
             names.setdefault(name_key(name), name)
             whole("the number of devices", len(names), 1, MAX_DEVICES)
-        numbered = all(as_index(key) is not None for key in names)
+        numbered = all(cells.as_index(key) is not None for key in names)
         index = {key: n for n, key in enumerate(sorted(names, key=int) if numbered else names)}
         devices = np.array([index[name_key(name)] for name in spellings])[codes]
         return devices.reshape(-1, 2), [names[key] for key in index], numbered
@@ -75,12 +67,12 @@ class Log:
         with suppress(ValueError, TypeError):  # plain numbers need no tidying
             return self.cells[column].astype(float), ""
         codes, texts = self.distinct(column)
-        values, unit = as_values(texts, partial(self._first_place, codes, column))
+        values, unit = cells.as_values(texts, partial(self._first_place, codes, column))
         return values[codes], unit
 
     def times(self, column: int) -> np.ndarray:
         codes, texts = self.distinct(column)
-        seconds = as_times(texts)
+        seconds = cells.as_times(texts)
         if (unread := ~np.isfinite(seconds)).any():
             code, forms = int(unread.argmax()), "a number, 2024-01-31 12:00:00 or 12:00:00"
             place = self._first_place(codes, column, code)

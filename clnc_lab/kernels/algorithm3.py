@@ -272,10 +272,8 @@ def workspace(has: Array, wanted: Array) -> tuple[Search, Links, Growth]:
         leak=np.empty((devices // 2 + 1, devices)),
         worst=np.empty(devices, np.uint64),
         **{name: next(ints) for name in ("senders", "starts", "receivers", "files")},
-        **{
-            name: next(reals)
-            for name in ("signal", "powers", "disturbance", "gain", "price", "sizes")
-        },
+        **{name: next(reals) for name in ("signal", "disturbance")},  # for each receiver
+        **{name: next(reals) for name in ("powers", "gain", "price", "sizes")},  # for each sender
     )
     picks = np.zeros((2, devices), np.int64)
     growth = Growth(np.ones(devices, bool), next(ints), next(reals), next(reals), picks)

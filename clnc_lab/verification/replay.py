@@ -52,19 +52,12 @@ class Replay:
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        scheme: str,
-        coded: bool,
-        payload_bytes: int = 0,
-        strict: bool = False,
+        self, problem: Problem, scheme: str, coded: bool, file_bytes: int = 0, strict: bool = False
     ) -> None:
         self.radio, self.strict = Radio(problem), strict
         self.problem, self.scheme, self.name = problem, scheme, problem.device_name
         self.coded = scheme == "rlnc" or (coded and scheme not in _XOR_ONLY)
-        self.frame = np.random.default_rng(0).integers(
-            256, size=(problem.files, payload_bytes), dtype=np.uint8
-        )
+        self.frame = np.random.default_rng(0).integers(0, 256, (problem.files, file_bytes), "uint8")
         decoder = CodedDecoder if self.coded else XorDecoder
         self.devices: list[Any] = [
             decoder(self.frame, cached.nonzero()[0], wanted.nonzero()[0])
