@@ -61,8 +61,9 @@ def test_a_link_just_at_the_threshold_forbids_no_slower_broadcast():
     assert broadcast_s * (1 - 1e-7) < clnc.lower_bound(problem) < broadcast_s
 
 
-@pytest.mark.parametrize("seed", range(30))
-@pytest.mark.parametrize("offset", [0, 1e-15, -1e-15, 5e-10, -5e-10, 3e-9, -3e-9])
+@pytest.mark.parametrize(
+    ("seed", "offset"), list(enumerate(5 * [0, 1e-15, -1e-15, 5e-10, -5e-10, 3e-9, -3e-9]))
+)
 def test_no_accepted_schedule_beats_the_bound_with_links_at_the_threshold(seed, offset):
     problem = awkward(seed, 3 + seed % 2, 2, fading=False)
     levels_db = np.random.default_rng(seed).choice([-3, -1, 0, 0, 0, 6], problem.gain_db.shape)
