@@ -30,8 +30,9 @@ def stored_times(name):
 def test_conda_gets_the_versions_of_the_lock_file():
     locked = (ROOT / "requirements.lock").read_text().splitlines()
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; [^/]+)?", line) for line in locked)
-    pinned = re.findall(r"^      - (.+==.+)", (ROOT / "environment.yml").read_text(), re.M)
-    assert pinned == locked
+    environment = yaml.safe_load((ROOT / "environment.yml").read_text())
+    assert "-r requirements.lock" in environment["dependencies"][-1]["pip"]
+    assert environment["channels"] == ["conda-forge", "nodefaults"]
 
 
 def test_the_sites_lock_file_changes_no_version_of_the_main_one():
