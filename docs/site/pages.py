@@ -64,7 +64,7 @@ def _home(root: Path, notebooks: list[Path]) -> str:
         "The paper": [f"notebooks/{path.name}" for path in of_the_paper],
         "Going further": [f"notebooks/{path.name}" for path in notebooks[len(of_the_paper) :]],
         "Manual": re.findall(r"^\| \[.+\]\((docs/\w+\.md)\) \|", readme, re.MULTILINE),
-        "Reference": ["reference", BIBLIOGRAPHY, "Source code <clnc>"],
+        "Reference": ["reference", BIBLIOGRAPHY, "Source code <clnc>", "Our additions <clnc_lab>"],
     }
     trees = (
         "\n".join(["```{toctree}", ":hidden:", f":caption: {caption}", *names, "```"])
