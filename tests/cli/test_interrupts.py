@@ -95,13 +95,13 @@ def test_a_terminal_shows_progress_and_the_command_can_be_stopped(line, cold, si
 
 @pytest.mark.parametrize("scheme", ["clnc", "rlnc", "clnc-plus"])
 def test_the_share_done_rises_from_nothing_to_nearly_all(scheme):
-    watched = Watched(scheme, clnc.find_scheme(scheme))
+    watched = Watched(clnc.find_scheme(scheme))
     assert watched.share_done() == 0
     shares = [watched.share_done() for _ in clnc.steps(clnc.generate(devices=9), watched)]
     assert shares == sorted(shares) and shares[0] == 0 and 0.8 < shares[-1] < 1
 
 
 def test_a_plan_counts_as_progress_before_its_first_slot_is_played():
-    watched = Watched("clnc-plus", clnc.find_scheme("clnc-plus"))
+    watched = Watched(clnc.find_scheme("clnc-plus"))
     watched(clnc.Run(clnc.generate(devices=9, fading=False)).view)
     assert 0.8 < watched.share_done() < 1
