@@ -36,6 +36,7 @@ OLD_PATHS = """
 
 
 @pytest.mark.parametrize("old", OLD_PATHS.split())
+@pytest.mark.filterwarnings("ignore:clnc.* has moved")  # the folders on the way warn too
 def test_an_old_path_gives_the_moved_code_and_warns_its_importer(old, monkeypatch):
     module, name = old.split(":")
     monkeypatch.delitem(sys.modules, f"clnc.{module}", raising=False)
