@@ -8,12 +8,15 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from matplotlib.patches import FancyArrowPatch
+from matplotlib.path import Path
 from matplotlib.text import Text
 
+import clnc
 from study import lessons
 from study.drawings import pictures, results
 from study.drawings.results import Point
-from study.examples import restless_powers
+from study.examples import figure_1, restless_powers
 from study.inputs.cells import ASSUMED, FIGURE_OF, FITTED, RATE_AWARE, RATE_UNAWARE
 from study.store.record import FIGURES, Study
 
@@ -93,3 +96,25 @@ def test_no_label_of_a_counterexample_covers_another():
     pictures.links(cases | {"slower": claims.slower_than_ra_idnc()})
     plt.gcf().draw_without_rendering()
     assert [overlapping(ax.texts) for ax in plt.gcf().axes] == [[]] * 3
+
+
+@pytest.mark.parametrize("scheme", ["by hand", "clnc", "optimal"])
+def test_no_label_of_a_scene_covers_an_arrow_or_another_label(scheme):
+    problem = figure_1()
+    second = clnc.Slot(2.5, (clnc.Transmission(2, (0, 3, 5), (1, 3)),))
+    first = clnc.Slot(
+        2.5, (clnc.Transmission(0, (1, 2), (0, 1)), clnc.Transmission(3, (4, 5), (2,)))
+    )
+    slots = (first, second) if scheme == "by hand" else clnc.solve(problem, scheme).slots
+    figure = pictures.story(problem, slots)
+    figure.draw_without_rendering()
+    for ax in figure.axes:
+        arrows = [each for each in ax.patches if isinstance(each, FancyArrowPatch)]
+        lines = (
+            each.get_path().to_polygons(each.get_transform(), closed_only=False) for each in arrows
+        )
+        paths = [Path(line) for own in lines for line in own]
+        labels = [text for text in ax.texts if text.get_fontweight() == "bold"]
+        boxes = [label.get_window_extent() for label in labels]
+        assert len(labels) == len(arrows) > 0 and not overlapping(labels)
+        assert not any(path.intersects_bbox(box, filled=False) for path in paths for box in boxes)

@@ -22,7 +22,7 @@ RULES = {"CC1": RED, "CC2": "0.85", "CC3": BLUE, "half duplex": GREEN}
 _CELL_M = 3.0  # the side of one file's square
 _ENOUGH_ROOM = 0.3  # around a link's label, as a share of the drawing's radius
 _ARROW: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 12, "linewidth": 1.5}
-_ON_ARROW: dict[str, Any] = {"ha": "center", "va": "center", "bbox": {"color": "w", "pad": 1}}
+_HALF_LETTER_PT = np.array([4.2, 6])  # its width and its height
 
 
 def scene(ax: Axes, problem: clnc.Problem, has: np.ndarray, slot: clnc.Slot | None = None) -> None:
@@ -57,12 +57,20 @@ def scene(ax: Axes, problem: clnc.Problem, has: np.ndarray, slot: clnc.Slot | No
             ends = problem.positions_m[[packet.sender, i]]
             ax.add_patch(FancyArrowPatch(*ends, patchA=frames[packet.sender], patchB=frames[i],
                                          color=colours[packet.sender], **_ARROW))  # fmt: skip
-            x_m, y_m = ends.mean(axis=0)
-            ax.text(x_m, y_m, text, color=colours[packet.sender], weight="bold", **_ON_ARROW)
+            _beside(ax, ends, text, color=colours[packet.sender], weight="bold")
     margin_m = np.array([width_m / 2 + 3, 2 * _CELL_M])
     low, high = problem.positions_m.min(0) - margin_m, problem.positions_m.max(0) + margin_m
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     ax.set_axis_off()
+
+
+def _beside(ax: Axes, ends_m: np.ndarray, text: str, **look: Any) -> None:
+    """A label on the upper side of an arrow's middle, just far enough away to leave it whole."""
+    across_m, up_m = ends_m[1] - ends_m[0]
+    away = np.array([-up_m, across_m]) / np.hypot(across_m, up_m) * (1 if across_m > 0 else -1)
+    shift_pt = away * (2 + abs(away) @ (_HALF_LETTER_PT * [len(text), 1]))
+    place: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "va": "center"}
+    ax.annotate(text, tuple(ends_m.mean(axis=0)), tuple(shift_pt), **place, **look)
 
 
 def story(problem: clnc.Problem, slots: Sequence[clnc.Slot], start: bool = False) -> Figure:
@@ -89,8 +97,7 @@ def relays(problem: clnc.Problem, links: Sequence[tuple[int, int, float]]) -> No
     for sender, receiver, seconds in links:
         ends = problem.positions_m[[sender, receiver]]
         ax.add_patch(FancyArrowPatch(*ends, color=BLUE, shrinkA=22, shrinkB=22, **_ARROW))
-        x_m, y_m = ends.mean(axis=0)
-        ax.text(x_m, y_m, f"{seconds:.2f} s", color=BLUE, **_ON_ARROW)
+        _beside(ax, ends, f"{seconds:.2f} s", color=BLUE)
     plt.show()
 
 
