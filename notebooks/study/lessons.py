@@ -12,12 +12,17 @@ _DEFINITIONS = (ast.Import, ast.ImportFrom, ast.FunctionDef, ast.ClassDef)
 
 
 def definitions(name: str, folder: Path = NOTEBOOKS) -> ModuleType:
-    """A saved notebook's imports, functions and classes. None of its other lines is run."""
+    """A saved notebook's imports, functions, classes and own lessons. No other line of it is run."""
     lesson = ModuleType(name)
     for cell in nbformat.read(folder / name, 4).cells:
         if cell.cell_type == "code":
             python = TransformerManager().transform_cell(cell.source)  # a reader may add a %magic
             tree = ast.parse(python, name)
-            tree.body = [each for each in tree.body if isinstance(each, _DEFINITIONS)]
+            tree.body = list(filter(_defines, tree.body))
             exec(compile(tree, f"<{name}>", "exec"), vars(lesson))
     return lesson
+
+
+def _defines(line: ast.stmt) -> bool:
+    value = ast.unparse(line.value) if isinstance(line, ast.Assign) else ""
+    return isinstance(line, _DEFINITIONS) or value.startswith("lessons.definitions(")
