@@ -1,6 +1,7 @@
 """The counterexamples, and the study's own schemes and checks."""
 
 from contextlib import suppress
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -17,6 +18,7 @@ from study.inputs.variants import idnc_with_several_senders
 from study.store import record
 from study.store.record import Study, staleness
 
+lesson_4 = lessons.definitions("04_graph_and_mwis.ipynb")
 claims = lessons.definitions("14_claims.ipynb")
 time_with_waiting_s = lessons.definitions("15_sensitivity.ipynb").time_with_waiting_s
 
@@ -29,17 +31,34 @@ def test_corollary_1_is_no_lower_bound():
 
 @pytest.mark.parametrize(("name", "mended_too"), [("swap", False), ("crosstalk", True)])
 def test_proposition_1_admits_infeasible_sets(name, mended_too):
-    problem = getattr(claims, name)()
-    feasible = claims.feasible_slots(problem, [1])
-    assert claims.maximal_sets(problem, [1]) - feasible
-    assert bool(claims.maximal_sets(problem, [1], half_duplex=True) - feasible) == mended_too
+    view = clnc.Run(getattr(lesson_4, name)()).view
+    feasible, graph = lesson_4.feasible_slots(view, [2]), lesson_4.graph_at(view, 2)
+    assert lesson_4.independent_sets(lesson_4.as_listed(graph)) - feasible
+    assert bool(lesson_4.independent_sets(graph) - feasible) == mended_too
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_at_one_rate_and_sender_the_sets_are_the_slots_and_the_heaviest_is_best(seed):
+    view = clnc.Run(clnc.generate(seed=seed, devices=5, files=3, radius_m=200)).view
+    lesson_4.weigh(view, graph := lesson_4.graph_at(view, 1e6))
+    sets, slots = lesson_4.independent_sets(graph), lesson_4.feasible_slots(view, [1e6])
+    assert {nodes for nodes in sets if len({v.sender for v in nodes}) == 1} <= slots <= sets
+    for family in (sets, slots):
+        heaviest = max(family, key=partial(lesson_4.weight, graph))
+        best_s = min(lesson_4.objective_s(view, nodes) for nodes in family)
+        assert lesson_4.objective_s(view, heaviest) == pytest.approx(best_s)
+
+
+def test_between_rates_the_heaviest_set_need_not_be_best():
+    times_s = [clnc.solve(lesson_4.tempting_link(), s).completion_time for s in ("clnc", "optimal")]
+    assert times_s == pytest.approx([1 / 4 + 1, 1])
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_feasible_slots_are_the_subsets_that_a_run_accepts(seed):
     problem = clnc.generate(seed=seed, devices=4, files=3, fading=False, min_rate_bps=0)
     snr, accepted = clnc.channel.mean_snr(problem), set()
-    nodes = set().union(*claims.maximal_sets(problem, [3e5]))
+    nodes = lesson_4.graph_at(view := clnc.Run(problem).view, 3e5)
     for chosen in (each for size in (1, 2, 3) for each in combinations(nodes, size)):
         if len({v.receiver for v in chosen} - {v.sender for v in chosen}) == len(chosen):
             groups = {
@@ -51,7 +70,7 @@ def test_the_feasible_slots_are_the_subsets_that_a_run_accepts(seed):
                     slot_from(3e5, [(k, powers[k], i, f) for k, _, i, f in chosen])
                 )
                 accepted.add(frozenset(chosen))
-    assert claims.feasible_slots(problem, [3e5]) == accepted
+    assert lesson_4.feasible_slots(view, [3e5]) == accepted
 
 
 def test_local_optimality_can_fail():
