@@ -19,6 +19,7 @@ from study.store import record
 from study.store.record import Study, staleness
 
 lesson_4 = lessons.definitions("04_graph_and_mwis.ipynb")
+lesson_5 = lessons.definitions("05_power.ipynb")
 claims = lessons.definitions("14_claims.ipynb")
 time_with_waiting_s = lessons.definitions("15_sensitivity.ipynb").time_with_waiting_s
 
@@ -77,6 +78,25 @@ def test_local_optimality_can_fail():
     snr, groups = np.array([[0, 0, 100, 30], [0, 0, 0, 100], [0] * 4, [0] * 4]), {0: (2,), 1: (3,)}
     assert not claims.locally_best(snr, groups, np.array([1, 0.5]))  # sender 1 harms nobody
     assert claims.locally_best(snr * np.eye(4, k=2), groups, np.ones(2))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_with_one_receiver_each_a_round_gains_at_least_what_the_players_do(seed):
+    senders = 2 + seed % 4
+    snr = 10 ** np.random.default_rng(seed).uniform(-1, 4, (2 * senders, 2 * senders))
+    groups = {k: (senders + k,) for k in range(senders)}
+    network, players = np.transpose(list(lesson_5.climbs(snr, groups)))
+    assert (network > players - 1e-12).all() and (players > -1e-12).all()
+    sums = [clnc.power.objective(snr, groups, each) for each in clnc.power.iterates(snr, groups)]
+    assert np.log(2) * np.diff(sums) == pytest.approx(network, abs=1e-9)
+
+
+def test_algorithm_1_can_rest_on_a_saddle():
+    snr, groups = lesson_5.twins()
+    rest = clnc.power.allocate(snr, groups)
+    assert clnc.power.update(snr, groups, rest) == pytest.approx(rest, rel=1e-3)
+    sums = [clnc.power.objective(snr, groups, rest * [1, 1 + x, 1 - x]) for x in (0, 1e-3, -1e-3)]
+    assert sums[0] < min(sums[1:])
 
 
 def test_algorithm_1_can_cycle():
