@@ -91,9 +91,9 @@ def test_a_readers_figure_has_one_panel_with_their_label_and_points(label):
 
 @pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
 def test_no_label_of_a_counterexample_covers_another():
-    claims = lessons.definitions("14_claims.ipynb")
-    cases = {"powers": restless_powers()[0], "links": claims.crosstalk()}
-    pictures.links(cases | {"slower": claims.slower_than_ra_idnc()})
+    crosstalk = lessons.definitions("04_graph_and_mwis.ipynb").crosstalk()
+    slower = lessons.definitions("06_algorithm_3.ipynb").slower_than_ra_idnc()
+    pictures.links({"powers": restless_powers()[0], "links": crosstalk, "slower": slower})
     plt.gcf().draw_without_rendering()
     assert [overlapping(ax.texts) for ax in plt.gcf().axes] == [[]] * 3
 

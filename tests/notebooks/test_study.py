@@ -20,6 +20,7 @@ from study.store.record import Study, staleness
 
 lesson_4 = lessons.definitions("04_graph_and_mwis.ipynb")
 lesson_5 = lessons.definitions("05_power.ipynb")
+lesson_6 = lessons.definitions("06_algorithm_3.ipynb")
 claims = lessons.definitions("14_claims.ipynb")
 time_with_waiting_s = lessons.definitions("15_sensitivity.ipynb").time_with_waiting_s
 
@@ -111,17 +112,15 @@ def test_senders_that_harm_nobody_converge_to_an_optimum():
     assert ending == {"erratic": False, "converged": True, "beaten": False}
 
 
-def test_proposition_4_fails_from_the_sender_with_most_receivers():
-    snr_db = np.full((4, 4), np.nan)
-    snr_db[0, 2:], snr_db[1, 2] = 0, 30  # two links of 1 bit/s, and one of nearly 10
-    view = clnc.Run(toy([[0], [0], [], []], snr_db)).view
+def test_proposition_4_needs_both_schemes_to_start_from_one_sender():
+    view = clnc.Run(lesson_6.popular_but_slow()).view  # two links of 1 bit/s, and one of nearly 10
     slot = clnc.make_scheme("other", first_sender="most receivers")(view)
     assert paper.sum_rate_bps(slot) == pytest.approx(2)
     assert paper.sum_rate_bps(paper.ra_idnc(view)) == pytest.approx(np.log2(1001))
 
 
 def test_remark_1_fails_with_four_devices():
-    problem = claims.slower_than_ra_idnc()
+    problem = lesson_6.slower_than_ra_idnc()
     single_s = clnc.solve(problem, "ra-idnc").completion_time
     assert single_s == pytest.approx(2 / np.log2(1001) + 1 / np.log2(11))
     assert clnc.solve(problem, "clnc").completion_time > 1.3 * single_s
