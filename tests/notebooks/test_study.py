@@ -26,7 +26,7 @@ time_with_waiting_s = lessons.definitions("15_sensitivity.ipynb").time_with_wait
 
 
 def test_corollary_1_is_no_lower_bound():
-    problem = claims.loose_estimate()
+    problem = lessons.definitions("03_completion_time.ipynb").loose_estimate()
     assert clnc.graph.estimate_s(next(clnc.steps(problem))[0])[2] == pytest.approx((1 / 4 + 1) / 2)
     assert clnc.solve(problem).completion_time == pytest.approx(1 / 4)
 
@@ -127,7 +127,8 @@ def test_remark_1_fails_with_four_devices():
 
 
 def test_a_threshold_can_cost_time():
-    times_s = [clnc.solve(claims.costly_threshold(x)).completion_time for x in (0, 3.5)]
+    costly_threshold = lessons.definitions("09_fig4_file_size.ipynb").costly_threshold
+    times_s = [clnc.solve(costly_threshold(x)).completion_time for x in (0, 3.5)]
     assert times_s == pytest.approx([1 / 3, 2 / 4])
 
 
