@@ -16,17 +16,19 @@ import xarray as xr
 from clnc_lab.files import replacing
 from study.checks import statements
 from study.checks.comparisons import Curves
-from study.inputs import variants
+from study.inputs import thresholds, variants
 from study.inputs.cells import ASSUMED, CURVES, Values
 from study.store.record import FIGURES
 from tools import batch
 
 # The other three readings move CLNC's time least (notebook 15), and keep our answers.
 READINGS = ["first_sender", "compare", "baseline_sender", "broadcast_rate", "idnc_senders"]
+SCALED = "scaled"
 GRID: dict[str, list[Any]] = {
     "radius_m": [*range(100, 301, 25), 400, 500],
     "fading": [True, False],
-    "high_threshold_bps": [2_000_000, 3_000_000, 5_000_000],
+    # None of the three numbers may bind in a small cell, so ours is also scaled to each cell.
+    "high_threshold_bps": ["2e6", "3e6", "5e6", SCALED],
 } | {question: variants.CHOICES[question] for question in READINGS}
 FIRST_SEEDS, SECOND_SEEDS = range(30), range(30, 230)
 FINALISTS = 4  # with fading, and as many without
@@ -36,10 +38,13 @@ def candidate(row: dict[str, Any]) -> Values:
     """Our assumed values with a row's changes. Each axis keeps its ends and the usual point."""
     setting = ASSUMED.setting.replace(radius_m=row["radius_m"], fading=row["fading"])
     axes = {k: sorted({x[0], getattr(setting, k), x[-1]}) for k, x in ASSUMED.axes.items()}
+    high_bps = row["high_threshold_bps"]
+    if high_bps == SCALED:
+        high_bps = ASSUMED.high_threshold_bps * thresholds.scale(setting)
     return replace(
         ASSUMED,
         setting=setting,
-        high_threshold_bps=float(row["high_threshold_bps"]),
+        high_threshold_bps=float(high_bps),
         reading=ASSUMED.reading | {question: row[question] for question in READINGS},
         axes=axes | {"file_bits": [setting.file_bits]},  # another size only scales the times
     )
