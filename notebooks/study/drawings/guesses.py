@@ -15,7 +15,7 @@ from study.inputs.cells import ASSUMED, RADII_M
 from study.inputs.variants import OF_ALGORITHM_3
 
 _OURS = tuple(options[0] for options in OF_ALGORITHM_3.values())
-_RATIO_TICKS = (0.5, 0.7, 1, 1.5, 2, 3)
+_RATIO_TICKS = (0.5, 0.7, 1, 1.5)
 _FAMILY_LOOKS = {
     ("heaviest set", "common rate"): (RED, "o"),
     ("heaviest set", "capacities"): ("#332288", "<"),
@@ -54,6 +54,7 @@ def specification_curve(table: pd.DataFrame, runs: int) -> Figure:
         result.suptitle(
             f"Our reconstruction, at assumed values: {ASSUMED.setting.devices} devices, "
             f"{ASSUMED.setting.files} files. {runs} paired runs, with 95 % intervals.\n"
+            "RA-IDNC starts from CLNC's first sender, and the thresholds are scaled to each cell.\n"
             "Under 1 agrees with the paper. The grey stripe marks the package's default.",
             color="0.25",
         )
