@@ -66,51 +66,46 @@ def test_each_figure_has_its_files(number):
             )
 
 
-def test_the_readme_shows_computed_verdicts():
-    verdicts = pd.read_csv(ROOT / "figures/claims.csv").groupby("claim").verdict.agg(list)
-    table = PAGES[0].read_text().split("| Claim | Assumed | Fitted |\n|---|---|---|\n")[1]
-    rows = [row.strip("| ").split(" | ") for row in table.split("\n\n")[0].splitlines()]
-    assert rows and [cells for _, *cells in rows] == [verdicts[claim] for claim, *_ in rows]
+def findings():
+    return PAGES[0].read_text().split("## What we found")[1].split("\n## ")[0]
+
+
+def test_the_readmes_findings_are_the_computed_verdicts():
+    claims = pd.read_csv(ROOT / "figures/claims.csv").query("cell == 'assumed'")
+
+    def row(start):
+        (found,) = claims[claims.claim.str.startswith(start)].itertuples()
+        return found
+
+    assert row("Proposition 1").verdict == row("Propositions 2 and 3").verdict == "partly"
+    assert row("Proposition 4").verdict == "by construction"
+    assert row("Remark 1").verdict == row("The coded schemes are alike").verdict == "fails"
+    spread = float(re.search(r"typically ([\d.]+)", row("The coded schemes").evidence)[1])
+    assert f"about {round(spread, -2):.0f}-fold" in findings()
 
 
 def test_no_statement_that_the_fit_aimed_at_counts_as_evidence():
     claims = pd.read_csv(ROOT / "figures/claims.csv").dropna()
     fitted = claims[claims.cell == "fitted"]
     assert fitted.statement.tolist() == list(range(1, 13))
-    assert set(fitted.verdict) == {"met by the fit"}  # as the README says, and by how little:
+    assert set(fitted.verdict) == {"met by the fit"}  # as docs/model.md says, and by how little:
     assert fitted.evidence.str.contains("spans the line").sum() == 2
 
 
-def test_the_readme_gives_the_range_of_the_readings_beside_its_headline():
-    def span(found):
-        return f"{found.min():.2f} to {found.max():.2f}"
-
-    readme, table = PAGES[0].read_text(), pd.read_csv(ROOT / "figures/readings.csv")
-    lead = ratio_of_means(*stored_times("ingredients")[:2])
-    (headline,) = (paragraph for paragraph in readme.split("\n\n") if str(lead) in paragraph)
-    assert span(table.ratio[table.radius_m == 500]) in headline
-    for family, rows in table.groupby(["first_sender", "compare"]):
-        spans = rows.groupby("radius_m", sort=False).ratio.agg(span)
-        assert f"| {' | '.join([*family, *spans])} |" in readme
+def test_the_readme_leads_with_the_like_for_like_range_of_the_readings():
+    table = pd.read_csv(ROOT / "figures/readings.csv").query("radius_m == 500")
+    same, other = (table.ratio[table.baseline_sender == k] for k in ("the same", "another"))
+    both = f"{same.min():.2f} to {same.max():.2f}. They reach {other.max():.2f} only if RA-IDNC"
+    assert both in findings()
 
 
 def test_the_readme_shows_computed_ratios():
-    cases, parts, stale = map(stored_times, ("sensitivity", "ingredients", "radio_stale"))
-    weights, pair = xr.load_dataset(ROOT / "figures/data/weights.nc"), ["clnc", "ra-idnc"]
-    pairs = [
-        cases.sel(case="radius / 5", scheme=pair),
-        stored_times("radius").sel(radius_m=50),
-        parts.sel(scheme=["full power", "clnc"]),
-        parts.sel(scheme=["equal weights", "clnc"]),
-        weights[["equal_s", "paper_s"]].sel(cell="equal links, no fading").values(),
-        stale.sel(radius_m=500, correlation=0, scheme=pair),
-        stale.sel(radius_m=100, correlation=0.9, scheme=pair),
-        stored_times("radio_table").sel(scheme=pair),
-        stored_times("plus_ideas")[[-1, 0]],
-    ]
-    figures = [ratio_of_means(*each) for each in pairs]
-    figures.append(typical_ratio(*cases.sel(case="radius / 25", scheme=["rlnc", "clnc"])))
-    assert [figure for figure in figures if str(figure) not in PAGES[0].read_text()] == []
+    for pair in (stored_times("ingredients")[:2], stored_times("plus_ideas")[[-1, 0]]):
+        assert str(ratio_of_means(*pair)) in findings()
+    assert 1 < ratio_of_means(*stored_times("radius").sel(radius_m=50)).low < 1.05
+    stale = stored_times("radio_stale").sel(correlation=0.9)
+    assert ratio_of_means(*stale.sel(radius_m=500, scheme=["clnc", "ra-idnc"])).high < 1
+    assert typical_ratio(*stale.sel(radius_m=100, scheme=["rlnc", "clnc"])).high < 1
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
