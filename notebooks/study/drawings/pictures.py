@@ -14,13 +14,10 @@ from matplotlib.patches import FancyArrowPatch, Patch, Rectangle
 from PIL import Image
 
 import clnc
-from clnc.arithmetic import ties
 from clnc_lab.plots.style import BLUE, GREEN, RED, YELLOW, sender_colours
 
-Link = tuple[int, int]
 RULES = {"CC1": RED, "CC2": "0.85", "CC3": BLUE, "half duplex": GREEN}
 _CELL_M = 3.0  # the side of one file's square
-_ENOUGH_ROOM = 0.3  # around a link's label, as a share of the drawing's radius
 _ARROW: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 12, "linewidth": 1.5}
 _HALF_LETTER_PT = np.array([4.2, 6])  # its width and its height
 
@@ -167,28 +164,16 @@ def _links(ax: Axes, problem: clnc.Problem) -> None:
     links = np.argwhere(np.isfinite(problem.gain_db)).tolist()
     graph = nx.empty_graph(problem.devices)
     graph.add_edges_from(links)
-    # Rounded, so that the layout's noise cannot decide between two equally clear spots.
-    points = {k: point.round(6) for k, point in nx.circular_layout(graph).items()}
+    points = nx.circular_layout(graph)
     holds = [",".join(map(str, np.flatnonzero(row))) for row in problem.has]
     labels = {i: f"{i}\nhas {files}" if files else str(i) for i, files in enumerate(holds)}
     fills = [YELLOW if files else "white" for files in holds]
     nx.draw(graph, points, ax, labels=labels, node_color=fills, edgecolors="0.3", node_size=1100,
             edge_color="0.6", font_size=9)  # fmt: skip
     gains = {(min(k, i), max(k, i)): f"{problem.gain_db[k, i]:.0f} dB" for k, i in links}
-    for link, text in gains.items():
-        x, y = _clearest_spot(points, link, others=gains.keys() - {link})
-        ax.text(x, y, text, fontsize=8, ha="center", va="center", bbox={"color": "w", "pad": 1})
+    place = 0.3 if problem.devices == 4 else 0.5  # a square's diagonals cross in the middle
+    nx.draw_networkx_edge_labels(graph, points, gains, place, font_size=8, ax=ax, rotate=False)
     ax.set(xlim=(-1.35, 1.35), ylim=(-1.4, 1.4))
-
-
-def _clearest_spot(points: Any, link: Link, others: Collection[Link]) -> np.ndarray:
-    """The point near a link's middle that is furthest from all other links."""
-    start, end = (points[device] for device in link)
-    spots = [start + share * (end - start) for share in (0.5, 0.4, 0.6, 0.3, 0.7)]
-    taken = np.reshape([np.linspace(points[k], points[i]) for k, i in others], (-1, 2))
-    return ties.largest(
-        spots, key=lambda spot: np.linalg.norm(taken - spot, axis=1).min(initial=_ENOUGH_ROOM)
-    )
 
 
 def animation(problem: clnc.Problem, schedule: clnc.Schedule) -> bytes:
