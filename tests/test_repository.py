@@ -95,7 +95,7 @@ def test_no_statement_that_the_fit_aimed_at_counts_as_evidence():
 def test_the_readme_leads_with_the_like_for_like_range_of_the_readings():
     table = pd.read_csv(ROOT / "figures/readings.csv").query("radius_m == 500")
     same, other = (table.ratio[table.baseline_sender == k] for k in ("the same", "another"))
-    both = f"{same.min():.2f} to {same.max():.2f}. They reach {other.max():.2f} only if RA-IDNC"
+    both = f"{same.min():.2f} to {same.max():.2f}. It reaches {other.max():.2f} only if RA-IDNC"
     assert both in findings()
 
 
