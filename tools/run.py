@@ -23,9 +23,9 @@ import yaml
 from clnc.errors import InputError
 from clnc_lab.fingerprint import source_digest
 from study.store.record import REFUTED, STRICT, WORK
+from tools.isolation import ROOT, isolated
 from tools.publish import publish
 
-ROOT = Path(__file__).parents[1]
 PARAMETERS = ("output_dir", "quick")
 READS_EARLIER_DATA = ("14",)
 PAPER = ["08", "10", "07", "09", "01"]  # Figs. 1 to 5, in the order that keeps two cores busy
@@ -79,10 +79,10 @@ class Runner:
         if takes_parameters(path, [*PARAMETERS, *self.given]):
             parameters = {"output_dir": str(self.stage / "figures"), "quick": self.quick}
             command += ["--parameters_yaml", yaml.safe_dump(parameters | dict(self.given))]
-        env = {k: value for k, value in os.environ.items() if k != STRICT} | {WORK: str(work)}
-        env["LOKY_MAX_CPU_COUNT"] = str(self.cores)
+        env = isolated(os.environ) | {WORK: str(work), "LOKY_MAX_CPU_COUNT": str(self.cores)}
+        env.pop(STRICT, None)
         if self.quick:
-            env.pop("PYTHONPATH", None)  # an editor sets none
+            del env["PYTHONPATH"]  # an editor sets none
         start = time.monotonic()
         child = subprocess.Popen(
             command, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True

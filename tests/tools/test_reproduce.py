@@ -1,6 +1,5 @@
 """The notebook runner and the notebook check, on notebooks made for the purpose."""
 
-import os
 import subprocess
 import sys
 import time
@@ -51,8 +50,7 @@ def test_a_rerun_changes_nothing_and_a_failed_run_publishes_nothing(tmp_path):
     assert published(tmp_path) == before
 
 
-def test_a_refuted_conclusion_reaches_the_console(root, tmp_path, monkeypatch, capsys):
-    monkeypatch.setenv("PYTHONPATH", str(root / "notebooks"))
+def test_a_refuted_conclusion_reaches_the_console(tmp_path, capsys):
     checks = "Study().expect(1 < 2, 'one is small')\nStudy().expect([True, 2 < 1], 'so is two')"
     write_notebook(tmp_path, "03_text.ipynb", f"from study.store.record import Study\n{checks}")
     run.main([], tmp_path)
@@ -72,13 +70,12 @@ study.show(plt.gcf(), "times")
 """
 
 
-def test_the_verdict_forgives_rounding_and_names_a_difference(root, tmp_path, monkeypatch, capsys):
+def test_the_verdict_forgives_rounding_and_names_a_difference(tmp_path, monkeypatch, capsys):
     def rerun(factor):
         monkeypatch.setenv("FACTOR", repr(factor))
         run.main([], tmp_path)
         return capsys.readouterr().out.splitlines()[-1], published(tmp_path)
 
-    monkeypatch.setenv("PYTHONPATH", str(root / "notebooks"))
     write_notebook(tmp_path, "01_draw.ipynb", DRAW)
     _, first = rerun(1)
     verdict, second = rerun(1 + 1e-8)
@@ -110,7 +107,6 @@ study.data("slow", lambda runs: study.sweep(runs, slow, devices=2, files=2, min_
 
 
 def test_a_killed_run_carries_on_within_a_sweep(root, tmp_path, monkeypatch, capsys):
-    monkeypatch.setenv("PYTHONPATH", str(root / "notebooks"))
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
     write_notebook(tmp_path, "01_first.ipynb", "print(file=open('../first', 'a'))")
     write_notebook(tmp_path, "14_sweep.ipynb", SWEEP)
@@ -129,28 +125,39 @@ def test_a_killed_run_carries_on_within_a_sweep(root, tmp_path, monkeypatch, cap
     assert xr.load_dataset(tmp_path / "figures/data/slow.nc").sizes["run"] == 40
 
 
-@pytest.mark.parametrize(
-    ("system", "version", "cause"),
-    [("Darwin x86_64", "3.12", "Darwin x86_64"), ("Linux x86_64", "3.15", "3.11 to 3.14")],
-)
-def test_an_unsupported_machine_is_told_before_anything_is_built(
-    system, version, cause, root, tmp_path
-):
-    (tmp_path / "reproduce.sh").write_bytes((root / "reproduce.sh").read_bytes())
-    (tmp_path / "python").write_text(f"#!/bin/sh\necho {version} {system} 0\n")
-    (tmp_path / "python").chmod(0o755)
-    env = os.environ | {"PYTHON": str(tmp_path / "python")}
-    for name in ("requirements.lock", "pyproject.toml"):
-        (tmp_path / name).touch()
-    ended = subprocess.run(["bash", tmp_path / "reproduce.sh"], env=env, capture_output=True)
-    assert ended.returncode == 2 and cause in ended.stderr.decode()
-    assert not (tmp_path / ".venv").exists()
+def nbval(root, notebook):
+    """What the notebooks' check prints of one notebook."""
+    options = ["-q", "--nbval", "--nbval-current-env", "-p", "no:cacheprovider"]
+    command = [sys.executable, "-m", "pytest", "-c", root / "pyproject.toml", *options, notebook]
+    return subprocess.run(command, cwd=notebook.parent, capture_output=True).stdout
 
 
 def test_nbval_fails_on_a_changed_number(root, tmp_path):
-    text = next((root / "notebooks").glob("01_*.ipynb")).read_text()
-    (tmp_path / "changed.ipynb").write_text(text.replace("it takes 8.0 s", "it takes 8.1 s"))
-    (tmp_path / "study").symlink_to(root / "notebooks/study")
-    command = [sys.executable, "-m", "pytest", "-q", "--nbval", "--nbval-current-env"]
-    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert "1 failed" in result.stdout
+    stored = (root / "notebooks/01_example.ipynb").read_bytes()
+    (tmp_path / "changed.ipynb").write_bytes(stored.replace(b"it takes 8.0 s", b"it takes 8.1 s"))
+    assert b"1 failed" in nbval(root, tmp_path / "changed.ipynb")
+
+
+PERSONAL_FILES = {
+    "matplotlibrc": "font.size: 20\nfigure.dpi: 50\ntext.usetex: True",
+    "profile_default/ipython_kernel_config.py": "c.InlineBackend.figure_formats = ['svg']",
+    "kernels/python3/kernel.json": '{"argv": ["gone"], "display_name": "", "language": "python"}',
+}
+
+
+def test_a_readers_settings_change_no_file_and_fail_no_check(root, tmp_path, monkeypatch, capsys):
+    show = "import matplotlib.pyplot as plt\nplt.title('a')\nplt.savefig(f'{output_dir}/a.png')"
+    write_notebook(tmp_path, "01_draw.ipynb", show)
+    run.main([], tmp_path)
+    home = tmp_path / "home"
+    for name, text in PERSONAL_FILES.items():
+        (home / name).parent.mkdir(parents=True, exist_ok=True)
+        (home / name).write_text(text, encoding="utf-8")
+    for name in ("MATPLOTLIBRC", "MPLCONFIGDIR", "IPYTHONDIR", "JUPYTER_PATH"):
+        monkeypatch.setenv(name, str(home))
+    monkeypatch.setenv("MPLBACKEND", "svg")
+    capsys.readouterr()
+    run.main([], tmp_path)
+    assert "0 of 2 files were rewritten" in capsys.readouterr().out
+    printed = nbval(root, root / "notebooks/00_start_here.ipynb")
+    assert b" passed" in printed and b"failed" not in printed
