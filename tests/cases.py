@@ -2,13 +2,17 @@
 
 import heapq
 import math
+import os
 from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
+import pytest
 from scipy.optimize import linprog
 
 import clnc
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits or files")
 
 
 def awkward(seed, devices=6, files=5, fading=None, linked=None):
