@@ -24,6 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     # Python would spend half a second on the libraries' objects as it ends.
     atexit.register(gc.freeze)
+    os.environ.pop("MPLBACKEND", None)  # we draw only into files, and Jupyter's may not be here
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names that the terminal cannot show
     interrupted = partial(_tell, "interrupted", 130)

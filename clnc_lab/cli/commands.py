@@ -3,6 +3,7 @@
 import os
 from argparse import Namespace
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import cache
 from itertools import product
@@ -119,7 +120,8 @@ def plot(options: Namespace) -> None:
     if options.out.lower().endswith((".html", ".htm")):
         clnc.plots.replay(problem, schedule, options.out)
     else:
-        clnc.plots.save(clnc.plots.overview(problem, schedule), options.out)
+        with _default_style():
+            clnc.plots.save(clnc.plots.overview(problem, schedule), options.out)
     print(f"wrote {options.out}")
 
 
@@ -144,7 +146,8 @@ def report(options: Namespace) -> None:
     if options.out and options.out.lower().endswith(".csv"):
         write_csv(table, options.out)
     elif options.out:
-        clnc.plots.save(clnc.plots.comparison(data[options.measure]), options.out)
+        with _default_style():
+            clnc.plots.save(clnc.plots.comparison(data[options.measure]), options.out)
     if options.csv:
         write_csv(each_run(data), options.csv)
     print_report(table)
@@ -163,6 +166,14 @@ def protect_inputs(options: Namespace) -> None:
         for path in (source, source.rpartition(":")[0]):  # as in data.mat:G
             if os.path.exists(path) and os.path.samefile(path, out):
                 raise InputError(f"{out}: is also an input; choose another output")
+
+
+def _default_style() -> AbstractContextManager[None]:
+    """Of a reader's matplotlibrc, keep only the typefaces, which their names may need."""
+    from matplotlib import rcParams, style
+
+    typefaces: Any = rcParams.find_all(r"^font\.(family|.*serif)$")
+    return style.context(["default", typefaces])
 
 
 def _solved(problem: clnc.Problem, scheme: str, options: Namespace) -> clnc.Schedule:

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib
 import pytest
 
 import clnc
@@ -118,3 +119,20 @@ def test_solves_where_no_cache_can_be_written(root, tmp_path):
     )
     output = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=env, text=True)
     assert output == f"{tmp_path}/clnc/__init__.py [1.]\n"
+
+
+@pytest.mark.parametrize("line", ["plot p.json s.json", "report r.nc"])
+def test_a_readers_matplotlib_settings_change_no_picture(line, command, solved):
+    command("sweep --schemes clnc,idnc --runs 3 --devices 4 --workers 1 --out r.nc")
+    command(f"{line} --out plain.png")
+    Path("matplotlibrc").write_bytes(b"text.usetex: True\nfont.size: 30\nsavefig.bbox: tight")
+    env = os.environ | {"MPLBACKEND": "a_backend_of_another_environment"}
+    words = [sys.executable, "-m", "clnc", *line.split(), "--out", "mine.png"]
+    assert subprocess.run(words, env=env, capture_output=True).stderr == b""
+    assert Path("mine.png").read_bytes() == Path("plain.png").read_bytes()
+
+
+def test_a_picture_keeps_the_readers_typeface(command, solved):
+    with matplotlib.rc_context({"font.family": "serif"}):
+        command("plot p.json s.json --out s.svg")
+    assert b"DejaVuSerif" in Path("s.svg").read_bytes()
