@@ -36,6 +36,8 @@ _RENAMED = {
 
 def new_path(old: str) -> str | None:
     """A forwarded folder asks for its modules under its new name, so `old` may begin with either."""
+    if not old.islower():  # or on Windows and macOS, the class `View` would find a view.py
+        return None
     rest = re.sub(r"^clnc(_lab|\.beyond\b)?\.?", "", re.sub(r"^clnc\.radio\b", "radios", old))
     folder, _, name = rest.rpartition(".")
     for place in (rest, *(f"{each}.{name}".strip(".") for each in _FOLDERS.get(folder, ()))):

@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 from pkgutil import resolve_name
 
 import pytest
@@ -70,6 +71,12 @@ def test_the_parts_of_the_sweeps_are_still_attributes():
 
 def test_no_old_path_hides_a_public_name():
     assert [name for name in clnc.__all__ if clnc.lab.has_moved(f"clnc.{name}")] == ["plots"]
+
+
+def test_nor_does_one_where_files_names_ignore_case(monkeypatch):
+    exists = Path.exists
+    monkeypatch.setattr(Path, "exists", lambda path: exists(path.with_name(path.name.lower())))
+    assert clnc.lab.has_moved("clnc.plots") and not clnc.lab.has_moved("clnc.View")
 
 
 @pytest.mark.parametrize("path", ["clnc.nothing", "clnc.sweeps.nothing", "clnc_lab.nothing"])
