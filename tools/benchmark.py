@@ -222,7 +222,7 @@ def main() -> None:
         print(section, flush=True)
         text += section
     with replacing(ROOT / "docs/benchmark.md") as scratch:
-        scratch.write_text(text, encoding="utf-8")
+        scratch.write_bytes(text.encode())
 
 
 if __name__ == "__main__":

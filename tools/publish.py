@@ -16,7 +16,7 @@ def publish(stage: Path, root: Path) -> list[str]:
     """Move the changed files into place, each one whole. Returns a verdict for each dataset."""
     for path in (stage / "notebooks").iterdir():
         with replacing(path) as scratch:
-            nbformat.write(cleaned(nbformat.read(path, 4)), scratch)
+            scratch.write_bytes(f"{nbformat.writes(cleaned(nbformat.read(path, 4)))}\n".encode())
     found = (path for name in ("figures", "notebooks") for path in (stage / name).rglob("[!.]*.*"))
     targets = {path: root / path.relative_to(stage) for path in sorted(found)}
     verdicts = [_verdict(old, new) for new, old in targets.items() if new.suffix == ".nc"]

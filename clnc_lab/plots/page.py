@@ -35,7 +35,7 @@ def replay(problem: Problem, schedule: Schedule, path: PathLike) -> None:
     template = (files(__package__) / "replay.html").read_text(encoding="utf-8")
     with replacing(path) as scratch:
         # With no "<" left in the data, no name can close the script that holds it.
-        scratch.write_text(template.replace("RUN_AS_JSON", text.replace("<", "\\u003c")), "utf-8")
+        scratch.write_bytes(template.replace("RUN_AS_JSON", text.replace("<", "\\u003c")).encode())
 
 
 def _played(problem: Problem, slot: Slot, state: Caches) -> dict[str, Any]:

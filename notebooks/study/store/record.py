@@ -155,10 +155,9 @@ class Study:
     def table(self, frame: pd.DataFrame, name: str) -> None:
         """Keep a table as `name`.csv, or check that the stored one is the same."""
         text = frame.to_csv(index=False, lineterminator="\n", na_rep="nan")
-        if self.output:
-            with replacing(self.output / f"{name}.csv") as scratch:
-                scratch.write_text(text, encoding="utf-8")
-        elif not self.changed and text != (FIGURES / f"{name}.csv").read_text(encoding="utf-8"):
+        self.keep(text.encode, f"{name}.csv")
+        stored = FIGURES / f"{name}.csv"
+        if not self.output and not self.changed and text != stored.read_text(encoding="utf-8"):
             self._departs(f"figures/{name}.csv", "its text differs")
 
     def expect(self, condition: Any, claim: str) -> None:
