@@ -108,7 +108,7 @@ def main(arguments: list[str] | None = None, root: Path = run.ROOT) -> None:
         elif (folder / "readings.csv").exists():
             print("The readings.csv in that folder is from an earlier run.")
         deliver(stage, folder)
-        shutil.rmtree(stage)
+    shutil.rmtree(stage)  # with its lock, which Windows cannot delete while it is held
     print(f"The figures and tables are in {out}")
 
 

@@ -9,12 +9,13 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
 from typing import Any
 
 import loky
+import psutil
 
 from clnc.errors import InputError
 from clnc_lab.sweeps import parcels
@@ -79,10 +80,13 @@ def follow(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end when it does, even if it was killed outright."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        if os.name == "posix":
+            while os.getppid() == parent:
+                time.sleep(0.5)
+        else:  # Windows gives an orphan no new parent
+            with suppress(psutil.NoSuchProcess):
+                psutil.Process(parent).wait()
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
