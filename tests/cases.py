@@ -12,7 +12,14 @@ from scipy.optimize import linprog
 
 import clnc
 
-posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits or files")
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits or tools")
+
+
+def full_disk(free_bytes):
+    """A `preexec_fn`, after which a process can write no file past that size."""
+    import resource
+
+    return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (free_bytes, free_bytes))
 
 
 def awkward(seed, devices=6, files=5, fading=None, linked=None):

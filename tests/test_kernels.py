@@ -3,7 +3,6 @@
 import gc
 import json
 import os
-import resource
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -14,7 +13,7 @@ import numpy as np
 import pytest
 
 import clnc
-from cases import awkward, with_requests
+from cases import awkward, full_disk, posix_only, with_requests
 from clnc_lab.better import plus
 from clnc_lab.better.kernels import coded_rollout, prices, rollout
 from clnc_lab.kernels import algorithm2, bits
@@ -44,12 +43,10 @@ def test_a_damaged_cache_is_compiled_again_and_mended(ending, tmp_path):
     assert run_small_kernel(tmp_path) == "True 1\n"
 
 
+@posix_only
 @pytest.mark.parametrize("free_bytes", [0, 3000], ids=["nothing fits", "only the index fits"])
 def test_a_full_disk_costs_only_the_cache(free_bytes, tmp_path):
-    def fill_disk():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (free_bytes, free_bytes))
-
-    assert run_small_kernel(tmp_path, preexec_fn=fill_disk) == "True 0\n"
+    assert run_small_kernel(tmp_path, preexec_fn=full_disk(free_bytes)) == "True 0\n"
     assert not list(tmp_path.rglob("*.nbc"))
     assert [run_small_kernel(tmp_path) for _ in range(2)] == ["True 0\n", "True 1\n"]
 

@@ -42,7 +42,7 @@ def test_the_core_gives_the_same_slots_with_only_numpy_and_networkx(root, tmp_pa
     shutil.copytree(root / "clnc", tmp_path / "clnc")
     site = Path(find_spec("numpy").origin).parents[1]
     for folder in (*site.glob("numpy*"), site / "networkx"):
-        (tmp_path / folder.name).symlink_to(folder)
+        shutil.copytree(folder, tmp_path / folder.name, ignore=shutil.ignore_patterns("tests"))
     words = [sys.executable, "-S", "-E", "-c", ALONE]  # with no site-packages and no PYTHONPATH
     alone = subprocess.check_output(words, cwd=tmp_path, text=True).splitlines()
     problems = [clnc.generate(devices=6, files=5, seed=3, **cell) for cell in CELLS]
@@ -66,7 +66,7 @@ def test_a_sweeps_worker_and_the_command_line_start_without_the_slow_libraries()
 
 
 def test_the_core_is_thin_and_one_file_of_it_names_the_lab(root):
-    texts = {path.relative_to(root): path.read_text() for path in root.glob("clnc/**/*.py")}
+    texts = {path.relative_to(root): path.read_text("utf-8") for path in root.glob("clnc/**/*.py")}
     assert sum(text.count("\n") for text in texts.values()) <= 2_200
     assert [path for path, text in texts.items() if "clnc_lab" in text] == [Path("clnc/lab.py")]
 

@@ -20,7 +20,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
 def stored_times(name):
@@ -28,26 +28,28 @@ def stored_times(name):
 
 
 def test_conda_gets_the_versions_of_the_lock_file():
-    locked = (ROOT / "requirements.lock").read_text().splitlines()
+    locked = (ROOT / "requirements.lock").read_text("utf-8").splitlines()
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; [^/]+)?", line) for line in locked)
-    environment = yaml.safe_load((ROOT / "environment.yml").read_text())
+    environment = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))
     assert "-r requirements.lock" in environment["dependencies"][-1]["pip"]
     assert environment["channels"] == ["conda-forge", "nodefaults"]
 
 
 def test_the_sites_lock_file_changes_no_version_of_the_main_one():
     main, site = (
-        dict(re.findall(r"^(\S+)==(\S+)", (ROOT / name).read_text(), re.M))
+        dict(re.findall(r"^(\S+)==(\S+)", (ROOT / name).read_text("utf-8"), re.M))
         for name in ("requirements.lock", "docs/site/requirements.lock")
     )
     assert "sphinx" in site and "sphinx" not in main and main | site == site | main
 
 
 def test_the_citation_file_agrees_with_the_licence_the_package_and_the_readme():
-    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
-    (holder,) = re.findall(r"^Copyright \(c\) \d+ (.+)", (ROOT / "LICENSE").read_text(), re.M)
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
+    (holder,) = re.findall(
+        r"^Copyright \(c\) \d+ (.+)", (ROOT / "LICENSE").read_text("utf-8"), re.M
+    )
     assert citation["authors"] == [{"name": holder}] and citation["version"] == clnc.__version__
-    paper, readme = citation["preferred-citation"], " ".join(PAGES[0].read_text().split())
+    paper, readme = citation["preferred-citation"], " ".join(PAGES[0].read_text("utf-8").split())
     assert paper["title"] in readme and paper["url"] in readme
     assert all(author["family-names"] in readme for author in paper["authors"])
 
@@ -61,13 +63,13 @@ def test_each_figure_has_its_files(number):
             assert stored_times(name).sizes["run"] >= 200
             assert (
                 pdf.with_name(f"{name}.csv")
-                .read_text()
+                .read_text("utf-8")
                 .startswith("scheme,x,time_s,low_s,high_s\n")
             )
 
 
 def findings():
-    return PAGES[0].read_text().split("## What we found")[1].split("\n## ")[0]
+    return PAGES[0].read_text("utf-8").split("## What we found")[1].split("\n## ")[0]
 
 
 def test_the_readmes_findings_are_the_computed_verdicts():
@@ -110,7 +112,7 @@ def test_the_readme_shows_computed_ratios():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_and_names_in_the_docs_exist(page):
-    text = page.read_text()
+    text = page.read_text("utf-8")
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target
     for module, name in re.findall(
@@ -120,13 +122,16 @@ def test_links_and_names_in_the_docs_exist(page):
 
 
 def test_the_python_page_lists_every_public_name():
-    text = (ROOT / "docs/python.md").read_text()
+    text = (ROOT / "docs/python.md").read_text("utf-8")
     assert [name for name in clnc.__all__ if not re.search(rf"`{name}\b", text)] == []
 
 
 def test_the_python_page_lists_all_that_a_view_holds():
     section = (
-        (ROOT / "docs/python.md").read_text().split("### What a view holds")[1].split("###")[0]
+        (ROOT / "docs/python.md")
+        .read_text("utf-8")
+        .split("### What a view holds")[1]
+        .split("###")[0]
     )
     names = [name for name in dir(clnc.Run(clnc.generate()).view) if not name.startswith("_")]
     assert (
@@ -150,9 +155,9 @@ def test_the_examples_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "notebooks/data", "notebooks/data")
     for file, content in re.findall(
-        r"`([\w.]+)`:\n\n```(?:csv|json)\n(.*?)```", page.read_text(), re.S
+        r"`([\w.]+)`:\n\n```(?:csv|json)\n(.*?)```", page.read_text("utf-8"), re.S
     ):
-        Path(file).write_text(content)
+        Path(file).write_text(content, "utf-8")
     lines = [x for block in blocks(page, "sh") for x in block.replace("\\\n", "").splitlines()]
     commands = [
         shlex.split(x, comments=True)[1:]

@@ -9,6 +9,7 @@ import matplotlib
 import pytest
 
 import clnc
+from cases import posix_only
 from study.examples import figure_1
 
 
@@ -49,6 +50,7 @@ def test_an_unexpected_error_has_a_status_of_its_own(command, solved, monkeypatc
     assert errors.endswith("clnc: unexpected ZeroDivisionError: division by zero\n")
 
 
+@posix_only
 @pytest.mark.parametrize(("ending", "status"), [("s.json >&-", 0), ("nothing.json 2</dev/null", 2)])
 def test_an_output_that_takes_nothing_is_not_taken_for_a_broken_rule(ending, status, solved):
     line = f'"$0" -u -m clnc verify p.json {ending}'
@@ -118,7 +120,7 @@ def test_solves_where_no_cache_can_be_written(root, tmp_path):
         "import clnc, numpy; print(clnc.__file__, clnc.power.max_min(numpy.ones((2, 2)), {0: [1]}))"
     )
     output = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=env, text=True)
-    assert output == f"{tmp_path}/clnc/__init__.py [1.]\n"
+    assert output == f"{tmp_path / 'clnc/__init__.py'} [1.]\n"
 
 
 @pytest.mark.parametrize("line", ["plot p.json s.json", "report r.nc"])

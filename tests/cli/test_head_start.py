@@ -1,9 +1,9 @@
 """The second process of a first `compare`."""
 
-import os
 import time
 
 import numba
+import psutil
 import pytest
 
 from clnc_lab.cli import head_start
@@ -21,8 +21,9 @@ def test_one_helper_starts_with_the_compiler_and_ends_with_the_command(tmp_path,
             numba.njit(eval("lambda: 0", {"__name__": "clnc_lab.cli"}))()  # as one of our kernels
         while not pids.read_text().endswith("\n") and time.monotonic() < deadline:
             time.sleep(0.02)
-    with pytest.raises(ProcessLookupError):
-        os.kill(int(pids.read_text()), 0)
+        helper = psutil.Process(int(pids.read_text()))
+    assert psutil.wait_procs([helper], timeout=60) == ([helper], [])
+    assert pids.read_text() == f"{helper.pid}\n"
 
 
 def test_no_helper_starts_if_nothing_is_compiled(monkeypatch):

@@ -1,18 +1,17 @@
 """Ctrl-C and progress. The work here would take hours, so a test that ends has been answered."""
 
 import os
-import pty
 import select
 import signal
 import subprocess
 import sys
-import termios
 import threading
 
 import numpy as np
 import pytest
 
 import clnc
+from cases import posix_only
 from clnc_lab.better.kernels.prices import Weights
 from clnc_lab.better.planner import Planner
 from clnc_lab.cli.progress import Watched
@@ -21,7 +20,7 @@ PATIENCE_S = 120
 
 
 def interrupt_soon():
-    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+    threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
 
 
 @pytest.mark.parametrize("scheme", ["clnc", "ra-idnc", "idnc"])
@@ -45,17 +44,17 @@ def test_ctrl_c_reaches_one_endless_call_of_the_packing_kernel():
 
 def test_a_command_ends_even_inside_a_library_that_ignores_ctrl_c():
     code = """
-import hashlib, os, signal, threading
+import hashlib, signal, threading
 from clnc_lab import cli
 from clnc_lab.cli import commands
 def deaf(options):
-    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+    threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
     hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1, 6400)
 commands.solve = deaf
 cli.main(["solve", "p.json"])
 """
     ended = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=PATIENCE_S)
-    assert (ended.returncode, ended.stderr) == (130, b"clnc: interrupted\n")
+    assert (ended.returncode, ended.stderr.splitlines()) == (130, [b"clnc: interrupted"])
 
 
 def test_ctrl_c_in_generated_code_gives_the_usual_status(tmp_path):
@@ -68,9 +67,10 @@ runpy.run_module("clnc", run_name="__main__")
 """)
     words = [sys.executable, "-m", "program", "solve", "p.json"]
     ended = subprocess.run(words, cwd=tmp_path, capture_output=True, timeout=PATIENCE_S)
-    assert (ended.returncode, ended.stderr) == (130, b"clnc: interrupted\n")
+    assert (ended.returncode, ended.stderr.splitlines()) == (130, [b"clnc: interrupted"])
 
 
+@posix_only
 @pytest.mark.parametrize(
     ("line", "cold", "sign"),
     [
@@ -80,6 +80,9 @@ runpy.run_module("clnc", run_name="__main__")
     ],
 )
 def test_a_terminal_shows_progress_and_the_command_can_be_stopped(line, cold, sign, tmp_path):
+    import pty
+    import termios
+
     clnc.generate(devices=300, files=3000).write(tmp_path / "p.json")
     screen, device = pty.openpty()
     termios.tcsetwinsize(device, (24, 80))

@@ -95,7 +95,7 @@ def test_the_stamp_changes_with_all_that_decides_a_run_and_nothing_else(read):
 
 
 def test_the_manuals_examples_are_read(root, tmp_path, read):
-    page = (root / "docs/values.md").read_text()
+    page = (root / "docs/values.md").read_text("utf-8")
     blocks = dict(re.findall(r"^```(toml|csv)\n(.*?)^```", page, re.M | re.S))
     (tmp_path / "points.csv").write_text(blocks["csv"])
     assert len(published.read(tmp_path / "points.csv", read(blocks["toml"]))) == 3

@@ -56,7 +56,7 @@ def test_the_reference_has_each_public_function_and_class_with_its_docstring():
 
 
 def test_each_citation_agrees_with_its_entry_and_each_entry_is_cited():
-    texts = [path.read_text() for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))]
+    texts = [path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))]
     for path in ROOT.glob("notebooks/*.ipynb"):
         texts += [cell.source for cell in nbformat.read(path, 4).cells]
     unwrapped = re.sub(r"(?<!\n)\n(?![\n-])", " ", "\n\n".join(texts))
@@ -90,4 +90,4 @@ def test_a_broken_link_fails_the_build_and_leaves_the_old_site(target, tmp_path)
     ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     (warning,) = re.findall("WARNING.*", ended.stderr)
     assert ended.returncode == 1 and "gone" in warning
-    assert [path.read_text() for path in (tmp_path / "build").glob("*/*")] == ["old"]
+    assert [path.read_text("utf-8") for path in (tmp_path / "build").glob("*/*")] == ["old"]

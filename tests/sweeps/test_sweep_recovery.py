@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -13,10 +12,12 @@ from concurrent.futures import CancelledError
 
 import distributed
 import loky
+import psutil
 import pytest
 import xarray as xr
 
 import clnc
+from cases import full_disk, posix_only
 from clnc_lab.sweeps import jobs, saved, workers
 from clnc_lab.sweeps.journal import open_journal
 
@@ -48,27 +49,24 @@ def assert_carries_on(out, expected, monkeypatch):
     xr.testing.assert_identical(xr.load_dataset(out), expected)
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("how", ["kill", pytest.param("Ctrl-C", marks=posix_only)])
 def test_a_killed_sweep_carries_on(how, tmp_path, expected, monkeypatch):
     out, partial = tmp_path / "r.nc", tmp_path / "r.nc.partial"
-    process = subprocess.Popen(
-        [*COMMAND, "--workers", "2", "--out", out],
-        stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
+    process = subprocess.Popen([*COMMAND, "--workers", "2", "--out", out], stderr=subprocess.PIPE)
     wait_until(lambda: partial.exists() and partial.read_bytes().count(b'["clnc"]') > 100)
-    process.send_signal(how)
+    process.kill() if how == "kill" else process.send_signal(signal.SIGINT)
     _, errors = process.communicate(timeout=60)  # returns only when the workers have gone too
-    if how == signal.SIGINT:
+    if how == "Ctrl-C":
         assert (process.returncode, errors) == (130, b"clnc: interrupted\n")
     assert_carries_on(out, expected, monkeypatch)
 
 
+@posix_only
 def test_a_sweep_carries_on_after_the_disk_was_full(tmp_path, expected, monkeypatch):
     result = subprocess.run(
         [*COMMAND, "--workers", "1", "--out", tmp_path / "r.nc"],
         capture_output=True,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (45_000, 45_000)),
+        preexec_fn=full_disk(45_000),
     )
     assert result.returncode == 2 and result.stderr.count(b"\n") == 1
     assert_carries_on(tmp_path / "r.nc", expected, monkeypatch)
@@ -85,6 +83,7 @@ def script(tmp_path, body, **env):
     return subprocess.run([sys.executable, "main.py"], env=os.environ | env, **options)
 
 
+@posix_only
 def test_a_parallel_sweep_ends_without_pgrep(tmp_path):
     body = 'clnc.sweep(schemes="clnc", runs=40, devices=4, workers=2, out="r.nc")'
     result = script(tmp_path, body, PATH=str(tmp_path), PYTHONPATH=str(tmp_path))
@@ -159,15 +158,16 @@ def test_dask_survives_the_loss_of_a_worker(cluster, expected, tmp_path, command
 
     def doomed(view):
         calls.append(view.index)
-        if os.getpid() == pid and len(calls) > 30:
-            os.kill(pid, signal.SIGKILL)
+        # On Windows, an environment's python.exe starts the real one as its child.
+        if pid in (os.getpid(), os.getppid()) and len(calls) > 30:
+            psutil.Process().kill()
         return clnc.find_scheme("clnc")(view)
 
     pid = victim.pid
     with distributed.Client(address) as client:
         client.wait_for_workers(2, timeout=120)
         data = clnc.sweep(schemes=[doomed], runs=60, dask=client)
-    assert victim.wait(timeout=10) == -signal.SIGKILL
+    assert victim.wait(timeout=10) != 0
     assert (data.completion_time.values == expected.completion_time[:, :60].values).all()
 
     assert command(f"sweep --schemes clnc --runs 30 --dask {address} --out r.nc")[0] == 0
