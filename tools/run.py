@@ -21,6 +21,7 @@ import nbformat
 import yaml
 
 from clnc.errors import InputError
+from clnc_lab.files.locks import NO_LOCKS, lacks_locks
 from clnc_lab.fingerprint import source_digest
 from study.store.record import REFUTED, STRICT, WORK
 from tools.isolation import ROOT, isolated
@@ -80,6 +81,7 @@ class Runner:
             parameters = {"output_dir": str(self.stage / "figures"), "quick": self.quick}
             command += ["--parameters_yaml", yaml.safe_dump(parameters | dict(self.given))]
         env = isolated(os.environ) | {WORK: str(work), "LOKY_MAX_CPU_COUNT": str(self.cores)}
+        env["PYTHONWARNINGS"] = f"ignore:{NO_LOCKS}"  # said once, and kept out of the notebooks
         env.pop(STRICT, None)
         if self.quick:
             del env["PYTHONPATH"]  # an editor sets none
@@ -157,6 +159,10 @@ def prepare(stage: Path, digest: str) -> None:
 def locked(stage: Path) -> Iterator[None]:
     """Keep a second run out of a folder."""
     stage.mkdir(parents=True, exist_ok=True)
+    if lacks_locks(stage):
+        print(f"{NO_LOCKS}, so start no second run here until this one ends")
+        yield
+        return
     try:
         with locket.lock_file(stage / "lock", timeout=0):
             yield

@@ -2,12 +2,14 @@
 
 import json
 import sqlite3
+import warnings
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from clnc.errors import InputError
+from clnc_lab.files.locks import NO_LOCKS, lacks_locks
 from clnc_lab.sweeps.measures import COSTS
 from clnc_lab.sweeps.plan import Results, key
 
@@ -75,9 +77,12 @@ class Journal:
 @contextmanager
 def open_journal(path: Path) -> Iterator[Journal]:
     """Open or create a journal, and delete it afterwards if it holds no run."""
-    needed = True
+    needed, place = True, str(path.absolute())
+    if lacks_locks(path.parent):
+        warnings.warn(f"{NO_LOCKS}, so run one sweep at a time on {path}", stacklevel=4)
+        place = f"{path.absolute().as_uri()}?vfs=unix-none"
     try:
-        with closing(sqlite3.connect(path, timeout=1)) as connection:
+        with closing(sqlite3.connect(place, timeout=1, uri=True)) as connection:
             journal = Journal(connection)
             try:
                 yield journal
