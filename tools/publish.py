@@ -43,7 +43,7 @@ def cleaned(notebook: Any) -> Any:
     )
     notebook.cells = [c for c in notebook.cells if "injected-parameters" not in c.metadata.tags]
     for cell in notebook.cells:
-        kept = ("tags", "jupyter")  # the second folds an exercise's answer
+        kept = ("tags", "jupyter", "picture")  # the second folds a cell; the site reads the third
         cell.metadata = nbformat.from_dict({k: v for k in kept if (v := cell.metadata.get(k))})
     code = (cell for cell in notebook.cells if cell.cell_type == "code")
     for number, cell in enumerate(code, start=1):

@@ -30,6 +30,20 @@ def test_notebooks_are_committed_whole(path):
 
 
 @each_notebook
+def test_each_picture_has_its_own_cell_and_a_description(path):
+    for cell in cells(path, "code"):
+        pictures = sum("image/png" in output.get("data", {}) for output in cell.outputs)
+        assert pictures == ("alt" in cell.metadata.get("picture", {})), cell.source
+
+
+def test_each_stored_figure_is_named_by_the_cell_that_draws_it():
+    code = [cell for path in PATHS for cell in cells(path, "code") if "picture" in cell.metadata]
+    named = {name: cell for cell in code if (name := cell.metadata.picture.get("name"))}
+    assert set(named) == {path.stem for path in FOLDER.parent.glob("figures/*.pdf")}
+    assert all(f'"{name}"' in cell.source for name, cell in named.items())
+
+
+@each_notebook
 def test_each_has_a_folded_answer(path):
     prose, code = " ".join(cell.source for cell in cells(path, "markdown")), cells(path, "code")
     answers = [cell for cell in code if "answer" in cell.metadata.get("tags", ())]
