@@ -1,10 +1,10 @@
 """What an earlier notebook defines, so that a later one can go on with the reader's own code."""
 
 import ast
+import json
 from pathlib import Path
 from types import ModuleType
 
-import nbformat
 from IPython.core.inputtransformer2 import TransformerManager
 
 NOTEBOOKS = Path(__file__).parents[1]
@@ -14,9 +14,9 @@ _DEFINITIONS = (ast.Import, ast.ImportFrom, ast.FunctionDef, ast.ClassDef)
 def definitions(name: str, folder: Path = NOTEBOOKS) -> ModuleType:
     """A saved notebook's imports, functions, classes and own lessons. No other line of it is run."""
     lesson = ModuleType(name)
-    for cell in nbformat.read(folder / name, 4).cells:
-        if cell.cell_type == "code":
-            python = TransformerManager().transform_cell(cell.source)  # a reader may add a %magic
+    for cell in json.loads((folder / name).read_bytes())["cells"]:
+        if cell["cell_type"] == "code":  # to which a reader may have added a %magic
+            python = TransformerManager().transform_cell("".join(cell["source"]))
             tree = ast.parse(python, name)
             tree.body = list(filter(_defines, tree.body))
             exec(compile(tree, f"<{name}>", "exec"), vars(lesson))
