@@ -1,6 +1,8 @@
 """The committed notebooks are whole, and keep the habits of the course."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import nbformat
@@ -53,8 +55,18 @@ def test_each_has_a_folded_answer(path):
 
 @each_notebook
 def test_the_imports_and_nothing_to_see_are_in_the_cell_that_the_site_folds(path):
-    (setup,) = (cell for cell in cells(path, "code") if re.search(r"\bimport\b ", cell.source))
+    code = [cell for cell in cells(path, "code") if cell.metadata.get("tags") != ["if-alone"]]
+    (setup,) = (cell for cell in code if re.search(r"\bimport\b ", cell.source))
     assert setup.metadata.tags == ["setup"] and not setup.outputs
+
+
+@each_notebook
+def test_one_that_finds_itself_alone_says_what_to_do(path, tmp_path):
+    (tmp_path / "study").mkdir()  # a student may well have such a folder
+    program = "\n".join(cell.source for cell in cells(path, "code"))
+    bare = [sys.executable, "-S", "-E", "-"]  # with no packages
+    ended = subprocess.run(bare, input=program.encode(), cwd=tmp_path, capture_output=True)
+    assert b"needs the rest of clnc" in ended.stderr.splitlines()[-1]
 
 
 @each_notebook
