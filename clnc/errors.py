@@ -19,7 +19,9 @@ class NotApplicable(InputError):
 class InvalidSchedule(ValueError):
     """A well-formed schedule that breaks a rule of the model.
 
-    `slot` counts from 0 and is None for a rule about the whole schedule.
+    Attributes:
+        rule: what is broken, in words.
+        slot: where, counting from 0; None for a rule about the whole schedule.
     """
 
     def __init__(self, rule: str, slot: int | None = None) -> None:

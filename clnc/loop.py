@@ -29,12 +29,16 @@ def solve(
     """Run a scheme until every device has the files that it wants.
 
     Args:
+        problem: the devices with their caches and gains, as from `generate` or `import_problem`.
         scheme: a name in `clnc.SCHEMES`, or your own function from a View to a Slot.
         seed: for the scheme's own random choices. The fading's seed is in the problem.
         engine: "compiled", or "readable" for the networkx and NumPy code; same schedules.
         effort: scales the number of search steps of `clnc-plus` and `rlnc-plus`.
         backoff_db: a fixed SINR margin by which each rate is lowered. By default, the margin
             follows the acknowledgements if packets can be lost, and is 0 otherwise.
+
+    Returns:
+        The schedule, with its `slots` and its `completion_time` in seconds.
     """
     plan = find_scheme(scheme, engine)
     return finish(begin(problem, plan, seed, effort, backoff_db), plan)
@@ -49,7 +53,14 @@ def steps(
     effort: float = 1,
     backoff_db: float | None = None,
 ) -> Iterator[tuple[View, Slot]]:
-    """Like `solve`, but yield each slot, as it went, with the view from which it was planned."""
+    """Run a scheme slot by slot.
+
+    Args:
+        problem, scheme, seed, engine, effort, backoff_db: as for `solve`.
+
+    Returns:
+        For each slot in turn, the view from which it was planned, and the slot as it went.
+    """
     plan = find_scheme(scheme, engine)
     return begin(problem, plan, seed, effort, backoff_db).follow(plan)
 

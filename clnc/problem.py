@@ -40,10 +40,12 @@ class Problem:
             A device may still receive another file, decode with it and pass it on (assumed).
         gain_db: (N, N) mean power gains, row = sender. NaN, None or -inf means no link and is
             stored as -inf, as is the diagonal.
-        max_power_dbm: the total over the band, as is `noise_dbm`.
+        file_bits, bandwidth_hz: the size of each file, and the band that all senders share.
+        max_power_dbm, noise_dbm: totals over the band.
         min_rate_bps: the threshold R_th.
         fading_seed: seeds each slot's Rayleigh fading; None for a static channel.
         positions_m: (N, 2), used only for drawing.
+        device_names, file_names: used in messages and pictures; by default their numbers.
         extra: keys of the problem file that clnc does not use, kept for writing back.
         trace_db: (T, N, N) true gains in place of fading; slot t uses frame t mod T.
         known_db: (K, N, N) gains that a scheme is told in place of the true ones, likewise.
@@ -147,7 +149,14 @@ class Problem:
 
 
 def read_problem(path: str | PathLike[str]) -> Problem:
-    """Read a problem file; an InputError names the file, the place and the cause."""
+    """Read a problem file.
+
+    Args:
+        path: a JSON file, as `Problem.write` makes it.
+
+    Returns:
+        The problem. For a faulty file, an InputError names the place and the cause.
+    """
     return lab.read_problem(path)
 
 

@@ -10,10 +10,14 @@ from clnc import lab
 
 @dataclass(frozen=True, slots=True)
 class Transmission:
-    """One sender's packet: the XOR of `files`, or for RLNC F `coefficients` over GF(256).
+    """One sender's packet. Each receiver of an XOR gains exactly one file from it.
 
-    `power` is a share of the maximum. Each receiver of an XOR gains exactly one file from it.
-    In a played slot, `missed` has the devices that were addressed and got nothing.
+    Attributes:
+        sender, receivers: devices, numbered from 0.
+        files: those whose XOR is sent.
+        power: a share of the maximum.
+        coefficients: in place of `files`, for RLNC: one for each file, over GF(256).
+        missed: in a played slot, the devices that were addressed and got nothing.
     """
 
     sender: int
@@ -26,10 +30,13 @@ class Transmission:
 
 @dataclass(frozen=True, slots=True)
 class Slot:
-    """Simultaneous transmissions at one common rate; it lasts file_bits / rate_bps.
+    """Simultaneous transmissions at one common rate.
 
-    A scheme sets `hedged` if its rate already allows for a real radio's table and losses, so that
-    no margin is taken off. It is no part of a schedule.
+    Attributes:
+        rate_bps: the slot lasts file_bits / rate_bps seconds.
+        transmissions: one for each sender.
+        hedged: a scheme sets it if its rate already allows for a real radio's table and losses,
+            so that no margin is taken off. It is no part of a schedule.
     """
 
     rate_bps: float
@@ -39,9 +46,13 @@ class Slot:
 
 @dataclass(frozen=True, repr=False)
 class Schedule:
-    """A scheme's slots and their total length in seconds, which `verify` checks.
+    """A whole run, which `verify` can check.
 
-    `extra` holds the file's other top-level keys, such as the problem's names.
+    Attributes:
+        scheme: the name of the scheme that made it.
+        slots: in the order in which they are sent.
+        completion_time: their total length in seconds.
+        extra: the file's other top-level keys, such as the problem's names.
     """
 
     scheme: str
@@ -73,5 +84,12 @@ def slot_from(rate_bps: float, deliveries: Iterable[Sequence[Any]]) -> Slot:
 
 
 def read_schedule(path: str | PathLike[str]) -> Schedule:
-    """Read a schedule file. This checks its form; `verify` checks its rules."""
+    """Read a schedule file. This checks its form; `verify` checks its rules.
+
+    Args:
+        path: a JSON file, as `Schedule.write` makes it.
+
+    Returns:
+        The schedule. For a faulty file, an InputError names the place and the cause.
+    """
     return lab.read_schedule(path)

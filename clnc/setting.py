@@ -25,10 +25,14 @@ class Setting:
     attributes describe a real radio. They are ours, and their defaults give the paper's radio.
 
     Attributes:
+        devices, files: how many there are.
+        file_bits, bandwidth_hz: the size of each file, and the band that all senders share.
+        radius_m: from the cell's centre to a corner.
         min_distance_m: shorter distances count as this one.
-        path_loss_db: at 1 km; each decade of distance adds 10 * path_loss_exponent dB.
+        path_loss_db, path_loss_exponent: the loss at 1 km; each decade adds 10 * exponent dB.
         shadowing_db: standard deviation; the same both ways, and fixed for a run.
-        demand_ratio: the share of the frame that a device lacks, give or take demand_spread.
+        noise_dbm_per_hz, max_power_dbm_per_hz: densities over the band.
+        demand_ratio, demand_spread: the share of the frame that a device lacks, give or take the spread.
         request_ratio: the share of the frame that a device requests, whatever it caches.
         min_rate_bps: the threshold R_th.
         fading: draw Rayleigh fading for each ordered pair and slot, or keep the channel static.
@@ -96,10 +100,16 @@ def resolve(setting: Setting | None, changes: dict[str, Any]) -> Setting:
 
 
 def generate(setting: Setting | None = None, seed: int = 0, **changes: Any) -> Problem:
-    """Draw one problem from `setting` (the default one if None), after any `changes` to it.
+    """Draw a random cell.
 
-    Positions, shadowing, caches and requests have a random stream each, so one seed keeps the same
-    cell when only the caches' parameters change, and the reverse.
+    Args:
+        setting: its parameters; None for the default ones.
+        seed: positions, shadowing, caches and requests have a random stream each, so one seed
+            keeps the same cell when only the caches' parameters change, and the reverse.
+        changes: any attributes of `Setting`, as in `devices=10`.
+
+    Returns:
+        The problem, ready for `solve`.
     """
     setting = resolve(setting, changes)
     seed = whole("seed", seed)

@@ -16,6 +16,7 @@ class Run:
     """One run of a problem, in which the caller chooses each slot.
 
     Args:
+        problem: as for `solve`.
         seed: for `view.rng`. The fading's seed is in the problem.
         effort: what `view.effort` says.
         backoff_db: the margin that `adapt` takes; None lets it follow the acknowledgements.

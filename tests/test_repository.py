@@ -1,6 +1,7 @@
 """The committed files agree with each other, and the docs' examples run."""
 
 import doctest
+import inspect
 import re
 import shlex
 import shutil
@@ -124,6 +125,16 @@ def test_links_and_names_in_the_docs_exist(page):
 def test_the_python_page_lists_every_public_name():
     text = (ROOT / "docs/python.md").read_text("utf-8")
     assert [name for name in clnc.__all__ if not re.search(rf"`{name}\b", text)] == []
+
+
+@pytest.mark.parametrize("name", [name for name in clnc.__all__ if callable(getattr(clnc, name))])
+def test_each_public_name_describes_its_parameters_and_its_result(name):
+    item = getattr(clnc, name)
+    text = inspect.getdoc(item)
+    described = ", ".join(re.findall(r"^    (\w[\w, ]*): \S", text, re.M)).split(", ")
+    if item is not clnc.InputError:  # which is made like any ValueError
+        assert sorted(described) == sorted(inspect.signature(item).parameters)
+    assert inspect.isclass(item) or "\nReturns:\n" in text
 
 
 def test_the_python_page_lists_all_that_a_view_holds():

@@ -73,14 +73,17 @@ def built_in(name: str, engine: str = "compiled") -> BuiltIn:
 
 
 def find_scheme(scheme: str | Scheme, engine: str = "compiled") -> Scheme:
-    """A built-in scheme as a function from any view to a slot; a function stands for itself.
+    """A built-in scheme that you can call on any view.
 
     It need not have chosen the earlier slots, and its own need not be played. Ask it to imitate it,
     or hand a run over to it. A scheme that sends XORs refuses a run that has sent coded packets.
 
     Args:
-        scheme: a name in `clnc.SCHEMES`.
+        scheme: a name in `clnc.SCHEMES`, or a function, which stands for itself.
         engine: "compiled" or "readable", as for `solve`.
+
+    Returns:
+        A function from a View to a Slot.
     """
     one_of("engine", engine, ENGINES)
     return scheme if callable(scheme) else built_in(scheme, engine)

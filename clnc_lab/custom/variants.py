@@ -58,6 +58,9 @@ def make_scheme(
         search: Algorithm 2 runs for "each rate" of each sender, or once on the "whole graph".
         wants: the estimate of eq. 3 counts the wants "at the start", or those left "now".
         weigh_receivers: whether Algorithm 1 weighs each sender by its number of receivers (eq. 7).
+
+    Returns:
+        A scheme for `solve`, `steps` or `sweep`.
     """
     if not isinstance(name, str) or not name or name in SCHEMES:
         raise InputError(f"name must be a text that none of clnc's own schemes has, not {name!r}")

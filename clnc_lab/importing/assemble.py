@@ -61,8 +61,9 @@ def import_problem(
     Args:
         gains: a path, a matrix with row = sender, a data frame that is a matrix or a list of links,
             or a networkx graph whose edges have `gain_db` (`gain` if linear).
-        caches: a path, a 0/1 matrix of devices by files, or a data frame. Without it, each device
-            caches a `cached_share` of `files` files, drawn from `seed`.
+        caches: a path, a 0/1 matrix of devices by files, or a data frame.
+        cached_share, files, seed: without `caches`, each device draws that share of so many files.
+        file_bits, bandwidth_hz, max_power_dbm, noise_dbm, min_rate_bps: as in `Problem`.
         wants: a table like the caches, of the files that each device must end with; by default all.
         linear: the gains are power ratios, not dB.
         loss: the values are path losses.
@@ -79,6 +80,9 @@ def import_problem(
         told_lag: tell the schemes the trace's frame from this many slots before.
         encoding: of the text files, if it is not UTF-8, UTF-16 or Windows-1252.
         report: called with the text of what was understood; None for silence.
+
+    Returns:
+        The problem, ready for `solve`.
     """
     numbers = (file_bits, bandwidth_hz, max_power_dbm, noise_dbm, min_rate_bps)
     given = dict(zip(DEFAULTS, numbers, strict=True))

@@ -28,10 +28,14 @@ _FORGIVEN = 3e-9  # of the time
 
 
 def lower_bound(problem: Problem, *, coded: bool = False) -> float:
-    """The best of three proven lower bounds on the completion time, in seconds.
+    """The best of three proven lower bounds, for instant XOR decoding under the threshold.
 
-    It is for instant XOR decoding under the threshold, and for the smallest problems it is the
-    optimum. With `coded`, it holds for any linear code, and uses the two bounds that count ranks.
+    Args:
+        problem: one with a static channel and an ideal radio.
+        coded: bound any linear code instead, by the two bounds that count ranks.
+
+    Returns:
+        Seconds that no schedule can beat. For XORs and the smallest problems, it is the optimum.
     """
     if problem.fading_seed is not None:
         raise InputError("the lower bound needs a static channel, and this problem has fading")

@@ -58,6 +58,7 @@ def sweep(
         vary: names, each with its values: parameters of the problems, `effort`, or keywords that
             your own schemes take after the view.
         schemes: names and your own functions, or a dict that names them.
+        runs, seed: the number of problems at each point, and the seed that they come from.
         setting, parameters: the fixed values; keywords override the setting.
         problems: in place of random cells, a function `f(seed, **point)` that returns a Problem;
             or a Problem or its file, whose caches and fading are drawn again for each run.
@@ -68,7 +69,11 @@ def sweep(
         redo: the names of schemes whose saved runs are to be computed again.
         workers: processes on this machine; all cores by default.
         dask: a Dask client or a scheduler's address, to run there instead.
+        engine, effort: as for `solve`.
         progress: show a bar; by default only in a terminal or in Jupyter.
+
+    Returns:
+        The completion time and the other measures, over scheme, each varied parameter, and run.
     """
     source = source_of(problems, setting, parameters)
     plan = make_plan(source, vary or {}, schemes, measures or {}, runs, seed, engine, effort)

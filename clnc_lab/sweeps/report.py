@@ -29,9 +29,10 @@ def report(
         against: the scheme whose mean divides the others'; by default `clnc`, or else the first.
         measure: any variable of the sweep. Runs in which it is not finite are left out.
 
-    The index holds the scheme and the varied parameters. The columns are `runs`; `mean`, `median`
-    and `ratio`, each also with `_low` and `_high`; and `heavy_tail`, which marks a mean that
-    single runs rule. What too few runs cannot give is NaN.
+    Returns:
+        A row for each scheme and point. The columns are `runs`; `mean`, `median` and `ratio`, each
+        also with `_low` and `_high`; and `heavy_tail`, which marks a mean that single runs rule.
+        What too few runs cannot give is NaN.
     """
     values = variable(data, measure)
     names = values.scheme.values.tolist()

@@ -24,11 +24,16 @@ def checked(name: str, value: Any) -> Any:
 
 
 def redraw(site: Problem, seed: int = 0, **changes: Any) -> Problem:
-    """The site's gains and radio, with new random caches, and new fading if it has any.
+    """Draw another job for the same site.
 
-    `changes` may set files, demand_ratio, demand_spread, request_ratio, fading, file_bits,
-    bandwidth_hz, max_power_dbm, noise_dbm, min_rate_bps, correlation, erasure and rates. The demand
-    and the requests are by default the site's own, and a trace stays as it is.
+    Args:
+        site: a problem. Its demand and requests are the defaults, and a trace stays as it is.
+        seed: for the caches and the fading.
+        changes: any of files, demand_ratio, demand_spread, request_ratio, fading, file_bits,
+            bandwidth_hz, max_power_dbm, noise_dbm, min_rate_bps, correlation, erasure and rates.
+
+    Returns:
+        The site's gains and radio, with new random caches, and new fading if it has any.
     """
     if not isinstance(site, Problem):
         raise InputError(f"site must be a clnc.Problem, not {type(site).__name__}")

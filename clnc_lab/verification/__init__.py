@@ -26,12 +26,17 @@ def verify(
     *,
     payload_bytes: int = 0,
 ) -> float:
-    """Return the schedule's completion time in seconds, or raise InvalidSchedule.
+    """Replay a schedule against every rule. InvalidSchedule names the first slot and rule broken.
 
-    The error names the first slot and rule broken. A schedule whose packets have coefficients is
-    judged as coded. One filed under a built-in scheme's name must also keep that scheme's limits.
-    With `payload_bytes`, files of that many random bytes are encoded, sent and decoded, and every
-    device must end with the originals of those that it wants.
+    Args:
+        problem: a Problem, or its file.
+        schedule: a Schedule, its file, or that file's JSON. Packets with coefficients are judged as
+            coded. One filed under a built-in scheme's name must also keep that scheme's limits.
+        payload_bytes: if not 0, files of that many random bytes are encoded, sent and decoded, and
+            every device must end with the originals of those that it wants.
+
+    Returns:
+        The completion time in seconds.
     """
     if isinstance(problem, str | os.PathLike):
         problem = read_problem(problem)
