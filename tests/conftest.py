@@ -1,3 +1,6 @@
+import ctypes
+import os
+import runpy
 import signal
 from pathlib import Path
 
@@ -7,6 +10,11 @@ from clnc_lab.cli import main
 
 # A shell makes its background jobs ignore Ctrl-C, and the tests that send it would never end.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+if os.name == "nt" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+    folder = Path(__file__).with_name("under_wine")
+    runpy.run_path(str(folder / "sitecustomize.py"))
+    os.environ["PYTHONPATH"] += f"{os.pathsep}{folder}"
 
 
 @pytest.fixture(scope="session")
