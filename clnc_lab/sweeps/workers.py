@@ -67,9 +67,10 @@ def pool_of(workers: int) -> Iterator[loky.ProcessPoolExecutor]:
         yield pool
     except loky.BrokenProcessPool as error:
         ended = re.search(r"exit codes of the workers are \{(.+?)\}", str(error))
-        cause = str(error).partition("\n")[0]
-        if ended:  # how many workers have ended by now is a race, so name each way once
-            cause = ", ".join(sorted(set(ended[1].split(", "))))
+        if not ended:  # as always on Windows
+            raise InputError(f"a worker ended: {str(error).splitlines()[0]}") from None
+        # How many workers have ended by now is a race, so name each way once.
+        cause = ", ".join(sorted(set(ended[1].split(", "))))
         hint = "; the system does that when memory runs out" * ("SIGKILL" in cause)
         raise InputError(f"a worker ended with {cause}{hint}") from None
     finally:

@@ -111,7 +111,7 @@ class Unloadable:
 @pytest.mark.parametrize(
     ("scheme", "cause"),
     [
-        (lambda view: os._exit(3), r"a worker ended with EXIT\(3\)$"),
+        (lambda view: os._exit(3), r"ended with EXIT\(3\)$" if os.name == "posix" else "ended: "),
         (lambda view, lock=threading.Lock(): None, "cannot be sent.*lock"),  # noqa: B008
         (Unloadable(), "cannot load.*no number"),
     ],

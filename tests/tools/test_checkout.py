@@ -1,5 +1,6 @@
 """The ways in which the repository reaches a reader: by git with their settings, or as a ZIP."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -27,6 +28,8 @@ def test_without_git_ruff_still_leaves_out_what_was_built(root, tmp_path):
     for name in ("build", "tools"):
         (tmp_path / name).mkdir()
         (tmp_path / name / f"in_{name}.py").touch()
-    words = [sys.executable, "-m", "ruff", "check", "--show-files"]
-    listed = subprocess.check_output(words, cwd=tmp_path)
+    ruff = [sys.executable, "-m", "ruff"]
+    if os.name == "nt" and subprocess.run([*ruff, "--version"], capture_output=True).returncode:
+        pytest.skip("ruff needs a system library that Wine 8 lacks")
+    listed = subprocess.check_output([*ruff, "check", "--show-files"], cwd=tmp_path)
     assert b"in_tools.py" in listed and b"in_build.py" not in listed
