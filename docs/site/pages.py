@@ -4,7 +4,6 @@ Every file keeps its place in the repository, so a link that works there works o
 `clnc/graph.py` or to `clnc_lab/sweeps` finds the page `clnc/graph.py.md` or `clnc_lab/sweeps.md`.
 """
 
-import re
 import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -12,34 +11,37 @@ from pathlib import Path
 from pybtex.database import parse_file
 from pybtex.style.formatting.plain import Style
 
+import downloads
+import home
 import lesson
 import reference
+from origin import Origin
 
 BIBLIOGRAPHY = "docs/references.bib"
 _CODE_FOLDERS = ("clnc", "clnc_lab", "notebooks/study", "tools")
 _PLAIN_FILES = {"LICENSE": "text", "CITATION.cff": "yaml"}
-_FIGURES = ("figures/*.png", "figures/*.gif", "figures/*.csv")
-_LAST_OF_THE_PAPER = "10"
+_LINKED = ("figures/*.png", "figures/*.gif", "figures/*.csv", "notebooks/data/*")
 
 
-def lay_out(root: Path, sources: Path) -> None:
-    for name, text in _pages(root):
+def lay_out(root: Path, origin: Origin, sources: Path) -> None:
+    for name, text in _pages(root, origin):
         (sources / name).parent.mkdir(parents=True, exist_ok=True)
         (sources / name).write_text(text, encoding="utf-8")
-    (sources / "figures").mkdir()
-    for path in (path for pattern in _FIGURES for path in root.glob(pattern)):
-        shutil.copy(path, sources / "figures")
+    for path in (path for pattern in _LINKED for path in root.glob(pattern)):
+        (sources / path.parent.relative_to(root)).mkdir(exist_ok=True)
+        shutil.copy(path, sources / path.relative_to(root))
     shutil.copy(root / BIBLIOGRAPHY, sources)
 
 
-def _pages(root: Path) -> Iterator[tuple[str, str]]:
+def _pages(root: Path, origin: Origin) -> Iterator[tuple[str, str]]:
     notebooks = sorted(root.glob("notebooks/*.ipynb"))
-    yield "index.md", _home(root, notebooks)
+    yield "index.md", home.page(root, notebooks)
+    yield "downloads.md", downloads.page(root, origin)
     for path in notebooks:
-        yield f"notebooks/{path.name}", lesson.page(path)
+        yield f"notebooks/{path.name}", lesson.page(path, origin)
     for path in root.glob("docs/*.md"):
         yield f"docs/{path.name}", lesson.linked(path.read_text(encoding="utf-8"))
-    yield "reference.rst", reference.page((root / "docs/python.md").read_text(encoding="utf-8"))
+    yield "reference.rst", reference.page(root / "docs")
     yield f"{BIBLIOGRAPHY}.md", _bibliography(root / BIBLIOGRAPHY)
     for folder in _CODE_FOLDERS:
         yield from _code(root, root / folder)
@@ -47,23 +49,6 @@ def _pages(root: Path) -> Iterator[tuple[str, str]]:
         yield f"{path.relative_to(root)}.md", _listing(root, path, "toml")
     for name, language in _PLAIN_FILES.items():
         yield f"{name}.md", _listing(root, root / name, language)
-
-
-def _home(root: Path, notebooks: list[Path]) -> str:
-    """The README, which also gives the order of the manual."""
-    readme = (root / "README.md").read_text(encoding="utf-8")
-    of_the_paper = [path for path in notebooks if path.name[:2] <= _LAST_OF_THE_PAPER]
-    parts = {
-        "The paper": [f"notebooks/{path.name}" for path in of_the_paper],
-        "Going further": [f"notebooks/{path.name}" for path in notebooks[len(of_the_paper) :]],
-        "Manual": re.findall(r"^\| \[.+\]\((docs/\w+\.md)\) \|", readme, re.MULTILINE),
-        "Reference": ["reference", BIBLIOGRAPHY, "Source code <clnc>", "Our additions <clnc_lab>"],
-    }
-    trees = (
-        "\n".join(["```{toctree}", ":hidden:", f":caption: {caption}", *names, "```"])
-        for caption, names in parts.items()
-    )
-    return "\n\n".join([lesson.linked(readme), *trees])
 
 
 def _bibliography(path: Path) -> str:
@@ -96,4 +81,4 @@ def _listing(root: Path, path: Path, language: str) -> str:
 def _aside(root: Path, path: Path, lines: Iterable[str]) -> str:
     """A page that only links lead to, and that the search leaves out."""
     header = "---\norphan: true\nnosearch: true\n---"
-    return "\n".join([header, f"# `{path.relative_to(root)}`", *lines])
+    return "\n".join([header, f"# `{path.relative_to(root).as_posix()}`", *lines])
