@@ -5,6 +5,7 @@ import inspect
 import re
 import shlex
 import shutil
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -50,6 +51,7 @@ def test_the_citation_file_agrees_with_the_licence_the_package_and_the_readme():
         r"^Copyright \(c\) \d+ (.+)", (ROOT / "LICENSE").read_text("utf-8"), re.M
     )
     assert citation["authors"] == [{"name": holder}] and citation["version"] == clnc.__version__
+    assert date.fromisoformat(citation["date-released"]).year >= 2026
     paper, readme = citation["preferred-citation"], " ".join(PAGES[0].read_text("utf-8").split())
     assert paper["title"] in readme and paper["url"] in readme
     assert all(author["family-names"] in readme for author in paper["authors"])

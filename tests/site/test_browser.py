@@ -1,6 +1,7 @@
 """The built site in a real browser, which can reach nothing but the site."""
 
 import os
+import re
 import shutil
 import threading
 from functools import partial
@@ -14,7 +15,8 @@ from playwright.sync_api import expect, sync_playwright
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = [f"notebooks/{path.stem}" for path in sorted(ROOT.glob("notebooks/*.ipynb"))]
 MANUAL = [f"docs/{path.stem}" for path in sorted(ROOT.glob("docs/*.md"))]
-PAGES = ["index", *NOTEBOOKS, *MANUAL, "reference", "docs/references.bib", "clnc/graph.py"]
+OTHERS = ["downloads", "reference", "docs/references.bib", "clnc/graph.py"]
+PAGES = ["index", *NOTEBOOKS, *MANUAL, *OTHERS]
 DESKTOP, PHONE = {"width": 1366, "height": 768}, {"width": 360, "height": 740}
 # A formula may be wider than the page, if it starts in view and the rest can be scrolled to.
 OUT_OF_REACH = """all => all.filter(x =>
@@ -128,7 +130,7 @@ def test_the_menu_opens_on_a_phone(page):
     page.set_viewport_size(PHONE)
     visit(page, "index")
     page.locator(".primary-toggle:visible").click()
-    page.get_by_role("link", name="5. Power control").click()
+    page.get_by_role("navigation", name="Main").get_by_role("link", name="5. Power control").click()
     expect(page.locator("article h1")).to_contain_text("5. Power control")
 
 
@@ -154,6 +156,85 @@ def test_clnc_ends_before_ra_idnc_on_one_clock(page):
     expect(right.locator("#status")).not_to_contain_text("still needed: 0.")
     race.get_by_label("Time").fill("200")
     expect(right.locator("#status")).to_contain_text("still needed: 0.")
+
+
+def test_on_a_phone_the_clock_and_both_players_are_on_one_screen(page):
+    page.set_viewport_size(PHONE)
+    visit(page, "notebooks/06_algorithm_3")
+    page.locator("iframe").scroll_into_view_if_needed()
+    page.wait_for_function("document.querySelector('iframe').offsetHeight < innerHeight - 60")
+    for player in page.frames[2:]:
+        expect(player.locator("#map")).to_be_visible()
+    assert len(page.frames) == 4
+
+
+def test_on_a_phone_the_replays_table_breaks_no_name(page):
+    page.set_viewport_size(PHONE)
+    visit(page, "notebooks/13_your_own_network")
+    player = page.frame_locator("iframe")
+    player.get_by_role("button", name="Next").click()
+    lines = """cell => {
+        const text = document.createRange();
+        text.selectNodeContents(cell);
+        return text.getClientRects().length;
+    }"""
+    assert player.get_by_role("cell", name="seminar", exact=True).evaluate(lines) == 1
+
+
+def test_a_tap_enlarges_a_figure_and_escape_closes_it(page):
+    page.set_viewport_size(PHONE)
+    visit(page, "notebooks/07_fig2_devices")
+    small, large = page.locator("#the-figure img"), page.locator("dialog[open] img")
+    small.click()
+    assert large.bounding_box()["width"] > 3 * small.bounding_box()["width"]
+    assert large.evaluate("x => (x.parentNode.scrollLeft = 300, x.parentNode.scrollLeft)") == 300
+    page.keyboard.press("Escape")
+    expect(large).to_have_count(0)
+
+
+def test_a_table_says_that_it_scrolls_only_where_it_does(page):
+    visit(page, "notebooks/07_fig2_devices")
+    sign = page.locator("#its-verdicts-and-numbers .scrolls").first
+    expect(sign).to_be_hidden()
+    page.set_viewport_size(PHONE)
+    expect(sign).to_be_visible()
+
+
+@pytest.mark.parametrize("name", ["index", "notebooks/14_claims", "notebooks/15_sensitivity"])
+def test_on_a_phone_no_table_scrolls_without_a_sign(page, name):
+    page.set_viewport_size(PHONE)
+    visit(page, name)
+    page.wait_for_function("""() => {
+        const wide = [...document.querySelectorAll("article :has(table)")]
+            .filter(x => x.scrollWidth > x.clientWidth + 1 && getComputedStyle(x).overflowX != "visible");
+        return wide.length && wide.every(x => x.previousElementSibling?.matches(".scrolls:not([hidden])"));
+    }""")
+
+
+@pytest.mark.parametrize("words", ["harmonic", "Start here", "worst receiver", "colab"])
+def test_a_search_excerpt_holds_no_control_and_no_latex(page, words):
+    page.goto(f"search.html?q={words}")
+    expect(page.locator("#search-results")).to_contain_text("Search finished")
+    page.wait_for_load_state("networkidle")
+    excerpts = " ".join(page.locator("#search-results .context").all_inner_texts())
+    assert excerpts and not re.search(r"\\[(\[a-z]|Contents|Show the|Open in Colab", excerpts)
+
+
+def test_the_copy_button_takes_the_code_without_its_prompts(page):
+    page.context.grant_permissions(["clipboard-read"])
+    visit(page, "docs/python")
+    page.locator(".highlight-pycon .copybtn").first.click()
+    copied = page.evaluate("navigator.clipboard.readText()")
+    assert copied.startswith("import clnc\nproblem = ") and "True" not in copied
+
+
+def test_a_figures_numbers_are_one_click_away(page):
+    visit(page, "notebooks/08_fig3_files")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="fig3_files.csv").click()
+    assert download.value.path().read_bytes() == (ROOT / "figures/fig3_files.csv").read_bytes()
+    page.get_by_role("link", name="Its verdicts", exact=True).click()
+    expect(page.locator("#its-verdicts-and-numbers table").first).to_be_in_viewport()
 
 
 @pytest.mark.parametrize("name", ["01_example", "06_algorithm_3", "13_your_own_network"])

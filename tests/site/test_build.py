@@ -1,9 +1,12 @@
 """The built site's files, the citations, and that a fault in a source stops the build."""
 
+import doctest
+import os
 import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -50,9 +53,45 @@ def test_the_reference_has_each_public_function_and_class_with_its_docstring():
     page = parsed(SITE / "reference.html")
     for module in (clnc, clnc.graph, clnc.mwis, clnc.plots, clnc.power):
         for name in (name for name in module.__all__ if callable(getattr(module, name))):
-            entry = page.find(id=f"{module.__name__}.{name}").find_next_sibling("dd")
+            place = f"{module.__name__}.{name}".replace("clnc_lab", "clnc")
+            entry = page.find(id=place).find_next_sibling("dd")
             start = re.search(r"[A-Za-z]+", getattr(module, name).__doc__)[0]
             assert start in entry.p.get_text(), name
+
+
+def test_the_ten_most_used_names_have_an_example_that_runs_by_itself(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sources = (*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("docs/*.md"))
+    uses = Counter(re.findall(r"\bclnc\.(\w+)\(", " ".join(p.read_text("utf-8") for p in sources)))
+    examples = {
+        entry.dt["id"]: block.get_text()
+        for entry in parsed(SITE / "reference.html").select("dl.py")
+        if (block := entry.select_one(":scope > dd > .highlight-pycon"))
+    }
+    assert all(f"clnc.{name}(" in examples[f"clnc.{name}"] for name, _ in uses.most_common(10))
+    for text in set(examples.values()):
+        session = doctest.DocTestParser().get_doctest(text, {}, "an example", None, 0)
+        assert doctest.DocTestRunner().run(session).failed == 0
+
+
+def test_the_reference_describes_a_problem_and_what_solve_returns():
+    entry = parsed(SITE / "reference.html").find(id="clnc.solve").find_next_sibling("dd")
+    assert re.search(r"problem \(Problem\).*caches.*Returns:", entry.get_text(), re.S)
+
+
+def test_the_front_page_leads_with_the_course_and_keeps_all_of_the_readme():
+    article = parsed(SITE / "index.html").article
+    headings = [each.get_text().rstrip("#") for each in article.select("h2")]
+    found, *others = re.findall(r"^## (.+)", (ROOT / "README.md").read_text("utf-8"), re.M)
+    assert headings == ["The course", found, "Run it yourself", *others]
+    assert article.pre.find_parent("section")["id"] == "run-it-yourself"
+    assert len(article.select("#the-course td a[href^='notebooks/']")) == 7
+
+
+def test_each_picture_is_described_in_words():
+    pages = (SITE / "index.html", *SITE.glob("notebooks/*.html"))
+    texts = [picture["alt"] for page in pages for picture in parsed(page).select("article img")]
+    assert len(texts) > 50 and all(len(text.split()) > 8 for text in texts)
 
 
 def test_each_citation_agrees_with_its_entry_and_each_entry_is_cited():
@@ -79,15 +118,18 @@ def test_each_citation_agrees_with_its_entry_and_each_entry_is_cited():
     "target", ["docs/gone.md", "docs/python.md#gone", "clnc/gone.py", "docs/references.bib#gone"]
 )
 def test_a_broken_link_fails_the_build_and_leaves_the_old_site(target, tmp_path):
-    for name in ("docs", "clnc", "notebooks/study", "build/site"):
+    for name in ("docs/site", "clnc", "notebooks/study", "build/site"):
         (tmp_path / name).mkdir(parents=True)
-    for name in ("LICENSE", "CITATION.cff", "docs/references.bib"):
+    for name in ("LICENSE", "CITATION.cff", ".gitignore", "docs/references.bib"):
         shutil.copy(ROOT / name, tmp_path / name)
+    for name, text in {"home.md": "", "downloads.md": "# Files", "archived.txt": "$"}.items():
+        (tmp_path / "docs/site" / name).write_text(text)
     (tmp_path / "build/site/index.html").write_text("old")
     (tmp_path / "docs/python.md").write_text("# Python")
     (tmp_path / "README.md").write_text(f"# Home\n\n| [A](docs/python.md) |\n\n[B]({target})")
+    env = os.environ | {"CLNC_REPOSITORY": ""}
     command = [sys.executable, ROOT / "docs/site/make.py"]
-    ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    ended = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
     (warning,) = re.findall("WARNING.*", ended.stderr)
     assert ended.returncode == 1 and "gone" in warning
     assert [path.read_text("utf-8") for path in (tmp_path / "build").glob("*/*")] == ["old"]
