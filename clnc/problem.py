@@ -40,7 +40,8 @@ class Problem:
             A device may still receive another file, decode with it and pass it on (assumed).
         gain_db: (N, N) mean power gains, row = sender. NaN, None or -inf means no link and is
             stored as -inf, as is the diagonal.
-        file_bits, bandwidth_hz: the size of each file, and the band that all senders share.
+        file_bits: the size of each file.
+        bandwidth_hz: of the band that all senders share.
         max_power_dbm, noise_dbm: totals over the band.
         min_rate_bps: the threshold R_th.
         fading_seed: seeds each slot's Rayleigh fading; None for a static channel.

@@ -26,13 +26,16 @@ class Setting:
 
     Attributes:
         devices, files: how many there are.
-        file_bits, bandwidth_hz: the size of each file, and the band that all senders share.
+        file_bits: the size of each file.
+        bandwidth_hz: of the band that all senders share.
         radius_m: from the cell's centre to a corner.
         min_distance_m: shorter distances count as this one.
-        path_loss_db, path_loss_exponent: the loss at 1 km; each decade adds 10 * exponent dB.
+        path_loss_db: at 1 km.
+        path_loss_exponent: each decade of distance adds ten times this many dB.
         shadowing_db: standard deviation; the same both ways, and fixed for a run.
         noise_dbm_per_hz, max_power_dbm_per_hz: densities over the band.
-        demand_ratio, demand_spread: the share of the frame that a device lacks, give or take the spread.
+        demand_ratio: the share of the frame that a device lacks.
+        demand_spread: by how much that share may differ for one device.
         request_ratio: the share of the frame that a device requests, whatever it caches.
         min_rate_bps: the threshold R_th.
         fading: draw Rayleigh fading for each ordered pair and slot, or keep the channel static.

@@ -58,7 +58,8 @@ def sweep(
         vary: names, each with its values: parameters of the problems, `effort`, or keywords that
             your own schemes take after the view.
         schemes: names and your own functions, or a dict that names them.
-        runs, seed: the number of problems at each point, and the seed that they come from.
+        runs: the number of problems at each point.
+        seed: chooses those problems.
         setting, parameters: the fixed values; keywords override the setting.
         problems: in place of random cells, a function `f(seed, **point)` that returns a Problem;
             or a Problem or its file, whose caches and fading are drawn again for each run.
