@@ -10,12 +10,11 @@ import yaml
 from origin import Origin, git
 
 _BIBTEX = """\
-@software{{clnc,
+@misc{{clnc,
   author = {{{{{author}}}}},
   title = {{{{clnc}}: a runnable companion to {{arXiv:2101.07291}}}},
   year = {{{year}}},
-  version = {{{version}}},
-  note = {{{note}}},{url}
+  note = {{Software, version {version}, commit {commit}}},{url}
 }}
 """
 _COPIED = ("figures/*.pdf", "figures/*.csv", "figures/data/*.nc", "notebooks/data/*")
@@ -80,7 +79,7 @@ def _bibtex(root: Path, origin: Origin) -> str:
         author=citation["authors"][0]["name"],
         year=(origin.date or str(citation["date-released"]))[:4],
         version=citation["version"],
-        note=f"Commit {origin.commit or 'unknown'}",
+        commit=origin.commit or "unknown",
         url=f"\n  url = {{{origin.address}}}," * bool(origin.repository),
     )
 

@@ -95,7 +95,7 @@ def test_the_citation_has_the_year_the_commit_and_no_invented_address(
     (project / ".git").rename(tmp_path / "away")
     downloads.write(project, Origin(COMMIT, "2031-02-03", False, repository), tmp_path / "site")
     fields = parse_file(tmp_path / "site/clnc.bib").entries["clnc"].fields
-    assert (fields["year"], fields["note"]) == ("2031", f"Commit {COMMIT}")
+    assert fields["year"] == "2031" and fields["note"].endswith(f"commit {COMMIT}")
     assert fields.get("url", "") == repository
 
 
