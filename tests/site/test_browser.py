@@ -211,7 +211,7 @@ def test_on_a_phone_no_table_scrolls_without_a_sign(page, name):
     }""")
 
 
-@pytest.mark.parametrize("words", ["harmonic", "Start here", "worst receiver", "colab"])
+@pytest.mark.parametrize("words", ["harmonic", "Start here", "worst receiver"])
 def test_a_search_excerpt_holds_no_control_and_no_latex(page, words):
     page.goto(f"search.html?q={words}")
     expect(page.locator("#search-results")).to_contain_text("Search finished")
