@@ -1,6 +1,7 @@
 """Problems in which a device wants only some files: the model, and the paper's schemes on it."""
 
 import json
+import shutil
 from dataclasses import replace
 
 import networkx as nx
@@ -165,7 +166,8 @@ def test_a_link_under_the_lowest_rate_does_not_spare_the_relay():
 
 
 def test_compare_leaves_them_out_and_says_why(command, root):
-    status, printed, _ = command(f"compare {root}/tests/stored/problem-3.json")
+    shutil.copy(root / "tests/stored/problem-3.json", ".")
+    status, printed, _ = command("compare problem-3.json")
     rows = [line.split()[:3] for line in printed.splitlines()[1:4]]
     assert status == 0 and {row[0] for row in rows} == {"clnc-plus", "optimal", "rlnc-plus"}
     assert {(row[1], row[2]) for row in rows} == {("16", "2")}

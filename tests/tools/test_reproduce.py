@@ -98,7 +98,7 @@ import os, time, clnc
 from study.store.record import Study
 def slow(view):
     if view.index == 0:
-        print(file=open("../started", "a"))
+        print(end="x", file=open("../started", "a"))
         time.sleep(0.1 if os.path.getsize("../started") < 30 or os.path.exists("../go") else 999)
     return clnc.find_scheme("uncoded")(view)
 study = Study(output_dir, quick)
@@ -108,7 +108,7 @@ study.data("slow", lambda runs: study.sweep(runs, slow, devices=2, files=2, min_
 
 def test_a_killed_run_carries_on_within_a_sweep(root, tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
-    write_notebook(tmp_path, "01_first.ipynb", "print(file=open('../first', 'a'))")
+    write_notebook(tmp_path, "01_first.ipynb", "print(end='x', file=open('../first', 'a'))")
     write_notebook(tmp_path, "14_sweep.ipynb", SWEEP)
     code = f"from tools.run import *; main([], Path({str(tmp_path)!r}))"
     started = tmp_path / "started"
