@@ -15,7 +15,8 @@ from tools.isolation import ROOT
 
 VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
-PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
+EXE = ".exe" if os.name == "nt" else ""
+PYTHON = SCRIPTS / f"python{EXE}"
 _VERSIONS = ("3.14", "3.13", "3.12", "3.11")
 _MACHINES = ("Linux x86_64", "Linux aarch64", "Darwin arm64", "Windows win-amd64")
 # Prints a Python's version, system and processor, then 1 if it is a build without our wheels.

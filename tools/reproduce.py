@@ -40,7 +40,7 @@ class Step:
     """A program of the environment with its arguments, and any further variables for it."""
 
     def __init__(self, program: str, *arguments: str, **variables: str) -> None:
-        self.command = [str(environment.SCRIPTS / program), *arguments]
+        self.command = [f"{environment.SCRIPTS / program}{environment.EXE}", *arguments]
         self.variables = variables
 
 

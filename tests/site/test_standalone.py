@@ -76,7 +76,7 @@ def test_the_download_runs_where_the_stored_lesson_says_what_to_do(
         monkeypatch.delenv(name)
     monkeypatch.setenv("PIP_CONSTRAINT", (ROOT / "requirements.lock").as_uri())
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "env/share/jupyter"))
-    python = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin") / "python"
+    python = tmp_path / "env" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / "env"], check=True)
     pip = [sys.executable, "-m", "pip", "--python", python]
     subprocess.run([*pip, "install", "--quiet", "ipykernel"], check=True)
