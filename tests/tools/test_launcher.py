@@ -113,3 +113,8 @@ def test_the_plainer_processor_is_for_the_notebooks_alone():
     *others, warm_up, nbval = reproduce.steps("--test", ["--test", "--other-cpu"])
     assert warm_up.variables["NUMBA_CPU_NAME"] == nbval.variables["NUMBA_CPU_NAME"] == "generic"
     assert "STUDY_STRICT" in nbval.variables and not any(step.variables for step in others)
+
+
+def test_the_runner_starts_in_an_environment_of_the_readers_own(root):
+    words = [sys.executable, "-E", "-m", "tools.run", "--help"]  # with no PYTHONPATH
+    assert b"--paper" in subprocess.check_output(words, cwd=root)
