@@ -1,5 +1,6 @@
 """The second process of a first `compare`."""
 
+import os
 import time
 
 import numba
@@ -22,7 +23,9 @@ def test_one_helper_starts_with_the_compiler_and_ends_with_the_command(tmp_path,
         while not pids.read_text().endswith("\n") and time.monotonic() < deadline:
             time.sleep(0.02)
         helper = psutil.Process(int(pids.read_text()))
-    assert psutil.wait_procs([helper], timeout=60) == ([helper], [])
+    if os.name == "nt":  # there it is the child of the process that was killed, and ends just after
+        helper.wait(60)
+    assert not helper.is_running()
     assert pids.read_text() == f"{helper.pid}\n"
 
 

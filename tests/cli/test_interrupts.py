@@ -17,6 +17,7 @@ from clnc_lab.better.planner import Planner
 from clnc_lab.cli.progress import Watched
 
 PATIENCE_S = 120
+FAREWELL = f"clnc: interrupted{os.linesep}".encode()
 
 
 def interrupt_soon():
@@ -54,7 +55,7 @@ commands.solve = deaf
 cli.main(["solve", "p.json"])
 """
     ended = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=PATIENCE_S)
-    assert (ended.returncode, ended.stderr.splitlines()) == (130, [b"clnc: interrupted"])
+    assert (ended.returncode, ended.stderr) == (130, FAREWELL)
 
 
 def test_ctrl_c_in_generated_code_gives_the_usual_status(tmp_path):
@@ -67,7 +68,7 @@ runpy.run_module("clnc", run_name="__main__")
 """)
     words = [sys.executable, "-m", "program", "solve", "p.json"]
     ended = subprocess.run(words, cwd=tmp_path, capture_output=True, timeout=PATIENCE_S)
-    assert (ended.returncode, ended.stderr.splitlines()) == (130, [b"clnc: interrupted"])
+    assert (ended.returncode, ended.stderr) == (130, FAREWELL)
 
 
 @posix_only

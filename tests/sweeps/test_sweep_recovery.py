@@ -100,6 +100,10 @@ def test_a_scheme_may_call_a_cached_helper(tmp_path):
     assert script(tmp_path, body).stdout == "True\n"
 
 
+# Windows gives no exit code.
+EXITED = r"a worker ended with EXIT\(3\)$" if os.name == "posix" else "a worker ended: .*terminated"
+
+
 class Unloadable:
     def __reduce__(self):
         return int, ("no number",)
@@ -111,7 +115,7 @@ class Unloadable:
 @pytest.mark.parametrize(
     ("scheme", "cause"),
     [
-        (lambda view: os._exit(3), r"ended with EXIT\(3\)$" if os.name == "posix" else "ended: "),
+        (lambda view: os._exit(3), EXITED),
         (lambda view, lock=threading.Lock(): None, "cannot be sent.*lock"),  # noqa: B008
         (Unloadable(), "cannot load.*no number"),
     ],
@@ -167,7 +171,7 @@ def test_dask_survives_the_loss_of_a_worker(cluster, expected, tmp_path, command
     with distributed.Client(address) as client:
         client.wait_for_workers(2, timeout=120)
         data = clnc.sweep(schemes=[doomed], runs=60, dask=client)
-    assert victim.wait(timeout=10) != 0
+    assert victim.wait(timeout=10) == (-signal.SIGKILL if os.name == "posix" else signal.SIGTERM)
     assert (data.completion_time.values == expected.completion_time[:, :60].values).all()
 
     assert command(f"sweep --schemes clnc --runs 30 --dask {address} --out r.nc")[0] == 0
