@@ -1,6 +1,7 @@
 """The files that a reader can take away, and the page that offers them."""
 
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -21,17 +22,21 @@ _COPIED = ("figures/*.pdf", "figures/*.csv", "figures/data/*.nc", "notebooks/dat
 
 
 def write(root: Path, origin: Origin, site: Path) -> None:
-    """Put them into the site, each at the path that it has in the repository."""
-    for path in (path for pattern in _COPIED for path in root.glob(pattern)):
-        copy = site / path.relative_to(root)
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, copy)
-        if path.suffix == ".nc":
-            runs = xr.load_dataset(path).to_dataframe()
-            runs.to_csv(as_csv(str(copy)), float_format="%.10g", lineterminator="\n")
     site.mkdir(exist_ok=True)
+    copy_files(root, _COPIED, site)
+    for path in site.glob("figures/data/*.nc"):
+        runs = xr.load_dataset(path).to_dataframe()
+        runs.to_csv(as_csv(str(path)), float_format="%.10g", lineterminator="\n")
     (site / "clnc.bib").write_bytes(_bibtex(root, origin).encode())
     _archive(root, origin, site)
+
+
+def copy_files(root: Path, patterns: Iterable[str], folder: Path) -> None:
+    """Each gets the path in `folder` that it has in the repository."""
+    for path in (path for pattern in patterns for path in root.glob(pattern)):
+        copy = folder / path.relative_to(root)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, copy)
 
 
 def as_csv(netcdf: str) -> str:

@@ -27,9 +27,7 @@ def lay_out(root: Path, origin: Origin, sources: Path) -> None:
     for name, text in _pages(root, origin):
         (sources / name).parent.mkdir(parents=True, exist_ok=True)
         (sources / name).write_text(text, encoding="utf-8")
-    for path in (path for pattern in _LINKED for path in root.glob(pattern)):
-        (sources / path.parent.relative_to(root)).mkdir(exist_ok=True)
-        shutil.copy(path, sources / path.relative_to(root))
+    downloads.copy_files(root, _LINKED, sources)
     shutil.copy(root / BIBLIOGRAPHY, sources)
 
 
