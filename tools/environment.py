@@ -89,10 +89,10 @@ def find_python() -> list[str]:
     raise SetUpError(_UNSUPPORTED + ("".join(seen) or " none"))
 
 
-def pip_variables(python: Path) -> dict[str, str]:
+def _pip_variables() -> dict[str, str]:
     """The environment variables under which pip knows only the reader's way to the packages."""
     whole = {**os.environ, "PIP_QUIET": "0", "PIP_USER": "0"}  # either would shorten the list
-    listed = _output([python, *_PIP, "config", "list"], whole)
+    listed = _output([PYTHON, *_PIP, "config", "list"], whole)
     variables = {name: value for name, value in os.environ.items() if not name.startswith("PIP_")}
     for section in ("global", "install", ":env:"):  # each overrides those before it
         for name, value in re.findall(rf"^{section}\.([\w-]+)=(.*)", listed, re.MULTILINE):
@@ -103,7 +103,7 @@ def pip_variables(python: Path) -> dict[str, str]:
 
 def _install(*arguments: str | Path) -> None:
     options = ("--quiet", "--no-deps", "--no-input", "--disable-pip-version-check")
-    _output([PYTHON, *_PIP, "install", *options, *arguments], pip_variables(PYTHON))
+    _output([PYTHON, *_PIP, "install", *options, *arguments], _pip_variables())
 
 
 def _digest(*names: str) -> bytes:

@@ -12,7 +12,7 @@ _EXAMPLE = re.compile(r"<!-- example of (.+) -->\n```pycon\n((?s:.*?))```")
 
 def page(docs: Path) -> str:
     """The public names: those in a module's `__all__`, or else those that the manual names."""
-    manual, shown = (docs / "python.md").read_text(encoding="utf-8"), examples(docs)
+    manual, shown = (docs / "python.md").read_text(encoding="utf-8"), _examples(docs)
     modules = [item for name in clnc.__all__ if inspect.ismodule(item := getattr(clnc, name))]
     lines = [
         "Public names\n============",
@@ -29,7 +29,7 @@ def page(docs: Path) -> str:
     return "\n\n".join(lines)
 
 
-def examples(docs: Path) -> dict[str, str]:
+def _examples(docs: Path) -> dict[str, str]:
     """For some names, the session of the manual that a comment marks as their example."""
     found: dict[str, str] = {}
     for path in sorted(docs.glob("*.md")):
