@@ -188,7 +188,7 @@ def _markers(
         kinds = {"looks like a marker": np.isin(gain_db, _HIGH_MARKERS)}
     else:
         kinds = {"is a gain above 0 dB among negative ones": gain_db > 0}
-        zero = (gain_db == 0) | ((raw == 0) & (gain_db < 0))
+        zero = (gain_db == 0) | ((readings.values == 0) & (gain_db < 0))
         if gain_db[~zero & (gain_db < 0)].max(initial=-np.inf) < _CLEAR_LOSS_DB:
             kinds["is a link with no loss at all"] = zero
     rest = ~np.isnan(gain_db) & ~np.any(list(kinds.values()), axis=0)

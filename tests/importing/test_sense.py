@@ -162,3 +162,10 @@ def test_the_margins_of_a_pivot_table_are_no_device():
     frame = pd.DataFrame({"tx": ["a", "b"], "rx": ["b", "a"], "gain": [-60, -62]})
     with pytest.raises(clnc.InputError, match="'All' looks like a total"):
         clnc.import_problem(frame.pivot_table("gain", "tx", "rx", margins=True), cached_share=1)
+
+
+@pytest.mark.parametrize("phase", [1, 1j, -1, -1j, (3 + 4j) / 5])
+def test_the_phase_of_a_coefficient_plays_no_part(phase):
+    coefficients = np.array([[0, 1e-3 * phase], [1e-4, 0]], dtype=complex)
+    problem = clnc.import_problem(coefficients, [[1], [0]])
+    assert problem.gain_db == pytest.approx(np.array([[NO, -60], [-80, NO]]))
