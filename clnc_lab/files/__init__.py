@@ -1,6 +1,5 @@
 """Reading text as people save it, and writing files whole."""
 
-import codecs
 import json
 import os
 import re
@@ -18,7 +17,15 @@ from clnc.errors import InputError
 MAX_FILE_BYTES = 128 * 2**20
 MAX_NESTING = 32
 
+CODE_PAGE = "Windows-1252"  # a guess, since no byte tells one code page from another
+_WIDE = [f"utf-{bits}{order}" for bits in (16, 32) for order in ("", "-le", "-be")]
+_ENCODINGS = ("ascii", "utf-8", "utf-8-sig", *_WIDE, CODE_PAGE)
+
 PathLike = str | os.PathLike[str]
+
+
+class NotText(InputError):
+    """The bytes of a database, a picture or the like."""
 
 
 @contextmanager
@@ -49,29 +56,26 @@ def read_bytes(path: PathLike) -> bytes:
     return data
 
 
-def decode(data: bytes) -> str:
-    """Decode UTF-8, UTF-16 or UTF-32, with or without a mark, or else Windows-1252."""
-    for encoding in (json.detect_encoding(data), "cp1252"):
-        try:
-            text = codecs.decode(data, encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text.lstrip("\ufeff")
-    raise InputError("is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text and its encoding. Unless that is given, it is Unicode or the `CODE_PAGE`."""
+    from chardet import detect  # slow to load
 
-
-def is_code_page(data: bytes, text: str) -> bool:
-    """Whether `decode` had to guess, since no byte tells one code page from another."""
-    return not text.isascii() and text.encode("cp1252", "replace") == data
+    body = data.rstrip(b"\x1a")  # DOS ends a text with that byte
+    encoding = encoding or detect(body, include_encodings=_ENCODINGS, max_bytes=2**30)["encoding"]
+    if encoding is None:
+        start = data[:40].partition(b"\0")[0].decode("latin-1")
+        raise NotText(f"it is no text, and begins with {start!r}")
+    try:
+        return data.decode(encoding).lstrip("\ufeff"), encoding
+    except (LookupError, UnicodeError) as error:
+        raise InputError(f"cannot be read as {encoding}; save it as UTF-8 ({error})") from None
 
 
 def read_json(path: PathLike) -> Any:
     """Parse a JSON file, refusing repeated keys and nesting past MAX_NESTING."""
-    data = read_bytes(path)
-    text = decode(data)
-    if is_code_page(data, text):
-        advice = "read as Windows-1252; if names look wrong, save it as UTF-8"
+    text, encoding = decode(read_bytes(path))
+    if encoding == CODE_PAGE:
+        advice = f"read as {CODE_PAGE}; if names look wrong, save it as UTF-8"
         warnings.warn(f"{os.fspath(path)}: {advice}", UnicodeWarning, stacklevel=4)
     if not text.strip():
         raise InputError("is empty")

@@ -7,9 +7,8 @@ from collections.abc import Collection
 from itertools import islice
 
 from clnc.errors import InputError
-from clnc_lab.files import decode, is_code_page
+from clnc_lab.files import CODE_PAGE, decode
 from clnc_lab.importing.sheet import MAX_CELLS, SAMPLE_ROWS, Lines, Sheet
-from clnc_lab.importing.unknown import UnknownLayout
 
 MAX_LINES = MAX_CELLS // 3
 _BEFORE_UNIT = re.compile(r"(?<=[A-Za-z]) +(?=[(\[][A-Za-z%]+[)\]])|(?<=\d) (?=dBm?\b)")
@@ -17,17 +16,9 @@ _BEFORE_UNIT = re.compile(r"(?<=[A-Za-z]) +(?=[(\[][A-Za-z%]+[)\]])|(?<=\d) (?=d
 
 def decoded(data: bytes, encoding: str | None, notes: list[str]) -> str:
     """The text, with plain line endings."""
-    try:
-        text = data.decode(encoding).lstrip("\ufeff") if encoding else decode(data)
-    except (LookupError, UnicodeError) as error:
-        raise InputError(f"cannot be read as {encoding}: {error}") from None
-    except InputError:
-        if b"\0" not in data[:1024]:  # it may be text in another encoding
-            raise
-        start = data[:1024].split(b"\0")[0] or data[:16]
-        raise UnknownLayout("it has NUL bytes, and begins with", start.decode("latin-1")) from None
-    if not encoding and is_code_page(data, text):
-        notes.append("note: read as Windows-1252; if names look wrong, give the encoding")
+    text, found = decode(data, encoding)
+    if found == CODE_PAGE and not encoding:
+        notes.append(f"note: read as {CODE_PAGE}; if names look wrong, give the encoding")
     return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
 
 

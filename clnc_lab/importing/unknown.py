@@ -8,6 +8,7 @@ from itertools import combinations, filterfalse
 from statistics import mode
 
 from clnc.errors import InputError
+from clnc_lab.files import NotText
 from clnc_lab.importing import headings
 from clnc_lab.importing.cells import as_index, has_number, is_value
 from clnc_lab.importing.sheet import HEAD_ROWS, Sheet, mostly_text
@@ -26,7 +27,7 @@ _FIELD = re.compile(r"\s[a-z]\w*[:=]\S", re.I)  # as in "0.0 nem:1", which is no
 class UnknownLayout(InputError):
     def __init__(self, where: str, text: str) -> None:
         shown = repr(text[:_SHOWN_CHARACTERS]) + "..." * (len(text) > _SHOWN_CHARACTERS)
-        super().__init__(f"has an unknown layout; {where} {shown}")
+        super().__init__(f"{where} {shown}")
 
 
 @contextmanager
@@ -34,8 +35,8 @@ def advising(export: str) -> Iterator[None]:
     """Say what to export in place of an unknown layout."""
     try:
         yield
-    except UnknownLayout as error:
-        raise InputError(f"{error}. {export}") from None
+    except (UnknownLayout, NotText) as error:
+        raise InputError(f"has an unknown layout; {error}. {export}") from None
 
 
 @contextmanager

@@ -91,6 +91,22 @@ def test_encodings(load, encoding):
     assert_clean(load(saved_as=encoding))
 
 
+@pytest.mark.parametrize("name", ["a", "Küche", "été", "ÄÖÜ", "œuf", "l\u2019île", "€"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize("before", [0, 40_000])
+def test_one_name_is_enough_to_tell_the_encoding(load, name, encoding, before):
+    gains = "x,y,-60\n" * before + f"x,y,-60\n{name},x,-61\n"
+    problem = load(gains, f"id,map\n{name},1\nx,0\ny,0\n", encoding, report=(said := []).append)
+    assert problem.device_names == (name, "x", "y")
+    assert ("Windows-1252" in said[0]) == (encoding == "cp1252" and name != "a")
+
+
+def test_the_byte_that_ends_a_dos_file_is_no_cell(load):
+    assert_clean(
+        load(*(text.replace("Å", "A") + "\x1a" for text in (GAINS, CACHES))), ("Asa", *"bcd")
+    )
+
+
 def test_another_code_page_by_option(load):
     texts = (text.replace("Åsa", "Яна") for text in (GAINS, CACHES))
     assert_clean(load(*texts, saved_as="cp1251", encoding="cp1251"), ("Яна", *NAMES[1:]))

@@ -82,7 +82,7 @@ def read(path: PathLike) -> Values:
 
 def _parsed(path: PathLike) -> dict[str, Any]:
     try:
-        found = tomllib.loads(decode(read_bytes(path)))
+        found = tomllib.loads(decode(read_bytes(path))[0])
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"is not TOML: {error}") from None
     _check_keys(found, "", _KEYS)
