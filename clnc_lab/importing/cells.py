@@ -17,7 +17,9 @@ _DASHES = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-
 _NO_LINK = {"", "-", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none"}
 _MINUS_INFINITY = {"-inf", "-infinity", "-\u221e"}
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
-_COMPLEX = re.compile(r"\(?[+-]?[\d.]+(e[+-]?\d+)?[+-][\d.]+(e[+-]?\d+)?[ij]\)?", re.ASCII)
+_PART = r"[\d.]+(e[+-]?\d+)?"
+# A whole number before an i, such as 2i, is more likely a name than a coefficient.
+_COMPLEX = re.compile(rf"(?![1-9]\d*[ij]$)\(?([+-]?{_PART}[+-]|[+-])?{_PART}[ij]\)?", re.ASCII)
 _TRUE = {"true", "t", "yes", "y", "x", "\u2713", "wahr", "vrai", "verdadero"}
 _FALSE = {"false", "f", "no", "n", "falsch", "faux", "falso"}
 _BROADCAST = re.compile(

@@ -165,7 +165,9 @@ def test_the_margins_of_a_pivot_table_are_no_device():
 
 
 @pytest.mark.parametrize("phase", [1, 1j, -1, -1j, (3 + 4j) / 5])
-def test_the_phase_of_a_coefficient_plays_no_part(phase):
+def test_the_phase_of_a_coefficient_plays_no_part(phase, tmp_path):
     coefficients = np.array([[0, 1e-3 * phase], [1e-4, 0]], dtype=complex)
-    problem = clnc.import_problem(coefficients, [[1], [0]])
-    assert problem.gain_db == pytest.approx(np.array([[NO, -60], [-80, NO]]))
+    pd.DataFrame(coefficients + 0).to_csv(tmp_path / "h.csv")
+    for source in (coefficients, tmp_path / "h.csv"):
+        problem = clnc.import_problem(source, [[1], [0]])
+        assert problem.gain_db == pytest.approx(np.array([[NO, -60], [-80, NO]]))
