@@ -14,7 +14,7 @@ from clnc_lab.importing import row_filter
 from clnc_lab.importing.cells import as_value, name_key, tidy
 from clnc_lab.importing.gains import REPEATS
 from clnc_lab.importing.matrices import Table
-from clnc_lab.importing.readings import Request
+from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import positions
 from clnc_lab.importing.sources import is_path, read_caches, read_gains
 from clnc_lab.text import printable
@@ -94,16 +94,16 @@ def import_problem(
     if (caches is None) == (cached_share is None) or (caches is not None and files is not None):
         raise InputError("give either caches, or a cached share and optionally a number of files")
     budget_db = round(radio["max_power_dbm"] - radio["noise_dbm"], 9)
-    request = Request(linear, loss, transpose, trust_values, budget_db, _column_names(columns))
-    request.markers, request.blanks = _markers(missing)
-    request.repeats = None if repeats is None else one_of("repeats", repeats, REPEATS)
-    request.encoding, notes = encoding, request.notes
-    request.where = () if where is None else row_filter.parse(where)
-    request.trace = trace if isinstance(trace, bool) else number("trace", trace, 1e-12)
-    request.trace, request.time = request.trace or time is not None, time
+    recipe = Recipe(linear, loss, transpose, trust_values, budget_db, _column_names(columns))
+    recipe.markers, recipe.blanks = _markers(missing)
+    recipe.repeats = None if repeats is None else one_of("repeats", repeats, REPEATS)
+    recipe.encoding, notes = encoding, recipe.notes
+    recipe.where = () if where is None else row_filter.parse(where)
+    recipe.trace = trace if isinstance(trace, bool) else number("trace", trace, 1e-12)
+    recipe.trace, recipe.time = recipe.trace or time is not None, time
     sources = {"gains": gains, "caches": caches, "wants": wants}
     labels = {role: os.fspath(each) if is_path(each) else role for role, each in sources.items()}
-    links, tables = _read_tables(sources, labels, request)
+    links, tables = _read_tables(sources, labels, recipe)
     asked = tables.get("wants")
     files = asked.values.shape[1] if asked and files is None else files
     held = tables.get("caches") or _drawn_caches(len(links.values), cached_share, files, seed)
@@ -139,18 +139,18 @@ def import_problem(
 
 
 def _read_tables(
-    sources: dict[str, Any], labels: dict[str, str], request: Request
+    sources: dict[str, Any], labels: dict[str, str], recipe: Recipe
 ) -> tuple[Table, dict[str, Table]]:
     """The gains, and whichever of the caches and the wants are given, with one order of devices."""
     tables, devices, files = {}, None, list[str]()
     for role in (role for role in ("caches", "wants") if sources[role] is not None):
         with blaming(labels[role]):
-            tables[role] = read_caches(sources[role], request, role, files)
+            tables[role] = read_caches(sources[role], recipe, role, files)
         devices, files = devices or len(tables[role].values), tables[role].columns or []
     with blaming(labels["gains"]):
-        links = read_gains(sources["gains"], request, devices)
+        links = read_gains(sources["gains"], recipe, devices)
     for role, table in tables.items():
-        _match_devices(links, table, labels["gains"], labels[role], request.notes)
+        _match_devices(links, table, labels["gains"], labels[role], recipe.notes)
         links.rows, links.ordered = links.rows or table.rows, True
     return links, tables
 

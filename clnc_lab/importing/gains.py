@@ -9,19 +9,20 @@ from clnc.errors import InputError
 from clnc_lab.importing import headings, sense
 from clnc_lab.importing.cells import MOST_MARKERS, missing_option, spelt
 from clnc_lab.importing.matrices import Table
-from clnc_lab.importing.readings import Readings, Request
+from clnc_lab.importing.readings import Readings
+from clnc_lab.importing.recipe import Recipe
 from clnc_lab.radios.traces import MAX_GAINS
 
 REPEATS = ("mean", "median", "min", "max", "last")
 _WATTS = (("w",), ("watt",), ("watts",))
 
 
-def gain_table(readings: Readings, request: Request) -> Table:
+def gain_table(readings: Readings, recipe: Recipe) -> Table:
     """The matrix of gains in dB, with a row for each sender. That of a trace is its mean."""
-    gain_db, size = _in_db(readings, request), readings.devices**2
+    gain_db, size = _in_db(readings, recipe), readings.devices**2
     links, frames = readings.senders * readings.devices + readings.receivers, 1
     if readings.times is not None:
-        frame = _frames(readings.times, request)
+        frame = _frames(readings.times, recipe)
         links, frames = links + frame * size, int(frame.max()) + 1
         if frames * size > MAX_GAINS:
             advice = "give --trace a length of time, for fewer frames"
@@ -32,58 +33,58 @@ def gain_table(readings: Readings, request: Request) -> Table:
     heard = ~np.isnan(gain_db)
     stack[links[heard]] = gain_db[heard]
     if np.bincount(links[heard]).max(initial=0) > 1:
-        merged = _merged(pd.Series(gain_db)[heard], links[heard], readings, request)
+        merged = _merged(pd.Series(gain_db)[heard], links[heard], readings, recipe)
         stack[merged.index] = merged
     stack, names = stack.reshape(frames, readings.devices, -1), readings.names
     table = Table(stack[0], readings.layout, names, names, ordered=readings.ordered)
     if readings.times is not None:
         table.trace, table.values = stack, np.ma.masked_invalid(stack).mean(axis=0).filled(np.nan)
         share = np.isfinite(stack).sum() / frames / max(np.isfinite(table.values).sum(), 1)
-        request.notes.append(
+        recipe.notes.append(
             f"note: this is a trace of {frames} frames, and the gains above are its means; a frame "
             f"has {share:.1%} of the links on average, and the others are lost in it"
         )
     return table
 
 
-def _frames(times: np.ndarray, request: Request) -> np.ndarray:
+def _frames(times: np.ndarray, recipe: Recipe) -> np.ndarray:
     """Each value's frame, counted from 0. A stretch of time with no value makes no frame."""
-    if not isinstance(request.trace, bool):
-        times = np.floor((times - times.min()) / request.trace + 1e-6)
+    if not isinstance(recipe.trace, bool):
+        times = np.floor((times - times.min()) / recipe.trace + 1e-6)
     return np.unique(times, return_inverse=True)[1]
 
 
-def _in_db(readings: Readings, request: Request) -> np.ndarray:
+def _in_db(readings: Readings, recipe: Recipe) -> np.ndarray:
     values = np.where(readings.senders == readings.receivers, np.nan, readings.values)
-    for marker in request.markers:
+    for marker in recipe.markers:
         marked = np.isclose(values, marker, rtol=1e-6, atol=0)  # it may be stored in 32 bits
-        request.notes.append(f"note: {marked.sum()} values of {marker:g} are taken as missing")
+        recipe.notes.append(f"note: {marked.sum()} values of {marker:g} are taken as missing")
         values[marked] = np.nan
     readings = replace(readings, values=values)
-    level_db = values if sense.is_in_db(readings, request) else _from_linear(readings, request)
-    level_db = level_db * (-1.0 if _are_losses(level_db, readings, request) else 1.0)
+    level_db = values if sense.is_in_db(readings, recipe) else _from_linear(readings, recipe)
+    level_db = level_db * (-1.0 if _are_losses(level_db, readings, recipe) else 1.0)
     level_db[level_db == -np.inf] = np.nan
     sent_dbm = 0 if readings.sent_dbm is None else readings.sent_dbm
     if (unknown := ~np.isnan(level_db) & np.isnan(sent_dbm)).any():
-        request.notes.append(
+        recipe.notes.append(
             f"note: {unknown.sum()} rows are left out, since they have no transmit power"
         )
         level_db[unknown] = np.nan
     in_dbm = readings.unit == "dbm" or headings.is_received_power(readings.heading)
     if in_dbm and readings.sent_dbm is None:
-        request.notes.append("note: dBm is read as a gain, which is right if it was sent at 0 dBm")
+        recipe.notes.append("note: dBm is read as a gain, which is right if it was sent at 0 dBm")
     if (infinite := level_db == np.inf).any():
         row = int(infinite.argmax())
         raise InputError(f"{readings.place(row)}: {values[row]:g} cannot be a gain")
-    if not request.trust_values:
-        sense.check(readings, level_db, request)
+    if not recipe.trust_values:
+        sense.check(readings, level_db, recipe)
     return level_db - sent_dbm
 
 
-def _from_linear(readings: Readings, request: Request) -> np.ndarray:
+def _from_linear(readings: Readings, recipe: Recipe) -> np.ndarray:
     values = readings.values
     if np.iscomplexobj(values):
-        request.notes.append("note: the values are complex, so each gain is |h|^2")
+        recipe.notes.append("note: the values are complex, so each gain is |h|^2")
         with np.errstate(over="ignore"):  # an infinite gain is refused later
             values = values.real**2 + values.imag**2
     if (negative := (values < 0) & (values > -np.inf)).any():
@@ -96,28 +97,26 @@ def _from_linear(readings: Readings, request: Request) -> np.ndarray:
         raise InputError("has cells in dB, so the gains are not linear")
     in_watts = headings.words(readings.unit or readings.heading)[-1:] in _WATTS
     if in_watts:
-        request.notes.append("note: the values are in watts, and 1 W is 30 dBm")
+        recipe.notes.append("note: the values are in watts, and 1 W is 30 dBm")
     return 10 * np.log10(np.where(values > 0, values, np.nan)) + 30 * in_watts
 
 
-def _are_losses(values: np.ndarray, readings: Readings, request: Request) -> bool:
-    if not request.loss and not headings.is_loss(readings.heading):
+def _are_losses(values: np.ndarray, readings: Readings, recipe: Recipe) -> bool:
+    if not recipe.loss and not headings.is_loss(readings.heading):
         return False
-    if not request.loss and np.count_nonzero(values < 0) > np.count_nonzero(values > 0):
-        request.notes.append(
+    if not recipe.loss and np.count_nonzero(values < 0) > np.count_nonzero(values > 0):
+        recipe.notes.append(
             "note: the values are called losses but are negative, so they are gains"
         )
         return False
-    request.notes.append("note: the values are losses, so each gain is their negative")
+    recipe.notes.append("note: the values are losses, so each gain is their negative")
     return True
 
 
-def _merged(
-    gain_db: pd.Series, links: np.ndarray, readings: Readings, request: Request
-) -> pd.Series:
+def _merged(gain_db: pd.Series, links: np.ndarray, readings: Readings, recipe: Recipe) -> pd.Series:
     """One gain for each link of a list that repeats some. `gain_db` is indexed by reading."""
     by_link = gain_db.groupby(links)
-    if request.repeats is None:
+    if recipe.repeats is None:
         differs = (gain_db != by_link.transform("first")).to_numpy()
         if differs.any():
             rows = gain_db.index[[differs.argmax(), (links == links[differs][0]).argmax()]]
@@ -128,8 +127,8 @@ def _merged(
             )
         return by_link.first()
     counts = by_link.count()
-    request.notes.append(
-        f"note: each link has the {request.repeats} gain in dB of its rows: from {counts.min()} "
+    recipe.notes.append(
+        f"note: each link has the {recipe.repeats} gain in dB of its rows: from {counts.min()} "
         f"to {counts.max()} rows a link, and {counts.sum()} in all"
     )
-    return by_link.agg(request.repeats)
+    return by_link.agg(recipe.repeats)

@@ -15,39 +15,40 @@ from clnc_lab.importing.cells import clean, counts_up, is_value, name_key
 from clnc_lab.importing.listing import Listing, read
 from clnc_lab.importing.log import Log
 from clnc_lab.importing.named_formats import Definition
-from clnc_lab.importing.readings import Readings, Request
+from clnc_lab.importing.readings import Readings
+from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import Row, Sheet
 
 _INDEX = re.compile(r"|#|index|row|no\.?|unnamed: 0", re.I)
 
 
-def from_sheet(source: Sheet, request: Request) -> Readings | None:
+def from_sheet(source: Sheet, recipe: Recipe) -> Readings | None:
     """The sheet's links, or None if it holds a matrix."""
     if not (rows := source.filled_head()):
         return None
     if lines := named_formats.tossim_lines(rows):
-        return _rows(source, request, named_formats.TOSSIM_HEADER, lines, named_formats.TOSSIM)
-    header, body = list_layout.header_and_body(source, rows, bool(request.columns))
-    if not request.columns and not list_layout.lists_links(header, body):
+        return _rows(source, recipe, named_formats.TOSSIM_HEADER, lines, named_formats.TOSSIM)
+    header, body = list_layout.header_and_body(source, rows, bool(recipe.columns))
+    if not recipe.columns and not list_layout.lists_links(header, body):
         return None
     commented = [row for row in source.comments if row.cells[0].startswith("{")]
     titles = [" ".join(row.cells) for row in commented + rows[: -len(body) - 1]]
     definition = named_formats.by_header(header, " ".join([source.first_line, *titles]).strip())
     if header and body and _holds_units(body[0]):
         units, *body = body
-        request.note_skipped("gains", [f"line {units.line} (units)"])
+        recipe.note_skipped("gains", [f"line {units.line} (units)"])
         header = _with_watts(header, extras.units(units))
     if not body:
         raise InputError("lists no links")
-    return _rows(source, request, header, body, definition)
+    return _rows(source, recipe, header, body, definition)
 
 
-def from_frame(frame: pd.DataFrame, request: Request) -> Readings | None:
+def from_frame(frame: pd.DataFrame, recipe: Recipe) -> Readings | None:
     """The frame's links, or None if it holds a matrix."""
     if isinstance(frame.index, pd.MultiIndex):
         frame = frame.reset_index(allow_duplicates=True)
     header = [name if isinstance(name, str) else "" for name in frame.columns]
-    if not request.columns:
+    if not recipe.columns:
         same_names = set(map(name_key, map(str, frame.index))) >= set(map(name_key, header))
         text = frame.shape[1] == 3 and not all(map(pd.api.types.is_numeric_dtype, frame.dtypes))
         named = all(headings.ends(header)) or (frame.shape[0] != frame.shape[1] and any(header))
@@ -58,10 +59,10 @@ def from_frame(frame: pd.DataFrame, request: Request) -> Readings | None:
 
     def collect(picks: list[int]) -> Log:
         cells = {n: frame.iloc[:, n].to_numpy() for n in picks}
-        return Log(header, cells, np.arange(len(frame)) + 1, "row", request.blanks)
+        return Log(header, cells, np.arange(len(frame)) + 1, "row", recipe.blanks)
 
     definition = named_formats.by_header(header)
-    return read(Listing(header, range(len(header)), collect, definition), request)
+    return read(Listing(header, range(len(header)), collect, definition), recipe)
 
 
 def _holds_units(row: Row) -> bool:
@@ -79,7 +80,7 @@ def _with_watts(header: list[str], units: list[str]) -> list[str]:
 
 
 def _rows(
-    source: Sheet, request: Request, header: list[str], body: list[Row], definition: Definition
+    source: Sheet, recipe: Recipe, header: list[str], body: list[Row], definition: Definition
 ) -> Readings:
     repeated = header
     body = [row for row in body if row.cells != header]
@@ -88,7 +89,7 @@ def _rows(
     if header and len(header) == width - 1 and numbered:
         header = ["", *header]  # R leaves out the index's heading
     unnamed = [cell for row in body for cell in row.cells[len(header) :] if cell]
-    chosen = request.columns or (definition.columns and not any(map(is_value, unnamed)))
+    chosen = recipe.columns or (definition.columns and not any(map(is_value, unnamed)))
     if header and not chosen and (any(header[width:]) or any(map(is_value, unnamed))):
         count = len([cell for cell in header if cell])
         raise InputError(f"has {count} headings over rows of {width} cells; give {headings.OPTION}")
@@ -114,4 +115,4 @@ def _rows(
         table = dict(zip(picks, columns, strict=True))
         return Log(header, table, np.asarray(lines), "line", source.blanks)
 
-    return read(Listing(header, used, collect, definition, indexed), request)
+    return read(Listing(header, used, collect, definition, indexed), recipe)

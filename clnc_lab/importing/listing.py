@@ -12,7 +12,8 @@ from clnc_lab.importing.cells import name_key
 from clnc_lab.importing.headings import Columns
 from clnc_lab.importing.log import Log
 from clnc_lab.importing.named_formats import Definition
-from clnc_lab.importing.readings import Readings, Request
+from clnc_lab.importing.readings import Readings
+from clnc_lab.importing.recipe import Recipe
 
 
 class Listing(NamedTuple):
@@ -25,21 +26,21 @@ class Listing(NamedTuple):
     indexed: bool = False  # the first column only counts the rows
 
 
-def read(listing: Listing, request: Request) -> Readings:
-    header, definition, columns = listing.header, listing.definition, _columns(listing, request)
+def read(listing: Listing, recipe: Recipe) -> Readings:
+    header, definition, columns = listing.header, listing.definition, _columns(listing, recipe)
     spellings = [headings.spelling(header, n) for n in columns[:3]]
-    if request.transpose:
+    if recipe.transpose:
         columns = columns._replace(sender=columns.receiver, receiver=columns.sender)
-    log, doubts = _good_rows(listing, columns, request)
+    log, doubts = _good_rows(listing, columns, recipe)
     layout, sent_dbm = f"{definition.name}, {headings.describe(header, columns)}", None
     if columns.power is not None:
-        marked = missing.rows(log, [columns.power], request)
+        marked = missing.rows(log, [columns.power], recipe)
         sent_dbm = np.where(marked, np.nan, log.numbers(columns.power)[0].real)
-    elif definition.sent_dbm is not None and len(request.columns) < 4:
+    elif definition.sent_dbm is not None and len(recipe.columns) < 4:
         sent_dbm = np.full(len(log.origins), definition.sent_dbm)
         layout += f", less the first line's transmit power of {definition.sent_dbm:g} dBm"
     devices, names, numbered = log.devices(columns[:2])
-    if not request.columns:
+    if not recipe.columns:
         doubts += _other_receivers(log, devices, names, spellings)
     values, unit = log.numbers(columns.value)
     if np.isnan(values).all():
@@ -62,17 +63,17 @@ def read(listing: Listing, request: Request) -> Readings:
     )
 
 
-def _columns(listing: Listing, request: Request) -> Columns:
+def _columns(listing: Listing, recipe: Recipe) -> Columns:
     header, used = listing.header, listing.filled[listing.indexed :]
-    names = request.columns or listing.definition.columns
+    names = recipe.columns or listing.definition.columns
     columns = headings.chosen(header, names) if names else headings.choose(header, used)
-    return headings.with_time(header, columns, request.time) if request.trace else columns
+    return headings.with_time(header, columns, recipe.time) if recipe.trace else columns
 
 
-def _good_rows(listing: Listing, columns: Columns, request: Request) -> tuple[Log, list[str]]:
+def _good_rows(listing: Listing, columns: Columns, recipe: Recipe) -> tuple[Log, list[str]]:
     """The rows that count, and what must be asked about them."""
     header, conditions = listing.header, row_filter.Conditions()
-    for name, value in request.where:
+    for name, value in recipe.where:
         conditions.setdefault(headings.place_of(header, name), []).append(value)
     for name, value in listing.definition.good.items():
         conditions.setdefault(headings.place_of(header, name), [value])
@@ -81,13 +82,13 @@ def _good_rows(listing: Listing, columns: Columns, request: Request) -> tuple[Lo
     devices = [n for n in spare if headings.names_a_device(header[n])]
     needed = {*columns, *conditions, *suspects, *devices}
     log = listing.collect([n for n in needed if n is not None])
-    doubts = row_filter.keep(log, conditions, suspects, request)
-    blanks = request.blanks | {""} if listing.definition.blank_ends else request.blanks
-    missing.drop_rows(log, columns[:2], replace(request, blanks=blanks))
+    doubts = row_filter.keep(log, conditions, suspects, recipe)
+    blanks = recipe.blanks | {""} if listing.definition.blank_ends else recipe.blanks
+    missing.drop_rows(log, columns[:2], replace(recipe, blanks=blanks))
     if columns.time is not None:
-        missing.drop_rows(log, [columns.time], request)
+        missing.drop_rows(log, [columns.time], recipe)
     if unused := [headings.called(header, n) for n in spare if n not in conditions]:
-        request.notes.append(f"note: these columns are not used: {', '.join(unused)}")
+        recipe.notes.append(f"note: these columns are not used: {', '.join(unused)}")
     return log, doubts
 
 

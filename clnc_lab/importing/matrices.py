@@ -12,7 +12,8 @@ import scipy.sparse
 from clnc.errors import InputError, number, whole
 from clnc.problem import MAX_DEVICES
 from clnc_lab.importing import headings
-from clnc_lab.importing.readings import Readings, Request
+from clnc_lab.importing.readings import Readings
+from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import HEAD_ROWS, MAX_CELLS, Sheet, distinct_names, positions
 from clnc_lab.importing.unknown import UnknownLayout, doubting
 
@@ -82,13 +83,13 @@ def from_graph(graph: Any, attribute: str) -> Table:
     return Table(values, "a graph", names, names)
 
 
-def readings_of(table: Table, request: Request) -> Readings:
+def readings_of(table: Table, recipe: Recipe) -> Readings:
     """Each entry of a matrix of gains, or of a stack of them, with its link."""
     *stacked, count, columns = table.values.shape
     frames = stacked[0] if stacked else 1
-    if request.where:
+    if recipe.where:
         raise InputError("is no list of links, so it has no rows for --where (where=) to choose")
-    if request.trace and not stacked:
+    if recipe.trace and not stacked:
         raise InputError("is one matrix; a trace needs a stack of matrices, or a log with times")
     if count != columns:
         rows = ([f"{value:.10g}" for value in row[:HEAD_ROWS]] for row in table.values)
@@ -98,7 +99,7 @@ def readings_of(table: Table, request: Request) -> Readings:
     if table.rows and table.columns:
         across = np.argsort(positions(table.rows, table.columns, "the rows", "the columns"))
     ends = [np.tile(np.repeat(np.arange(count), count), frames), np.tile(across, count * frames)]
-    rows_receive = request.transpose or _rows_receive(table)
+    rows_receive = recipe.transpose or _rows_receive(table)
     senders, receivers = ends[::-1] if rows_receive else ends
     said = [text for text in (table.corner, *table.remarks) if headings.is_loss(text)]
 
@@ -106,7 +107,7 @@ def readings_of(table: Table, request: Request) -> Readings:
         frame, row, column = map(int, np.unravel_index(entry, (frames, count, count)))
         return f"frame {frame + 1}, " * bool(stacked) + table.place(row, column)
 
-    as_trace = stacked and (request.trace or not request.repeats)
+    as_trace = stacked and (recipe.trace or not recipe.repeats)
     return Readings(
         count,
         table.rows,

@@ -14,7 +14,7 @@ import numpy as np
 from clnc.errors import InputError, one_of
 from clnc_lab.files import MAX_FILE_BYTES, PathLike, check_unpacked_size, read_bytes
 from clnc_lab.importing import delimited, matlab, octave, workbook
-from clnc_lab.importing.readings import Request
+from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import MAX_CELLS, Sheet
 from clnc_lab.importing.unknown import UnknownLayout
 
@@ -28,15 +28,15 @@ class Source(NamedTuple):
     name: str
     part: str  # the array or sheet after a colon, if any
     likely: str  # a pattern for the name of the right sheet
-    request: Request
+    recipe: Recipe
 
 
-def read(path: PathLike, likely: str, request: Request) -> Content:
+def read(path: PathLike, likely: str, recipe: Recipe) -> Content:
     """Read a file, or the part of it that follows a colon, as in `data.mat:G`."""
     name, part = os.fspath(path), ""
     if not os.path.exists(name) and os.path.isfile(name.rpartition(":")[0]):
         name, _, part = name.rpartition(":")
-    return _dispatch(Source(read_bytes(name), name.lower(), part, likely, request))
+    return _dispatch(Source(read_bytes(name), name.lower(), part, likely, recipe))
 
 
 def _dispatch(source: Source) -> Content:
@@ -65,7 +65,7 @@ def _zip(source: Source) -> Content:
     archive = zipfile.ZipFile(io.BytesIO(source.data))
     check_unpacked_size(sum(member.file_size for member in archive.infolist()))
     if "[Content_Types].xml" in archive.namelist():
-        return workbook.read(source.data, source.part, source.likely, source.request.blanks)
+        return workbook.read(source.data, source.part, source.likely, source.recipe.blanks)
     members = [name for name in archive.namelist() if name.endswith(".npy")]
     if not members:
         return _refuse(source)
@@ -90,7 +90,7 @@ def _array(data: bytes) -> np.ndarray | None:
 
 
 def _matlab(source: Source) -> Content:
-    found = matlab.read(source.data, source.part, source.request.notes)
+    found = matlab.read(source.data, source.part, source.recipe.notes)
     objects = {name: f"{name}: {each}" for name, each in found.items() if each.dtype.kind == "U"}
     arrays = {name: each for name, each in found.items() if name not in objects}
     listed = ", ".join(objects.values())
@@ -98,17 +98,17 @@ def _matlab(source: Source) -> Content:
     if source.part in objects or (objects and not has_matrix):
         raise UnknownLayout("only MATLAB can read, and export with writetable, its objects", listed)
     if objects:
-        source.request.notes.append(f"note: MATLAB's objects are not read: {listed!r}")
+        source.recipe.notes.append(f"note: MATLAB's objects are not read: {listed!r}")
     return arrays
 
 
 def _text(source: Source) -> Content:
-    text = delimited.decoded(source.data, source.request.encoding, source.request.notes)
+    text = delimited.decoded(source.data, source.recipe.encoding, source.recipe.notes)
     if octave.START.search(text[:4096]):
         return octave.read(text)
     if source.part:
         raise InputError(f"is a text file, which has no part named {source.part!r}")
-    return delimited.sheet(text, source.request.blanks)
+    return delimited.sheet(text, source.recipe.blanks)
 
 
 def _refuse(source: Source) -> Content:

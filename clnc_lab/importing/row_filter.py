@@ -12,7 +12,7 @@ from clnc.errors import InputError
 from clnc_lab.importing import headings
 from clnc_lab.importing.cells import as_index, as_number, as_text, name_key, tidy
 from clnc_lab.importing.log import Log
-from clnc_lab.importing.readings import Request
+from clnc_lab.importing.recipe import Recipe
 
 _SHOWN_VALUES = 8
 # These are searched for in a heading's words, with a space between each two.
@@ -53,7 +53,7 @@ def may_disqualify(heading: str) -> bool:
     return speaks and not _NO_VERDICT.search(said)
 
 
-def keep(log: Log, conditions: Conditions, suspects: list[int], request: Request) -> list[str]:
+def keep(log: Log, conditions: Conditions, suspects: list[int], recipe: Recipe) -> list[str]:
     """Keep the rows that count, and return what must be asked about the `suspects`.
 
     `conditions` gains the columns that decided. What a question proposes is applied as well, so that
@@ -64,13 +64,13 @@ def keep(log: Log, conditions: Conditions, suspects: list[int], request: Request
             values = _counts(log, column).keys()
             if values <= _YES | _NO and values & _NO:
                 conditions[column] = sorted(values & _YES) or ["1"]
-    _apply(log, conditions, request.notes)
+    _apply(log, conditions, recipe.notes)
     causes, options = [], []
-    for column in () if request.trust_values else suspects:
+    for column in () if recipe.trust_values else suspects:
         if column not in conditions and (value := _proposal(log, column)) is not None:
             causes.append(f"{headings.called(log.header, column)} ({_tally(log, column)})")
             options.append(f"{headings.spelling(log.header, column)}={value}")
-            _apply(log, {column: [value]}, request.notes)
+            _apply(log, {column: [value]}, recipe.notes)
     question = (
         f"some rows may be corrupt or relayed packets, by {' and '.join(causes)}; say which rows "
         f"count, for example add --where {shlex.join(options)} (where= in Python)"

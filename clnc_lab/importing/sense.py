@@ -9,7 +9,8 @@ import numpy as np
 from clnc.errors import InputError
 from clnc_lab.importing import cells, extras, headings
 from clnc_lab.importing.cells import MOST_MARKERS, missing_option, spelt
-from clnc_lab.importing.readings import Readings, Request
+from clnc_lab.importing.readings import Readings
+from clnc_lab.importing.recipe import Recipe
 
 _SENT_DBM = (-40, 65)  # from a Bluetooth chip's lowest setting to a base station with its antenna
 _LEAST_COMMON_DBM = -31
@@ -34,7 +35,7 @@ class Doubt(NamedTuple):
     markers: Sequence[str] = ()  # the values to give to --missing, if that would settle it
 
 
-def check(readings: Readings, level_db: np.ndarray, request: Request) -> None:
+def check(readings: Readings, level_db: np.ndarray, recipe: Recipe) -> None:
     """Ask about all that is implausible at once. This comes before any mean, which would hide it.
 
     `level_db` has each reading in dB, with its transmit power still in it.
@@ -48,7 +49,7 @@ def check(readings: Readings, level_db: np.ndarray, request: Request) -> None:
             odd = heard & ((sent_dbm < _SENT_DBM[0]) | (sent_dbm > _SENT_DBM[1]))
             doubts += _no_powers(readings, sent_dbm[odd], sent_dbm[heard & ~odd].size)
             gain_db = level_db - np.where(odd, 0, sent_dbm)
-        doubts += _no_gains(readings, gain_db, request) if heard.any() else ()
+        doubts += _no_gains(readings, gain_db, recipe) if heard.any() else ()
     if doubts:
         said = [doubt.cause for doubt in doubts]
         if markers := [marker for doubt in doubts for marker in doubt.markers]:
@@ -56,7 +57,7 @@ def check(readings: Readings, level_db: np.ndarray, request: Request) -> None:
         said.append("--trust-values (trust_values=True) turns these checks off")
         raise InputError(". ".join(said))
     if heard.any() and np.isrealobj(readings.values):
-        _warn_of_a_floor(readings, level_db, request)
+        _warn_of_a_floor(readings, level_db, recipe)
 
 
 def _names_like_gains(readings: Readings) -> Iterator[Doubt]:
@@ -110,55 +111,55 @@ def _no_powers(readings: Readings, odd_dbm: np.ndarray, sound_rows: int) -> Iter
             yield Doubt(cause, values)
 
 
-def _no_gains(readings: Readings, gain_db: np.ndarray, request: Request) -> Iterator[Doubt]:
+def _no_gains(readings: Readings, gain_db: np.ndarray, recipe: Recipe) -> Iterator[Doubt]:
     heard = ~np.isnan(gain_db)
     known, raw = gain_db[heard], readings.values[heard].real
     span = f"from {known.min():.4g} to {known.max():.4g}"
-    positive = not _are_snrs(request) and _mostly_positive(known)
-    may_be_linear = is_in_db(readings, request) and "db" not in readings.unit
+    positive = not _are_snrs(recipe) and _mostly_positive(known)
+    may_be_linear = is_in_db(readings, recipe) and "db" not in readings.unit
     ratios = raw[raw > 0] if may_be_linear else raw[:0]
     if ratios.size and (np.median(ratios) <= 1 if positive else 0 <= raw.min() <= raw.max() <= 1):
-        yield _as_ratios(ratios, request)
-    elif request.loss and known.max() > 0 and _mostly_positive(known):
+        yield _as_ratios(ratios, recipe)
+    elif recipe.loss and known.max() > 0 and _mostly_positive(known):
         yield Doubt("most values are negative, as gains are and losses are not; omit --loss")
     elif headings.may_be_sent_power(readings.heading) and known.min() > _LEAST_COMMON_DBM:
         cause = f"{readings.heading!r} runs {span}, as a transmit power does"
         yield Doubt(f"{cause}; choose the gains with {headings.OPTION}")
     elif positive:
-        markers, rest_db = _markers(readings, -gain_db, request)
+        markers, rest_db = _markers(readings, -gain_db, recipe)
         how_many = "hardly any" if (known < 0).any() else "no"
         cause = f"{how_many} gain is below 0 dB (they run {span})"
-        yield Doubt(cause + "".join(_other_readings(readings, -rest_db, request)))
+        yield Doubt(cause + "".join(_other_readings(readings, -rest_db, recipe)))
         yield from markers if rest_db.size else ()
     else:
-        markers, rest_db = _markers(readings, gain_db, request)
+        markers, rest_db = _markers(readings, gain_db, recipe)
         yield from markers
-        if rest_db.size and _is_inaudible(rest_db, request):
+        if rest_db.size and _is_inaudible(rest_db, recipe):
             yield Doubt(
                 f"every link is far under the noise: the best gain is {rest_db.max():.4g} dB, and "
-                f"the power is only {request.budget_db:.4g} dB over the noise; "
+                f"the power is only {recipe.budget_db:.4g} dB over the noise; "
                 + (_as_bytes(-rest_db) or f"if the gains are right, give {_RADIO}")
             )
 
 
-def _as_ratios(ratios: np.ndarray, request: Request) -> Doubt:
+def _as_ratios(ratios: np.ndarray, recipe: Recipe) -> Doubt:
     gain_db = (10 * np.log10(ratios)).round(9)
     cause = "the values lie from 0 to 1, which looks linear and not in dB"
-    if np.median(gain_db) > _CLEAR_LOSS_DB and not _are_snrs(request):
+    if np.median(gain_db) > _CLEAR_LOSS_DB and not _are_snrs(recipe):
         return Doubt(f"{cause}, but they are too large for gains; a share of packets is no gain")
-    radio = _radio_if_needed(gain_db, request)
+    radio = _radio_if_needed(gain_db, recipe)
     return Doubt(f"{cause}; if so, give --linear (linear=True in Python){radio}")
 
 
-def _other_readings(readings: Readings, values: np.ndarray, request: Request) -> Iterator[str]:
+def _other_readings(readings: Readings, values: np.ndarray, recipe: Recipe) -> Iterator[str]:
     """What positive values may be, if they then make sense."""
     if not values.size:
         return
-    if _is_inaudible(-values, request) and (advice := _as_bytes(values)):
+    if _is_inaudible(-values, recipe) and (advice := _as_bytes(values)):
         yield f"; as losses, every link would be far under the noise; {advice}"
         return
     if np.median(-values) < _CLEAR_LOSS_DB:
-        radio = _radio_if_needed(-values, request)
+        radio = _radio_if_needed(-values, recipe)
         yield f"; if they are path losses, give --loss (loss=True in Python){radio}"
     if values.max() <= _MOST_SNR_DB:
         yield "; if they are SNRs, give --max-power-dbm 0 --noise-dbm 0"
@@ -166,9 +167,9 @@ def _other_readings(readings: Readings, values: np.ndarray, request: Request) ->
         yield "; if they are the wrong column, choose another with --columns"
 
 
-def _radio_if_needed(gain_db: np.ndarray, request: Request) -> str:
+def _radio_if_needed(gain_db: np.ndarray, recipe: Recipe) -> str:
     """The rest of an advised option, if alone it would leave every link under the noise."""
-    return f" with {_RADIO}" if _is_inaudible(gain_db, request) else ""
+    return f" with {_RADIO}" if _is_inaudible(gain_db, recipe) else ""
 
 
 def _as_bytes(values: np.ndarray) -> str:
@@ -180,11 +181,11 @@ def _as_bytes(values: np.ndarray) -> str:
 
 
 def _markers(
-    readings: Readings, gain_db: np.ndarray, request: Request
+    readings: Readings, gain_db: np.ndarray, recipe: Recipe
 ) -> tuple[list[Doubt], np.ndarray]:
     """The values that stand apart from the others, and the gains that are left."""
     raw = readings.values.real
-    if _are_snrs(request):
+    if _are_snrs(recipe):
         kinds = {"looks like a marker": np.isin(gain_db, _HIGH_MARKERS)}
     else:
         kinds = {"is a gain above 0 dB among negative ones": gain_db > 0}
@@ -192,7 +193,7 @@ def _markers(
         if gain_db[~zero & (gain_db < 0)].max(initial=-np.inf) < _CLEAR_LOSS_DB:
             kinds["is a link with no loss at all"] = zero
     rest = ~np.isnan(gain_db) & ~np.any(list(kinds.values()), axis=0)
-    if is_in_db(readings, request):
+    if is_in_db(readings, recipe):
         usual = np.isin(-abs(raw), _LOW_MARKERS_DB)
         others = gain_db[rest & ~usual & (gain_db >= _LOWEST_DB)]
         apart = gain_db < (others.min() - _MARKER_GAP_DB if others.size else -np.inf)
@@ -211,7 +212,7 @@ def _markers(
     return doubts, gain_db[rest]
 
 
-def _warn_of_a_floor(readings: Readings, level_db: np.ndarray, request: Request) -> None:
+def _warn_of_a_floor(readings: Readings, level_db: np.ndarray, recipe: Recipe) -> None:
     """Some loggers fill in one low value for each link that was not heard."""
     lowest = np.nanargmin(level_db)
     links, size = readings.senders * readings.devices + readings.receivers, readings.devices**2
@@ -221,7 +222,7 @@ def _warn_of_a_floor(readings: Readings, level_db: np.ndarray, request: Request)
     share = max(on_floor.sum() / heard.sum(), np.mean(on_floor == heard))
     if count >= _FLOOR_LINKS and _FLOOR_SHARE <= share < 1:
         value = spelt(readings.values[lowest])
-        request.notes.append(
+        recipe.notes.append(
             f"warning: {count} of {len(heard)} links have exactly the lowest value, {value}; "
             f"if it stands for nothing heard, {missing_option([value])}"
         )
@@ -233,13 +234,13 @@ def _mostly_positive(values: np.ndarray) -> bool:
     return not below.size or len(np.setdiff1d(above, _HIGH_MARKERS)) > below.size
 
 
-def _is_inaudible(gain_db: np.ndarray, request: Request) -> bool:
-    return bool(gain_db.max() + request.budget_db < _FAR_UNDER_NOISE_DB)
+def _is_inaudible(gain_db: np.ndarray, recipe: Recipe) -> bool:
+    return bool(gain_db.max() + recipe.budget_db < _FAR_UNDER_NOISE_DB)
 
 
-def _are_snrs(request: Request) -> bool:
-    return request.budget_db <= _SNR_BUDGET_DB
+def _are_snrs(recipe: Recipe) -> bool:
+    return recipe.budget_db <= _SNR_BUDGET_DB
 
 
-def is_in_db(readings: Readings, request: Request) -> bool:
-    return not request.linear and np.isrealobj(readings.values)
+def is_in_db(readings: Readings, recipe: Recipe) -> bool:
+    return not recipe.linear and np.isrealobj(readings.values)

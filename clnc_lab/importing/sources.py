@@ -12,7 +12,8 @@ from clnc.errors import InputError
 from clnc_lab.importing import cache_sheet, gain_sheet, link_list, matrices, readers, unknown
 from clnc_lab.importing.gains import gain_table
 from clnc_lab.importing.matrices import Table
-from clnc_lab.importing.readings import Readings, Request
+from clnc_lab.importing.readings import Readings
+from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import Sheet
 
 
@@ -21,16 +22,16 @@ def is_path(source: object) -> bool:
 
 
 @unknown.advising(unknown.EXPORT_CACHES)
-def read_caches(source: Any, request: Request, role: str, known_files: Sequence[str]) -> Table:
+def read_caches(source: Any, recipe: Recipe, role: str, known_files: Sequence[str]) -> Table:
     """The "caches" or the "wants": a table of 0 and 1, with a row for each device."""
-    request = Request(encoding=request.encoding, notes=request.notes)  # the rest is about gains
+    recipe = Recipe(encoding=recipe.encoding, notes=recipe.notes)  # the rest is about gains
     sheet_name = "want|request" if role == "wants" else "cache"
     if not is_path(source):
         table = matrices.from_array(source)
-    elif isinstance(found := readers.read(source, sheet_name, request), Sheet):
+    elif isinstance(found := readers.read(source, sheet_name, recipe), Sheet):
         with unknown.blaming_formulas(found):
             table = cache_sheet.parse(found.rows(""), known_files)
-        request.note_skipped(role, table.skipped)
+        recipe.note_skipped(role, table.skipped)
     else:
         name = matrices.pick_caches(found, role)
         table = matrices.from_array(found[name], f"the matrix {name}".strip())
@@ -46,46 +47,46 @@ def read_caches(source: Any, request: Request, role: str, known_files: Sequence[
 
 
 @unknown.advising(unknown.EXPORT_GAINS)
-def read_gains(source: Any, request: Request, devices: int | None) -> Table:
+def read_gains(source: Any, recipe: Recipe, devices: int | None) -> Table:
     """The gains in dB, with a row for each sender. `devices` is their number, if it is known."""
     name = ""
     if is_path(source):
-        source = readers.read(source, "gain|rss|loss|link", request)
+        source = readers.read(source, "gain|rss|loss|link", recipe)
         if isinstance(source, dict):
-            name = matrices.pick_gains(source, devices, bool(request.columns))
+            name = matrices.pick_gains(source, devices, bool(recipe.columns))
             source = source[name]
     if isinstance(source, Sheet):
         with unknown.blaming_formulas(source):
-            readings = _from_sheet(source, request, devices)
+            readings = _from_sheet(source, recipe, devices)
         if source.name:
             readings.layout = f"sheet {source.name}, {readings.layout}"
     else:
-        readings = _from_object(source, name, request)
-    return gain_table(readings, request)
+        readings = _from_object(source, name, recipe)
+    return gain_table(readings, recipe)
 
 
-def _from_sheet(source: Sheet, request: Request, devices: int | None) -> Readings:
-    with nullcontext() if request.columns else unknown.doubting(source):
-        if links := link_list.from_sheet(source, request):
+def _from_sheet(source: Sheet, recipe: Recipe, devices: int | None) -> Readings:
+    with nullcontext() if recipe.columns else unknown.doubting(source):
+        if links := link_list.from_sheet(source, recipe):
             return links
         table = gain_sheet.parse(source, devices)
     table.remarks.append(source.name)
-    request.note_skipped("gains", table.skipped)
-    return matrices.readings_of(table, request)
+    recipe.note_skipped("gains", table.skipped)
+    return matrices.readings_of(table, recipe)
 
 
-def _from_object(source: Any, name: str, request: Request) -> Readings:
+def _from_object(source: Any, name: str, recipe: Recipe) -> Readings:
     if hasattr(source, "edges") and not isinstance(source, pd.DataFrame):
-        attribute = "gain" if request.linear else "gain_db"
-        return matrices.readings_of(matrices.from_graph(source, attribute), request)
-    if request.columns and not isinstance(source, pd.DataFrame):
+        attribute = "gain" if recipe.linear else "gain_db"
+        return matrices.readings_of(matrices.from_graph(source, attribute), recipe)
+    if recipe.columns and not isinstance(source, pd.DataFrame):
         rows = np.array(source, dtype=object if isinstance(source, list) else None)
         if rows.ndim != 2:
             raise InputError(f"columns needs a list of links, and this has shape {rows.shape}")
         source = pd.DataFrame(rows)
-    if isinstance(source, pd.DataFrame) and (links := link_list.from_frame(source, request)):
+    if isinstance(source, pd.DataFrame) and (links := link_list.from_frame(source, recipe)):
         return links
     layout = f"the matrix {name}" if name else "an array"
     table = matrices.from_array(source, layout, may_stack=True)
     table.remarks.append(name)
-    return matrices.readings_of(table, request)
+    return matrices.readings_of(table, recipe)
