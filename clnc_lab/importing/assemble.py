@@ -10,8 +10,7 @@ from clnc.errors import InputError, number, one_of, whole
 from clnc.problem import LIMITS, MAX_FILES, Problem
 from clnc.setting import random_caches
 from clnc_lab.files import blaming
-from clnc_lab.importing import row_filter
-from clnc_lab.importing.cells import as_value, name_key, tidy
+from clnc_lab.importing.cells import as_text, name_key, tidy
 from clnc_lab.importing.gains import REPEATS
 from clnc_lab.importing.matrices import Table
 from clnc_lab.importing.recipe import Recipe
@@ -94,13 +93,24 @@ def import_problem(
     if (caches is None) == (cached_share is None) or (caches is not None and files is not None):
         raise InputError("give either caches, or a cached share and optionally a number of files")
     budget_db = round(radio["max_power_dbm"] - radio["noise_dbm"], 9)
-    recipe = Recipe(linear, loss, transpose, trust_values, budget_db, _column_names(columns))
-    recipe.markers, recipe.blanks = _markers(missing)
-    recipe.repeats = None if repeats is None else one_of("repeats", repeats, REPEATS)
-    recipe.encoding, notes = encoding, recipe.notes
-    recipe.where = () if where is None else row_filter.parse(where)
-    recipe.trace = trace if isinstance(trace, bool) else number("trace", trace, 1e-12)
-    recipe.trace, recipe.time = recipe.trace or time is not None, time
+    notes: list[str] = []
+    recipe = Recipe(
+        columns=_column_names(columns),
+        where=() if where is None else _conditions(where),
+        missing=tuple(tidy(str(each)) for each in np.ravel(np.array(missing, dtype=object))),
+        linear=linear,
+        loss=loss,
+        transpose=transpose,
+        repeats=None if repeats is None else one_of("repeats", repeats, REPEATS),
+        trust_values=trust_values,
+        trace=trace or time is not None
+        if isinstance(trace, bool)
+        else number("trace", trace, 1e-12),
+        time=None if time is None else as_text(time),
+        encoding=encoding,
+        budget_db=budget_db,
+        notes=notes,
+    )
     sources = {"gains": gains, "caches": caches, "wants": wants}
     labels = {role: os.fspath(each) if is_path(each) else role for role, each in sources.items()}
     links, tables = _read_tables(sources, labels, recipe)
@@ -155,22 +165,28 @@ def _read_tables(
     return links, tables
 
 
-def _column_names(columns: Any) -> Sequence[str | int]:
+def _column_names(columns: Any) -> tuple[str, ...]:
     names = columns.split(",") if isinstance(columns, str) else [] if columns is None else columns
     if columns is not None and (not isinstance(names, Sequence) or len(names) not in (3, 4)):
         raise InputError(
             "columns must name the sender, the receiver, the value and perhaps the transmit power, "
             f"not {columns!r}"
         )
-    return names
+    return tuple(map(as_text, names))
 
 
-def _markers(missing: Any) -> tuple[list[float], frozenset[str]]:
-    """The numbers that stand for no value, and the texts."""
-    texts = [tidy(str(each)) for each in np.ravel(np.array(missing, dtype=object))]
-    values = {text: as_value(text) for text in texts}
-    markers = {t: v for t, v in values.items() if isinstance(v, float) and not np.isnan(v)}
-    return list(markers.values()), frozenset(t.casefold() for t in texts if t not in markers)
+def _conditions(where: Any) -> tuple[tuple[str, str], ...]:
+    """Pairs of a column and a value, from texts like "hops=0" or a mapping like {"hops": 0}."""
+    if isinstance(where, Mapping):
+        values = {name: np.ravel(np.array(each, dtype=object)) for name, each in where.items()}
+        if empty := [name for name in where if not values[name].size]:
+            raise InputError(f"where has no value for {empty[0]!r}")
+        return tuple((as_text(name), tidy(as_text(x))) for name in where for x in values[name])
+    texts = where if isinstance(where, Sequence) and not isinstance(where, str) else [where]
+    for text in texts:
+        if not isinstance(text, str) or "=" not in text:
+            raise InputError(f"where needs COLUMN=VALUE, as in hops=0, and not {text!r}")
+    return tuple((name, tidy(value)) for name, _, value in (x.partition("=") for x in texts))
 
 
 def _drawn_caches(devices: int, share: float | None, files: int | None, seed: int) -> Table:

@@ -149,6 +149,13 @@ def name_key(name: str) -> str:
     return unicodedata.normalize("NFKC", tidy(name)).casefold() if index is None else str(index)
 
 
+def value_key(cell: str) -> str:
+    """What the spellings of one value have in common, such as 1, 1.0 and TRUE."""
+    if (value := as_number(cell)) is None or as_index(cell) is not None:
+        return {"true": "1", "false": "0"}.get(name_key(cell), name_key(cell))
+    return "" if np.isnan(value) else f"{value:.15g}"
+
+
 def is_broadcast(name: str) -> bool:
     """Whether a name is the address of all devices, such as 65535 or ff:ff:ff:ff:ff:ff."""
     return bool(_BROADCAST.fullmatch(name_key(name)))

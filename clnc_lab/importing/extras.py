@@ -3,10 +3,8 @@
 import re
 from collections.abc import Callable, Sequence
 
-from clnc_lab.importing.cells import has_number
 from clnc_lab.importing.sheet import Row
 
-_UNIT = re.compile(r"(?:in )?[(\[]?(dbm?|m?w)[)\]]?", re.I)
 _TOTALS = r"totals?|sums?|summe|gesamt|[\u03a3\u2211]|count|all|means?|averages?|avg|median|std"
 _TOTAL = re.compile(
     rf"((grand|row|column|col)\W)?({_TOTALS})\W*((dbm?|rssi|gain|loss|files|links)\W*)*", re.I
@@ -23,12 +21,6 @@ def is_total(label: str) -> bool:
 def is_hinted(label: str) -> bool:
     """A word such as "notes" or "max" is only a hint, since a file or a device may be called so."""
     return bool(_HINT.search(label))
-
-
-def units(row: Row) -> list[str]:
-    """Each cell's unit of gain or power, in lower case. A row with a number has none."""
-    found = [] if any(map(has_number, row.cells)) else map(_UNIT.fullmatch, row.cells)
-    return [each[1].lower() if each else "" for each in found]
 
 
 def without(

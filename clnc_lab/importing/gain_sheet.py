@@ -23,7 +23,7 @@ def parse(source: Sheet, devices: int | None) -> Table:
     below = takewhile(lambda row: not any(map(has_number, row.cells)), reversed(rows))
     remarks = [*above, *units, *(below if table.skipped else ())]
     table.remarks = [" ".join(row.cells) for row in remarks]
-    table.unit = max([table.unit, *(each for row in units for each in extras.units(row)[1:])])
+    table.unit = max([table.unit, *(each for row in units for each in sheet.units(row)[1:])])
     table.skipped = [*(f"line {row.line} (units)" for row in units), *table.skipped]
     return table
 
@@ -42,7 +42,7 @@ def _unit_rows(rows: list[Row]) -> list[Row]:
     found = [
         row
         for row in rows
-        if 2 * sum(map(bool, extras.units(row)[1:])) > sum(map(bool, row.cells[1:]))
+        if 2 * sum(map(bool, sheet.units(row)[1:])) > sum(map(bool, row.cells[1:]))
         if row is rows[0] or not row.cells[0] or row.cells[0] not in rows[0].cells
     ]
     return found if len(found) < sum(any(row.cells) for row in rows) else []

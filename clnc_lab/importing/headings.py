@@ -4,10 +4,9 @@ import re
 import shlex
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
 from clnc.errors import InputError, whole
-from clnc_lab.importing.cells import name_key
+from clnc_lab.importing.cells import has_number, name_key, unit
 
 
 def _set(text: str) -> frozenset[str]:
@@ -40,16 +39,6 @@ _PARTS = sorted((word for word in _KNOWN if len(word) > 1), key=lambda word: (-l
 _LONGEST_JOINED = 30
 OPTION = "--columns SENDER,RECEIVER,VALUE (columns= in Python), by name or by number from 1"
 IF_A_LIST = f"; if it is a list of links, give {OPTION}"
-
-
-class Columns(NamedTuple):
-    """The places of a list's columns, from 0."""
-
-    sender: int
-    receiver: int
-    value: int
-    power: int | None = None
-    time: int | None = None
 
 
 @lru_cache(maxsize=4096)
@@ -158,8 +147,8 @@ def speaks_of_links(header: Sequence[str]) -> bool:
     return any(ends(header)) or any(is_gain(cell) or is_loss(cell) for cell in header)
 
 
-def choose(header: Sequence[str], used: Sequence[int]) -> Columns:
-    """The columns that the header's words pick out of the `used` ones. Position counts last."""
+def choose(header: Sequence[str], used: Sequence[int]) -> list[int]:
+    """The sender, receiver and value that the words pick of the `used` columns, or else their order."""
     senders, receivers = ends(header)
     values = _likeliest_values(header, [n for n in used if n not in senders + receivers])
     if len(used) == 3:
@@ -177,40 +166,34 @@ def choose(header: Sequence[str], used: Sequence[int]) -> Columns:
             listed = ", ".join(called(header, n) for n in found or used)
             cause = "several columns may be" if found else "no column is clearly"
             raise InputError(f"{cause} the {role}: {listed}; choose with {OPTION}")
-    return _with_power(header, Columns(senders[0], receivers[0], values[0]))
+    return [*senders, *receivers, *values]
 
 
-def chosen(header: Sequence[str], names: Sequence[str | int]) -> Columns:
-    """The columns that a user names. A fourth is the transmit power's, or "none"."""
-    places = [place_of(header, name) for name in (names[:3] if names[-1] == "none" else names)]
-    if len(set(places)) < len(places):
-        raise InputError("columns names one column twice")
-    return Columns(*places) if len(names) == 4 else _with_power(header, Columns(*places))
+def sent_power(header: Sequence[str], columns: Sequence[int]) -> tuple[str, ...]:
+    """The column of transmit powers, if there is one and the values are not gains already."""
+    found = [n for n, cell in enumerate(header) if _is_sent_power(cell) and n not in columns]
+    value = header[columns[2]]
+    if not found or (_GAIN | _LOSS).intersection(words(value)):
+        return ()
+    own = set(words(header[found[0]]))
+    a_setting = own & {"level", "index", "idx", "setting", "mw"} and "dbm" not in own
+    if len(found) > 1 or a_setting or not is_received_power(value):
+        raise InputError(
+            f"{' or '.join(called(header, n) for n in found)} may be a transmit power in dBm, to "
+            f"subtract from {called(header, columns[2])}; give it, or none, as a fourth "
+            "entry of --columns (columns= in Python)"
+        )
+    return (spelling(header, found[0]),)
 
 
-def with_time(header: Sequence[str], columns: Columns, name: str | int | None) -> Columns:
-    """Add the column of times: the one named, or else the one whose heading says so."""
-    if name is not None:
-        return columns._replace(time=place_of(header, name))
+def time(header: Sequence[str], columns: Sequence[int]) -> str:
+    """The column of times."""
     found = [n for n, cell in enumerate(header) if _TIME & set(words(cell)) and n not in columns]
     if len(found) != 1:
         listed = ", ".join(called(header, n) for n in found or range(len(header)))
-        raise InputError(
-            f"no single column is the time: {listed}; choose with --time (time= in Python)"
-        )
-    return columns._replace(time=found[0])
-
-
-def place_of(header: Sequence[str], name: str | int) -> int:
-    """The column that a user means, by its heading or by its number from 1."""
-    keys = [name_key(cell) for cell in header]
-    if not isinstance(name, str) or name.strip().isdecimal():
-        return whole("a column", int(name) if isinstance(name, str) else name, 1, len(header)) - 1
-    if (count := keys.count(name_key(name.lstrip("# ")))) != 1:
-        listed = ", ".join(called(header, n) for n in range(len(header)) if header[n])
-        known = f"its columns are {listed}" if listed else "it has no header, so give numbers"
-        raise InputError(f"has {count or 'no'} columns named {name!r}; {known}")
-    return keys.index(name_key(name.lstrip("# ")))
+        advice = "choose with --time (time= in Python)"
+        raise InputError(f"no single column is the time: {listed}; {advice}")
+    return spelling(header, found[0])
 
 
 def _likeliest_values(header: Sequence[str], free: Sequence[int]) -> list[int]:
@@ -227,41 +210,32 @@ def _likeliest_values(header: Sequence[str], free: Sequence[int]) -> list[int]:
     return [n for n in free if ranks[n] == max(ranks.values()) > 0]
 
 
-def _with_power(header: Sequence[str], columns: Columns) -> Columns:
-    """Add the transmit power, if there is one and the values are not gains already."""
-    found = [n for n, cell in enumerate(header) if _is_sent_power(cell) and n not in columns]
-    value = header[columns.value]
-    if not found or (_GAIN | _LOSS).intersection(words(value)):
-        return columns
-    own = set(words(header[found[0]]))
-    a_setting = own & {"level", "index", "idx", "setting", "mw"} and "dbm" not in own
-    if len(found) > 1 or a_setting or not is_received_power(value):
-        raise InputError(
-            f"{' or '.join(called(header, n) for n in found)} may be a transmit power in dBm, to "
-            f"subtract from {called(header, columns.value)}; give it, or none, as a fourth "
-            "entry of --columns (columns= in Python)"
-        )
-    return columns._replace(power=found[0])
+def is_column(power: str) -> bool:
+    """The fourth entry of --columns may also be "none", or one power for all rows."""
+    return power != "none" and not (has_number(power) and unit(power) == "dbm")
+
+
+def place(header: Sequence[str], name: str) -> int:
+    """The column that an option means, by its heading or by its number from 1."""
+    keys = [name_key(cell) for cell in header]
+    if name.strip().isdecimal():
+        return whole("a column", int(name), 1, len(header)) - 1
+    if (count := keys.count(name_key(name.lstrip("# ")))) != 1:
+        listed = ", ".join(called(header, n) for n in range(len(header)) if header[n])
+        known = f"its columns are {listed}" if listed else "it has no header, so give numbers"
+        raise InputError(f"has {count or 'no'} columns named {name!r}; {known}")
+    return keys.index(name_key(name.lstrip("# ")))
 
 
 def called(header: Sequence[str], column: int) -> str:
     return repr(header[column]) if header[column] else f"column {column + 1}"
 
 
-def describe(header: Sequence[str], columns: Columns) -> str:
-    """The columns and the direction, for the report."""
-    sender, receiver, value = (called(header, column) for column in columns[:3])
-    text = f"sender = {sender}, receiver = {receiver}, value = {value}"
-    if columns.power is not None:
-        text += f" less each row's transmit power in {called(header, columns.power)}"
-    return text if columns.time is None else f"{text}, time = {called(header, columns.time)}"
-
-
 def spelling(header: Sequence[str], column: int) -> str:
     """How an option names a column: by its heading if that is plain and its own, else by number."""
     name, keys = header[column], list(map(name_key, header))
     plain = re.fullmatch(r"[^\W\d][^,=]*", name) and keys.count(name_key(name)) == 1
-    return name if plain else str(column + 1)
+    return name if plain and name.isprintable() else str(column + 1)
 
 
 def columns_option(names: Sequence[str]) -> str:

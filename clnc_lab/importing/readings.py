@@ -1,6 +1,6 @@
 """The raw numbers that a source gave."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,5 +22,3 @@ class Readings:
     ordered: bool = True  # a list of named links gives its devices no order
     sent_dbm: np.ndarray | None = None
     times: np.ndarray | None = None  # if the values make a trace
-    columns: Sequence[str] = ()  # a list's sender, receiver and value, as in --columns
-    doubts: Sequence[str] = ()  # what its other columns give reason to ask

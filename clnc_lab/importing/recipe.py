@@ -3,25 +3,43 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 
-@dataclass
+from clnc_lab.importing.cells import as_value
+
+
+@dataclass(frozen=True)
 class Recipe:
-    """What the user said about the gains, and the remarks to give back."""
+    """Options of `import_problem`, first as the user gave them and then as we propose them."""
 
+    header: int = 0  # lines and columns count from 1, and 0 is none
+    names: int = 0
+    skip_lines: tuple[int, ...] = ()
+    skip_columns: tuple[int, ...] = ()
+    columns: tuple[str, ...] = ()  # only a list has these
+    where: tuple[tuple[str, str], ...] = ()  # a column, and a value that it may have
+    missing: tuple[str, ...] = ()
     linear: bool = False
     loss: bool = False
     transpose: bool = False
-    trust_values: bool = False
-    budget_db: float = 0  # the transmit power over the noise
-    columns: Sequence[str | int] = ()
-    where: Sequence[tuple[str | int, str]] = ()  # a column, and a value that it may have
-    markers: Sequence[float] = ()
-    blanks: frozenset[str] = frozenset()  # the markers that are text
     repeats: str | None = None
+    trust_values: bool = False
     trace: bool | float = False  # a number is the length of a frame
-    time: str | int | None = None
+    time: str | None = None
     encoding: str | None = None
-    notes: list[str] = field(default_factory=list)
+    budget_db: float = 0  # the transmit power over the noise
+    notes: list[str] = field(default_factory=list)  # for the report; all copies share them
+
+    @property
+    def markers(self) -> list[float]:
+        """The numbers that stand for no value."""
+        values = map(as_value, self.missing)
+        return [value for value in values if isinstance(value, float) and not np.isnan(value)]
+
+    @property
+    def blanks(self) -> set[str]:
+        """The texts that stand for no value."""
+        return {text.casefold() for text in self.missing if as_value(text) not in self.markers}
 
     def note_skipped(self, role: str, places: Sequence[str]) -> None:
         if places:

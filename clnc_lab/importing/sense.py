@@ -43,11 +43,11 @@ def check(readings: Readings, level_db: np.ndarray, recipe: Recipe) -> None:
     level_db = level_db.round(9)  # so that no verdict hangs on a logarithm's last bit
     heard = ~np.isnan(level_db)
     if not (doubts := list(_names_like_gains(readings))):
-        doubts = [*map(Doubt, readings.doubts), *_no_devices(readings)]
+        doubts = list(_no_devices(readings, recipe))
         gain_db = level_db
         if (sent_dbm := readings.sent_dbm) is not None:
             odd = heard & ((sent_dbm < _SENT_DBM[0]) | (sent_dbm > _SENT_DBM[1]))
-            doubts += _no_powers(readings, sent_dbm[odd], sent_dbm[heard & ~odd].size)
+            doubts += _no_powers(recipe, sent_dbm[odd], sent_dbm[heard & ~odd].size)
             gain_db = level_db - np.where(odd, 0, sent_dbm)
         doubts += _no_gains(readings, gain_db, recipe) if heard.any() else ()
     if doubts:
@@ -70,7 +70,7 @@ def _names_like_gains(readings: Readings) -> Iterator[Doubt]:
         )
 
 
-def _no_devices(readings: Readings) -> Iterator[Doubt]:
+def _no_devices(readings: Readings, recipe: Recipe) -> Iterator[Doubt]:
     """255 and the like may be a true device, if it sends or the numbers reach so far."""
     names, sends = readings.names or [], np.bincount(readings.senders, minlength=readings.devices)
     few = sum((cells.as_index(name) or 0) >= 254 for name in names) < 2
@@ -78,14 +78,14 @@ def _no_devices(readings: Readings) -> Iterator[Doubt]:
         short = few and not sends[device] and _SHORT_BROADCAST.fullmatch(name)
         if extras.is_total(name):
             yield Doubt(f"{name!r} looks like a total, and no device; delete it from the table")
-        if readings.columns and _stands_for_none(readings, device):
+        if recipe.columns and _stands_for_none(readings, device):
             yield Doubt(f"{name!r} looks like a missing name, and no device", [name])
         elif cells.is_broadcast(name) or short:
             others = (readings.senders != device) & (readings.receivers != device)
             advice = "delete it from the table"
-            if readings.columns:
+            if recipe.columns:
                 advice = "if a column names the device that heard it, choose that with --columns"
-            markers = [name] if readings.columns and others.any() else []
+            markers = [name] if recipe.columns and others.any() else []
             yield Doubt(f"{name} is a broadcast address, and no device; {advice}", markers)
 
 
@@ -98,14 +98,14 @@ def _stands_for_none(readings: Readings, device: int) -> bool:
     return not at_both_ends or all(map(cells.is_value, names))
 
 
-def _no_powers(readings: Readings, odd_dbm: np.ndarray, sound_rows: int) -> Iterator[Doubt]:
+def _no_powers(recipe: Recipe, odd_dbm: np.ndarray, sound_rows: int) -> Iterator[Doubt]:
     if odd_dbm.size:
         values = list(map(spelt, np.unique(odd_dbm)[:MOST_MARKERS]))
         cause = f"no radio has a transmit power of {' or '.join(values)} dBm"
         beacon = ((odd_dbm < 0) & (odd_dbm > -100)).any()
         if beacon or not sound_rows:
             cause += " (a beacon's txPower is its strength at 1 m)" if beacon else ""
-            option = headings.columns_option([*readings.columns, "none"])
+            option = headings.columns_option([*recipe.columns[:3], "none"])
             yield Doubt(f"{cause}; to subtract no power, give {option}")
         else:
             yield Doubt(cause, values)
@@ -163,7 +163,7 @@ def _other_readings(readings: Readings, values: np.ndarray, recipe: Recipe) -> I
         yield f"; if they are path losses, give --loss (loss=True in Python){radio}"
     if values.max() <= _MOST_SNR_DB:
         yield "; if they are SNRs, give --max-power-dbm 0 --noise-dbm 0"
-    if readings.columns:
+    if recipe.columns:
         yield "; if they are the wrong column, choose another with --columns"
 
 

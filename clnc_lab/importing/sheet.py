@@ -1,5 +1,6 @@
 """A sheet's rows as tidy cells."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import islice
@@ -9,11 +10,19 @@ import numpy as np
 
 from clnc.errors import InputError
 from clnc.problem import MAX_DEVICES, MAX_FILES
-from clnc_lab.importing.cells import MAX_CELL_CHARACTERS, UNCOMPUTED, clean, name_key
+from clnc_lab.importing.cells import (
+    MAX_CELL_CHARACTERS,
+    UNCOMPUTED,
+    clean,
+    counts_up,
+    has_number,
+    name_key,
+)
 
 MAX_CELLS = 25_000_000
 SAMPLE_ROWS = 50
 HEAD_ROWS = 2 * SAMPLE_ROWS
+_UNIT = re.compile(r"(?:in )?[(\[]?(dbm?|m?w)[)\]]?", re.I)
 
 Lines = Iterator[tuple[int, list[str]]]  # each line's number from 1, and its raw cells
 
@@ -58,6 +67,16 @@ class Sheet:
     def filled_head(self) -> list[Row]:
         return [row for row in self.head if any(row.cells)]
 
+    def header(self, line: int) -> list[str]:
+        """The headings on a line, which may be a comment. Line 0 has none."""
+        found = [
+            [cell.lstrip("#% ") for cell in row.cells] for row in self.head if row.line == line
+        ]
+        found += [as_headings(row) for row in self.comments if row.line == line]
+        if line and not found:
+            raise InputError(f"line {line} is empty, or is not among the first {HEAD_ROWS} rows")
+        return found[0] if line else []
+
     def rows(self, too_many: str) -> list[Row]:
         """Every row of a table that has one for each device; `too_many` ends the error if not."""
         rows, cells, filled = list(self.head), 0, 0
@@ -82,6 +101,29 @@ class Sheet:
                 yield row
             elif len(self.comments) < 20 * SAMPLE_ROWS:
                 self.comments.append(Row(line, [row.cells[0].lstrip("#% "), *row.cells[1:]]))
+
+
+def as_headings(remark: Row) -> list[str]:
+    """The words of a comment such as "columns: rx tx rssi (dBm)"."""
+    text = re.sub(r"^\w+ ?: |\s+(?=[(\[])", "", remark.cells[0])
+    return [text, *remark.cells[1:]] if any(remark.cells[1:]) else re.split(r"[\s,;|]+", text)
+
+
+def units(row: Row) -> list[str]:
+    """Each cell's unit of gain or power, in lower case. A row with a number has none."""
+    found = [] if any(map(has_number, row.cells)) else map(_UNIT.fullmatch, row.cells)
+    return [each[1].lower() if each else "" for each in found]
+
+
+def filled(header: list[str], rows: list[Row]) -> list[int]:
+    """The columns under the header that hold anything."""
+    return [
+        n for n, text in enumerate(header) if text or any(any(x.cells[n : n + 1]) for x in rows)
+    ]
+
+
+def is_numbered(rows: list[Row]) -> bool:
+    return len(rows) > 2 and counts_up([row.cells[0] for row in rows])
 
 
 def common_width(rows: Sequence[Row]) -> int:

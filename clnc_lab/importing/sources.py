@@ -9,7 +9,16 @@ import numpy as np
 import pandas as pd
 
 from clnc.errors import InputError
-from clnc_lab.importing import cache_sheet, gain_sheet, link_list, matrices, readers, unknown
+from clnc_lab.importing import (
+    cache_sheet,
+    gain_sheet,
+    link_list,
+    list_layout,
+    matrices,
+    readers,
+    row_filter,
+    unknown,
+)
 from clnc_lab.importing.gains import gain_table
 from clnc_lab.importing.matrices import Table
 from clnc_lab.importing.readings import Readings
@@ -57,36 +66,47 @@ def read_gains(source: Any, recipe: Recipe, devices: int | None) -> Table:
             source = source[name]
     if isinstance(source, Sheet):
         with unknown.blaming_formulas(source):
-            readings = _from_sheet(source, recipe, devices)
+            readings, recipe = _from_sheet(source, recipe, devices)
         if source.name:
             readings.layout = f"sheet {source.name}, {readings.layout}"
     else:
-        readings = _from_object(source, name, recipe)
+        readings, recipe = _from_object(source, name, recipe)
     return gain_table(readings, recipe)
 
 
-def _from_sheet(source: Sheet, recipe: Recipe, devices: int | None) -> Readings:
-    with nullcontext() if recipe.columns else unknown.doubting(source):
-        if links := link_list.from_sheet(source, recipe):
-            return links
+def _from_list(source: Sheet | pd.DataFrame, recipe: Recipe, given: Recipe) -> Readings:
+    log = link_list.Log(source, recipe, row_filter.is_checked)
+    if not recipe.trust_values:
+        row_filter.check(log, bool(given.columns))
+    return log.readings()
+
+
+def _from_sheet(source: Sheet, given: Recipe, devices: int | None) -> tuple[Readings, Recipe]:
+    with nullcontext() if given.columns else unknown.doubting(source):
+        if (recipe := list_layout.of_sheet(source, given)).columns:
+            recipe.note_skipped("gains", [f"line {n} (units)" for n in recipe.skip_lines])
+            return _from_list(source, recipe, given), recipe
         table = gain_sheet.parse(source, devices)
     table.remarks.append(source.name)
     recipe.note_skipped("gains", table.skipped)
-    return matrices.readings_of(table, recipe)
+    return matrices.readings_of(table, recipe), recipe
 
 
-def _from_object(source: Any, name: str, recipe: Recipe) -> Readings:
+def _from_object(source: Any, name: str, given: Recipe) -> tuple[Readings, Recipe]:
     if hasattr(source, "edges") and not isinstance(source, pd.DataFrame):
-        attribute = "gain" if recipe.linear else "gain_db"
-        return matrices.readings_of(matrices.from_graph(source, attribute), recipe)
-    if recipe.columns and not isinstance(source, pd.DataFrame):
+        attribute = "gain" if given.linear else "gain_db"
+        return matrices.readings_of(matrices.from_graph(source, attribute), given), given
+    if given.columns and not isinstance(source, pd.DataFrame):
         rows = np.array(source, dtype=object if isinstance(source, list) else None)
         if rows.ndim != 2:
             raise InputError(f"columns needs a list of links, and this has shape {rows.shape}")
         source = pd.DataFrame(rows)
-    if isinstance(source, pd.DataFrame) and (links := link_list.from_frame(source, recipe)):
-        return links
+    if isinstance(source, pd.DataFrame):
+        is_nested = isinstance(source.index, pd.MultiIndex)
+        frame = source.reset_index(allow_duplicates=True) if is_nested else source
+        if (recipe := list_layout.of_frame(frame, given)).columns:
+            return _from_list(frame, recipe, given), recipe
     layout = f"the matrix {name}" if name else "an array"
     table = matrices.from_array(source, layout, may_stack=True)
     table.remarks.append(name)
-    return matrices.readings_of(table, recipe)
+    return matrices.readings_of(table, given), given
