@@ -131,6 +131,14 @@ def as_flag(cell: str) -> bool | None:
     return value == 1 if value in (0, 1) else None
 
 
+def as_flags(cells: Sequence[str], place: Callable[[int], str]) -> tuple[np.ndarray, str]:
+    """Like `as_values`, for cells that say yes or no, or are blank."""
+    flags = {cell: as_flag(cell) for cell in dict.fromkeys(cells)}
+    for cell in (cell for cell, flag in flags.items() if cell and flag is None):
+        raise InputError(f"{place(cells.index(cell))}: {cell!r} is not 0 or 1")
+    return np.array([flags[cell] for cell in cells], dtype=float), ""
+
+
 def as_index(cell: str) -> int | None:
     """The cell's whole number from 0 up, or None."""
     found = re.fullmatch(r"(\d{1,30})([.,]0+)?", cell, re.ASCII)

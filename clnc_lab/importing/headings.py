@@ -37,6 +37,8 @@ _KNOWN |= _EXTREME | _OTHER | _PLAIN | _NO_DIRECTION
 _QUANTITY = _LEVEL | _GAIN | _LOSS | _POWER | _VAGUE | _OTHER | {"channel", "packet", "pkt"}
 _PARTS = sorted((word for word in _KNOWN if len(word) > 1), key=lambda word: (-len(word), word))
 _LONGEST_JOINED = 30
+TOTALS = r"totals?|sums?|summe|gesamt|[\u03a3\u2211]|count|all|means?|averages?|avg|median|std"
+_TOTAL = rf"((grand|row|column|col)\W)?({TOTALS})\W*((dbm?|rssi|gain|loss|files|links)\W*)*"
 OPTION = "--columns SENDER,RECEIVER,VALUE (columns= in Python), by name or by number from 1"
 IF_A_LIST = f"; if it is a list of links, give {OPTION}"
 
@@ -62,6 +64,10 @@ def _parts(token: str) -> tuple[str, ...]:
         if token.startswith(word) and (rest := _parts(token[len(word) :])):
             return (word, *rest)
     return ()
+
+
+def is_total(label: str) -> bool:
+    return bool(re.fullmatch(_TOTAL, label, re.I))
 
 
 def is_loss(heading: str) -> bool:

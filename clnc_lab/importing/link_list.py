@@ -73,11 +73,14 @@ class Log:
         conditions = dict[int, list[str]]()
         for name, value in recipe.where:
             conditions.setdefault(place(name), []).append(value)
-        used, filled = {*self.columns, *self.time, *conditions}, sheet.filled(self.header, first)
-        self.spare = [n for n in filled if n not in used]
+        used, filled = (
+            {*self.columns, *self.time, *conditions},
+            sheet.filled([Row(0, self.header), *first]),
+        )
+        self.spare = [n for n in filled if n not in used and n < len(self.header)]
         picks = [*used, *(n for n in self.spare if is_checked(self.header[n]))]
         if isinstance(source, Sheet):
-            self.origins, self.cells = self._collect(source, picks, max(filled, default=0) + 1)
+            self.origins, self.cells = self._collect(source, picks, max(*used, *self.spare) + 1)
         else:
             self.origins = np.arange(len(source)) + 1
             self.cells = {n: source.iloc[:, n].to_numpy() for n in picks}
@@ -161,7 +164,7 @@ class Log:
                 row = [cells.clean(cell, source.blanks) for cell in row]
                 if not any(row) or sheet.is_comment(row) or row == header or line in skipped:
                     continue
-                if len(row) < max(least, max(picks) + 1) or any(row[width:]):
+                if len(row) < least or any(row[width:]):
                     raise InputError(f"line {line}: has {len(row)} cells, and others {width}")
             lines.append(line)
             kept.extend(map(intern, pick(row)))  # a log has few different cells

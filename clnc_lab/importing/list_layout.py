@@ -12,7 +12,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from clnc.errors import InputError
-from clnc_lab.importing import headings, link_list, margins, row_filter, sheet
+from clnc_lab.importing import headings, link_list, row_filter, sheet
 from clnc_lab.importing.cells import as_index, has_number, is_value, name_key
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import Row, Sheet
@@ -49,13 +49,14 @@ def of_sheet(source: Sheet, recipe: Recipe) -> Recipe:
     above = rows[: len(rows) - len(body)]
     titles = [row for row in source.comments if row.cells[0].startswith("{")] + above[:-1]
     first_line = " ".join([source.first_line, *(" ".join(row.cells) for row in titles)]).strip()
-    units = body[:1] if header and body and _holds_units(body[0]) else []
+    units = body[:1] if header and body and sheet.holds_units(body[0]) else []
     skipped = [row.line for row in above + units if row.line > line]
     recipe = replace(recipe, header=line, skip_lines=(*recipe.skip_lines, *skipped))
     known = _TOSSIM if tossim else _format(header, first_line)
-    unnamed = any(is_value(cell) for row in body for cell in row.cells[len(header) :] if cell)
-    width = len(link_list.top_of(source, recipe)[0])
-    misfits = (unnamed and not sheet.is_numbered(body)) or (any(header[width:]) and not known.name)
+    fitted, body = link_list.top_of(source, recipe)
+    width, named = len(fitted), len(header) + sheet.is_numbered(body)
+    unnamed = any(is_value(cell) for row in body for cell in row.cells[named:] if cell)
+    misfits = unnamed or (any(header[width:]) and not known.name)
     if header and misfits and not recipe.columns:
         count = len([cell for cell in header if cell])
         raise InputError(f"has {count} headings over rows of {width} cells; give {headings.OPTION}")
@@ -82,7 +83,8 @@ def _with_columns(
     if not body:
         raise InputError("lists no links")
     titles = _TOSSIM_HEADER if known is _TOSSIM else header
-    used = [n for n in sheet.filled(header, body) if n + 1 not in recipe.skip_columns]
+    used = sheet.filled([Row(0, header), *body])
+    used = [n for n in used if n < len(header) and n + 1 not in recipe.skip_columns]
     if len(used) > 3 and any(header) and _INDEX.fullmatch(header[0]) and sheet.is_numbered(body):
         used = used[1:]
     named = [headings.place(titles, name) for name in recipe.columns[:3] or known.columns]
@@ -139,7 +141,7 @@ def _header_and_body(source: Sheet, rows: list[Row], chosen: bool) -> tuple[int,
     for place, row in enumerate(rows):
         if named[place] and not any(named[place + 1 : place + 2]):
             return row.line, rows[place + 1 :]
-    first, *rest = rows = margins.without_title(rows, is_value)
+    first, *rest = rows = sheet.without_title(rows, is_value)
     filled = [cell for cell in first.cells if cell]
     if rest and not is_value(filled[-1]) and _is_apart(filled[:2], first, rest):
         return first.line, rest
@@ -156,12 +158,6 @@ def _header_and_body(source: Sheet, rows: list[Row], chosen: bool) -> tuple[int,
         if senders and receivers and receivers < senders and not chosen and _is_three_wide(rows):
             raise InputError(f"line {row.line}: names the receiver first; give {headings.OPTION}")
     return 0, rows
-
-
-def _holds_units(row: Row) -> bool:
-    """A row of dashes counts too, since a dash stands for no unit."""
-    units = sheet.units(row)
-    return any(units) or (bool(units) and all(map(is_value, row.cells)))
 
 
 def _names_both_ends(row: Row, below: list[Row]) -> bool:
@@ -194,9 +190,11 @@ def _lists_links(header: list[str], body: list[Row]) -> bool:
 
 
 def _is_three_wide(rows: list[Row]) -> bool:
-    rows = margins.without_blanks(rows, is_value)
-    if max(len(row.cells) for row in rows) != 3:
+    used = sheet.filled(rows)
+    is_spread = sheet.mostly_text([*filter(None, rows[0].cells)], is_value)
+    if len(used) != 3 or (used[-1] - used[0] > 2 and not is_spread):
         return False
+    rows = [row.select(used) for row in rows]
     if {*rows[0].cells[1:]} <= {row.cells[0] for row in rows[1:] if not is_value(row.cells[0])}:
         return False  # a matrix of two devices
     ends = [cell for row in rows[1:] or rows for cell in row.cells[:2]]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,11 +11,12 @@ import scipy.sparse
 
 from clnc.errors import InputError, number, whole
 from clnc.problem import MAX_DEVICES
-from clnc_lab.importing import headings
+from clnc_lab.importing import headings, sheet
+from clnc_lab.importing.cells import as_flags, as_values, has_number, name_key
 from clnc_lab.importing.readings import Readings
 from clnc_lab.importing.recipe import Recipe
-from clnc_lab.importing.sheet import HEAD_ROWS, MAX_CELLS, Sheet, distinct_names, positions
-from clnc_lab.importing.unknown import UnknownLayout, doubting
+from clnc_lab.importing.sheet import MAX_CELLS, Row, Sheet, distinct_names, positions
+from clnc_lab.importing.unknown import UnknownLayout
 
 
 def _by_index(row: int, column: int) -> str:
@@ -36,7 +37,6 @@ class Table:
     corner: str = ""
     remarks: list[str] = field(default_factory=list)  # titles, comments and the table's own name
     trace: np.ndarray | None = None
-    skipped: Sequence[str] = ()  # the places of a sheet's units, totals and remarks
 
 
 def from_array(source: Any, layout: str = "an array", may_stack: bool = False) -> Table:
@@ -68,6 +68,78 @@ def from_array(source: Any, layout: str = "an array", may_stack: bool = False) -
     return Table(values, "a data frame", rows, columns, corner=corner)
 
 
+def cut(source: Sheet, recipe: Recipe, devices: int | None) -> list[Row]:
+    """A sheet's header, if it has one, and its rows; without what is skipped, and names first.
+
+    Empty rows and columns go too. But along an axis with no names they may be devices with no links
+    that way, so they stay if that makes a square, at best of so many `devices`. 0 asks for no square.
+    """
+    top = [Row(recipe.header, source.header(recipe.header))] if recipe.header else []
+    under = [x for x in source.rows() if x.line > recipe.header and x.line not in recipe.skip_lines]
+    body = [row for row in under if any(row.cells)]
+    top = sheet.with_corner(top + body)[:1] if top and recipe.names else top
+    names, gone = [recipe.names - 1] * bool(recipe.names), {recipe.names, *recipe.skip_columns}
+    used = [n for n in sheet.filled(top + body) if n + 1 not in recipe.skip_columns]
+    if not body or not used:
+        raise InputError("holds no table of values")
+    start = used[0] if names else 0
+    spans = [
+        range(used[0], used[-1] + 1),
+        range(start, used[-1] + 1),
+        range(start, len(body[0].cells)),
+    ]
+    across = [[n for n in span if n + 1 not in gone] for span in ([used] if top else spans)]
+    down = [body] if names else [body, under]
+    squares = [(x, y) for x in down for y in across if len(x) == len(y) and devices != 0]
+    body, columns = max(
+        squares, key=lambda each: (len(each[0]) == devices, len(each[0])), default=(body, across[0])
+    )
+    return [row.select(names + columns) for row in top + body]
+
+
+def from_sheet(source: Sheet, recipe: Recipe, devices: int | None, role: str = "gains") -> Table:
+    """The gains, or the marks of the "caches" or the "wants"."""
+    rows = cut(source, recipe, devices)
+    body, first, width = rows[bool(recipe.header) :], bool(recipe.names), sheet.common_width(rows)
+    whole("the number of devices", len(body), 1, MAX_DEVICES)
+    if role == "gains" and len(body) != width - first:
+        extra = "lines" if len(body) > width - first else "columns"
+        raise _not_square(len(body), width - first, f"; skip what is no device with --skip-{extra}")
+    across = [(rows[0].place(n), rows[0].cells[n]) for n in range(first, width)]
+    columns = distinct_names(across) if recipe.header else None
+    names = distinct_names([(row.place(0), row.cells[0]) for row in body]) if first else None
+
+    def place(row: int, column: int) -> str:
+        return body[row].place(column + first)
+
+    cells = np.array([row.cells[first:] for row in body], dtype=object)
+    if role == "gains":
+        names, columns = names or columns, columns or names
+        keys = [[*map(name_key, each)] if each else range(len(body)) for each in (names, columns)]
+        cells[np.equal.outer(*keys)] = ""  # the diagonal may hold anything
+    read = as_values if role == "gains" else as_flags
+    values, unit = read(cells.ravel().tolist(), lambda entry: place(*divmod(entry, cells.shape[1])))
+    skipped = [row for row in source.rows() if row.line in recipe.skip_lines]
+    titles = [row for row in source.rows() if row.line < recipe.header]
+    texts = [row for row in skipped if not any(map(has_number, row.cells))]
+    recipe.note_skipped(role, source)
+    return Table(
+        values.reshape(cells.shape),
+        f"a {'matrix' if role == 'gains' else 'table'} {'with' if names else 'without'} names",
+        names,
+        columns,
+        place,
+        unit=max([unit, *(each for row in skipped for each in sheet.units(row)[1:])]),
+        corner=rows[0].cells[0] if recipe.header and first else "",
+        remarks=[" ".join(row.cells) for row in titles + source.comments + texts],
+    )
+
+
+def _not_square(rows: int, columns: int, advice: str = "") -> InputError:
+    advice += headings.IF_A_LIST if rows > columns else ""
+    return InputError(f"is not square: {rows} rows of {columns} gains{advice}")
+
+
 def from_graph(graph: Any, attribute: str) -> Table:
     """A networkx graph; an undirected edge is a link both ways."""
     if graph.is_multigraph():
@@ -92,9 +164,7 @@ def readings_of(table: Table, recipe: Recipe) -> Readings:
     if recipe.trace and not stacked:
         raise InputError("is one matrix; a trace needs a stack of matrices, or a log with times")
     if count != columns:
-        rows = ([f"{value:.10g}" for value in row[:HEAD_ROWS]] for row in table.values)
-        with doubting(Sheet(enumerate(rows, start=1))):
-            raise InputError(f"is not square: {count} rows of {columns} gains{headings.IF_A_LIST}")
+        raise _not_square(count, columns)
     across = np.arange(count)
     if table.rows and table.columns:
         across = np.argsort(positions(table.rows, table.columns, "the rows", "the columns"))

@@ -1,11 +1,11 @@
 """The recipe: all that must be decided in order to read a table of gains."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from clnc_lab.importing.cells import as_value
+from clnc_lab.importing.sheet import Sheet, holds_units
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,12 @@ class Recipe:
         """The texts that stand for no value."""
         return {text.casefold() for text in self.missing if as_value(text) not in self.markers}
 
-    def note_skipped(self, role: str, places: Sequence[str]) -> None:
-        if places:
-            self.notes.append(f"note: skipped in the {role}: {', '.join(places)}")
+    def note_skipped(self, role: str, source: Sheet) -> None:
+        header = source.header(self.header)
+        rows = (row for row in source.head if row.line in self.skip_lines)
+        places = [
+            f"line {x.line} ({'units' if holds_units(x) else repr(x.cells[0])})" for x in rows
+        ]
+        places += [f"column {n} ({''.join(header[n - 1 : n])!r})" for n in self.skip_columns]
+        if listed := ", ".join(places).replace(" ('')", ""):
+            self.notes.append(f"note: skipped in the {role}: {listed}")

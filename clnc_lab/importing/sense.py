@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clnc.errors import InputError
-from clnc_lab.importing import cells, extras, headings
+from clnc_lab.importing import cells, headings
 from clnc_lab.importing.cells import MOST_MARKERS, missing_option, spelt
 from clnc_lab.importing.readings import Readings
 from clnc_lab.importing.recipe import Recipe
@@ -76,7 +76,7 @@ def _no_devices(readings: Readings, recipe: Recipe) -> Iterator[Doubt]:
     few = sum((cells.as_index(name) or 0) >= 254 for name in names) < 2
     for device, name in enumerate(names):
         short = few and not sends[device] and _SHORT_BROADCAST.fullmatch(name)
-        if extras.is_total(name):
+        if headings.is_total(name):
             yield Doubt(f"{name!r} looks like a total, and no device; delete it from the table")
         if recipe.columns and _stands_for_none(readings, device):
             yield Doubt(f"{name!r} looks like a missing name, and no device", [name])

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +16,10 @@ from clnc_lab.importing.cells import (
     clean,
     counts_up,
     has_number,
+    is_value,
     name_key,
 )
+from clnc_lab.importing.headings import IF_A_LIST
 
 MAX_CELLS = 25_000_000
 SAMPLE_ROWS = 50
@@ -77,19 +79,21 @@ class Sheet:
             raise InputError(f"line {line} is empty, or is not among the first {HEAD_ROWS} rows")
         return found[0] if line else []
 
-    def rows(self, too_many: str) -> list[Row]:
-        """Every row of a table that has one for each device; `too_many` ends the error if not."""
-        rows, cells, filled = list(self.head), 0, 0
+    def rows(self) -> list[Row]:
+        """Every row of a table that has one for each device."""
+        cells = filled = 0
         for row in self._tidy_rows():
-            rows.append(row)
+            self.head.append(row)
             cells, filled = cells + len(row.cells), filled + any(row.cells)
             if cells > MAX_CELLS:
                 raise InputError(f"has more than the limit of {MAX_CELLS:,} cells")
             if filled > MAX_DEVICES:
-                raise InputError(f"has more rows than the limit of {MAX_DEVICES} devices{too_many}")
-        if not any(any(row.cells) for row in rows):
+                raise InputError(
+                    f"has more rows than the limit of {MAX_DEVICES} devices{IF_A_LIST}"
+                )
+        if not self.filled_head():
             raise InputError("is empty")
-        return rows
+        return self.head
 
     def _tidy_rows(self) -> Iterator[Row]:
         for line, cells in self.rest:
@@ -115,11 +119,41 @@ def units(row: Row) -> list[str]:
     return [each[1].lower() if each else "" for each in found]
 
 
-def filled(header: list[str], rows: list[Row]) -> list[int]:
-    """The columns under the header that hold anything."""
-    return [
-        n for n, text in enumerate(header) if text or any(any(x.cells[n : n + 1]) for x in rows)
-    ]
+def holds_units(row: Row) -> bool:
+    """A row of dashes counts too, since a dash stands for no unit."""
+    return any(units(row)) or (bool(units(row)) and all(map(is_value, row.cells)))
+
+
+def filled(rows: list[Row]) -> list[int]:
+    """The columns that hold anything."""
+    columns = zip_longest(*(row.cells for row in rows))
+    return [column for column, cells in enumerate(columns) if any(cells)]
+
+
+def without_title(rows: list[Row], is_value: Callable[[str], bool]) -> list[Row]:
+    """Drop the lines above the table: text that does not fill a row and holds no value."""
+    width, start = max(filled(rows[-SAMPLE_ROWS:]), default=0) + 1, 0
+    for row in rows[:SAMPLE_ROWS]:
+        texts = [*filter(None, row.cells)]
+        is_full = len(texts) >= max(width - 1, 2) and (width > 3 or any(row.cells[width - 1 :]))
+        if is_full or any(map(is_value, texts)):
+            break
+        start += 1
+    if not rows[start:]:
+        raise InputError("holds no table of values")
+    return rows[start:]
+
+
+def with_corner(rows: list[Row]) -> list[Row]:
+    """R leaves out the first cell of a header."""
+    (line, top, _), *body = rows
+    if body and len(top) < len(body[0].cells):
+        is_a_name = not is_value(top[0]) and name_key(top[0]) in {
+            name_key(row.cells[0]) for row in body
+        }
+        if is_a_name or len(top) == filled(body)[-1]:
+            return [Row(line, ["", *top]), *body]
+    return rows
 
 
 def is_numbered(rows: list[Row]) -> bool:

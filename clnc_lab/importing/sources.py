@@ -10,11 +10,10 @@ import pandas as pd
 
 from clnc.errors import InputError
 from clnc_lab.importing import (
-    cache_sheet,
-    gain_sheet,
     link_list,
     list_layout,
     matrices,
+    matrix_layout,
     readers,
     row_filter,
     unknown,
@@ -39,8 +38,8 @@ def read_caches(source: Any, recipe: Recipe, role: str, known_files: Sequence[st
         table = matrices.from_array(source)
     elif isinstance(found := readers.read(source, sheet_name, recipe), Sheet):
         with unknown.blaming_formulas(found):
-            table = cache_sheet.parse(found.rows(""), known_files)
-        recipe.note_skipped(role, table.skipped)
+            recipe = matrix_layout.of_marks(found, recipe, known_files)
+            table = matrices.from_sheet(found, recipe, 0, role)
     else:
         name = matrices.pick_caches(found, role)
         table = matrices.from_array(found[name], f"the matrix {name}".strip())
@@ -84,11 +83,11 @@ def _from_list(source: Sheet | pd.DataFrame, recipe: Recipe, given: Recipe) -> R
 def _from_sheet(source: Sheet, given: Recipe, devices: int | None) -> tuple[Readings, Recipe]:
     with nullcontext() if given.columns else unknown.doubting(source):
         if (recipe := list_layout.of_sheet(source, given)).columns:
-            recipe.note_skipped("gains", [f"line {n} (units)" for n in recipe.skip_lines])
+            recipe.note_skipped("gains", source)
             return _from_list(source, recipe, given), recipe
-        table = gain_sheet.parse(source, devices)
+        recipe = matrix_layout.of_gains(source, given, devices)
+        table = matrices.from_sheet(source, recipe, devices)
     table.remarks.append(source.name)
-    recipe.note_skipped("gains", table.skipped)
     return matrices.readings_of(table, recipe), recipe
 
 

@@ -129,8 +129,8 @@ def test_a_row_of_units_gives_the_unit(load):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (with_column(GAINS, "Floor|3|1|0"), "not square.*give 'Floor' both a row and a column"),
-        (with_row(GAINS, "yard,-60,-61,-62"), "not square.*give 'yard' both a row and a column"),
+        (with_column(GAINS, "Floor|3|1|0"), "not square: 3 rows of 4 gains; .*--skip-columns"),
+        (with_row(GAINS, "yard,-60,-61,-62"), "not square: 4 rows of 3 gains; .*--skip-lines"),
         (GAINS.replace("\nhall", "\n"), "line 3, column 1: the name is missing"),
         (TOTALS.replace("-84", "weak"), "line 4, column 3: 'weak' is not a number"),
         (unlabelled(re.sub("-9.|-85", "lost", GAINS)), "'lost' is not a number"),
