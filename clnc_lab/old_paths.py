@@ -21,7 +21,6 @@ _RENAMED = {
     "decoders": "clnc_lab.verification.decoders",
     "display": "clnc_lab.plots.html_tables",
     "gf256": "clnc.arithmetic.gf256",
-    "importing.tables": "clnc_lab.importing.matrices",
     "kernels.variants": "clnc_lab.custom.kernels",
     "measures": "clnc_lab.sweeps.measures",
     "optimal": "clnc_lab.optimum.exact",

@@ -8,7 +8,7 @@ from itertools import chain
 from clnc.errors import InputError, one_of, whole
 from clnc.setting import checked_value
 from clnc_lab.files import PathLike, blaming, read_bytes
-from clnc_lab.importing import delimited
+from clnc_lab.importing import readers
 from clnc_lab.importing.cells import as_number, tidy
 from clnc_lab.importing.sheet import Row, is_comment
 from study.drawings.results import Point
@@ -23,7 +23,7 @@ _OTHER_UNIT = 500  # a file size that is this much under our smallest was not gi
 def read(path: PathLike, values: Values) -> list[Point]:
     """The points in a file with the columns figure, scheme, x and time_s."""
     with blaming(path):
-        sheet = delimited.sheet(delimited.decoded(read_bytes(path), None, []), ())
+        sheet = readers.text_sheet(readers.decoded(read_bytes(path), None, []), ())
         later = (Row(line, list(map(tidy, cells))) for line, cells in sheet.rest)
         every = chain(sheet.head, later)
         rows = (row for row in every if any(row.cells) and not is_comment(row.cells))

@@ -12,10 +12,10 @@ from clnc.setting import random_caches
 from clnc_lab.files import blaming
 from clnc_lab.importing.cells import as_text, name_key, tidy
 from clnc_lab.importing.gains import REPEATS
-from clnc_lab.importing.matrices import Table
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import positions
 from clnc_lab.importing.sources import is_path, read_caches, read_gains
+from clnc_lab.importing.tables import Table
 from clnc_lab.text import printable
 
 # Assumed: a low-power radio such as IEEE 802.15.4, on which many testbeds run.

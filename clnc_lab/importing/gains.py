@@ -8,9 +8,8 @@ import pandas as pd
 from clnc.errors import InputError
 from clnc_lab.importing import headings, sense
 from clnc_lab.importing.cells import MOST_MARKERS, missing_option, spelt
-from clnc_lab.importing.matrices import Table
-from clnc_lab.importing.readings import Readings
 from clnc_lab.importing.recipe import Recipe
+from clnc_lab.importing.tables import Readings, Table
 from clnc_lab.radios.traces import MAX_GAINS
 
 REPEATS = ("mean", "median", "min", "max", "last")

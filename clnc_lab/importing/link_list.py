@@ -17,9 +17,9 @@ from clnc.errors import InputError, whole
 from clnc.problem import MAX_DEVICES
 from clnc_lab.importing import cells, headings, sheet
 from clnc_lab.importing.cells import MAX_CELL_CHARACTERS, MISSING, UNCOMPUTED, name_key
-from clnc_lab.importing.readings import Readings
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import HEAD_ROWS, Row, Sheet
+from clnc_lab.importing.tables import Readings
 
 _SHOWN_VALUES = 8
 

@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,30 +12,10 @@ from clnc.errors import InputError, number, whole
 from clnc.problem import MAX_DEVICES
 from clnc_lab.importing import headings, sheet
 from clnc_lab.importing.cells import as_flags, as_values, has_number, name_key
-from clnc_lab.importing.readings import Readings
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import MAX_CELLS, Row, Sheet, distinct_names, positions
+from clnc_lab.importing.tables import Readings, Table
 from clnc_lab.importing.unknown import UnknownLayout
-
-
-def _by_index(row: int, column: int) -> str:
-    return f"row {row + 1}, column {column + 1}"
-
-
-@dataclass
-class Table:
-    """Numbers with NaN for blanks, any names, and where in its source each number stands."""
-
-    values: np.ndarray
-    layout: str
-    rows: list[str] | None = None
-    columns: list[str] | None = None
-    place: Callable[[int, int], str] = _by_index
-    ordered: bool = True  # a list of links gives its devices no order
-    unit: str = ""
-    corner: str = ""
-    remarks: list[str] = field(default_factory=list)  # titles, comments and the table's own name
-    trace: np.ndarray | None = None
 
 
 def from_array(source: Any, layout: str = "an array", may_stack: bool = False) -> Table:

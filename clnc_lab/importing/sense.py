@@ -9,8 +9,8 @@ import numpy as np
 from clnc.errors import InputError
 from clnc_lab.importing import cells, headings
 from clnc_lab.importing.cells import MOST_MARKERS, missing_option, spelt
-from clnc_lab.importing.readings import Readings
 from clnc_lab.importing.recipe import Recipe
+from clnc_lab.importing.tables import Readings
 
 _SENT_DBM = (-40, 65)  # from a Bluetooth chip's lowest setting to a base station with its antenna
 _LEAST_COMMON_DBM = -31

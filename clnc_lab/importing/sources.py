@@ -19,10 +19,9 @@ from clnc_lab.importing import (
     unknown,
 )
 from clnc_lab.importing.gains import gain_table
-from clnc_lab.importing.matrices import Table
-from clnc_lab.importing.readings import Readings
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import Sheet
+from clnc_lab.importing.tables import Readings, Table
 
 
 def is_path(source: object) -> bool:
