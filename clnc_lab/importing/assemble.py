@@ -14,7 +14,7 @@ from clnc_lab.importing.cells import as_text, name_key, tidy
 from clnc_lab.importing.gains import REPEATS
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import positions
-from clnc_lab.importing.sources import is_path, read_caches, read_gains
+from clnc_lab.importing.sources import is_path, read_gains, read_marks
 from clnc_lab.importing.tables import Table
 from clnc_lab.text import printable
 
@@ -155,10 +155,10 @@ def _read_tables(
     tables, devices, files = {}, None, list[str]()
     for role in (role for role in ("caches", "wants") if sources[role] is not None):
         with blaming(labels[role]):
-            tables[role] = read_caches(sources[role], recipe, role, files)
+            tables[role] = read_marks(sources[role], role, recipe, files)
         devices, files = devices or len(tables[role].values), tables[role].columns or []
     with blaming(labels["gains"]):
-        links = read_gains(sources["gains"], recipe, devices)
+        links, recipe = read_gains(sources["gains"], recipe, devices)
     for role, table in tables.items():
         _match_devices(links, table, labels["gains"], labels[role], recipe.notes)
         links.rows, links.ordered = links.rows or table.rows, True

@@ -1,12 +1,10 @@
 """From raw numbers to one gain a link: markers, sign, units and repeats."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from clnc.errors import InputError
-from clnc_lab.importing import headings, sense
+from clnc_lab.importing import headings
 from clnc_lab.importing.cells import MOST_MARKERS, missing_option, spelt
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.tables import Readings, Table
@@ -16,9 +14,19 @@ REPEATS = ("mean", "median", "min", "max", "last")
 _WATTS = (("w",), ("watt",), ("watts",))
 
 
-def gain_table(readings: Readings, recipe: Recipe) -> Table:
+def leave_out(readings: Readings, recipe: Recipe) -> None:
+    """Blank the diagonal and the markers, before anything is checked or joined."""
+    readings.values = np.where(readings.senders == readings.receivers, np.nan, readings.values)
+    for marker in recipe.markers:
+        marked = np.isclose(readings.values, marker, rtol=1e-6, atol=0)  # it may have 32 bits
+        recipe.notes.append(f"note: {marked.sum()} values of {marker:g} are taken as missing")
+        readings.values[marked] = np.nan
+
+
+def joined(readings: Readings, level_db: np.ndarray, recipe: Recipe) -> Table:
     """The matrix of gains in dB, with a row for each sender. That of a trace is its mean."""
-    gain_db, size = _in_db(readings, recipe), readings.devices**2
+    gain_db = level_db if readings.sent_dbm is None else level_db - readings.sent_dbm
+    size = readings.devices**2
     links, frames = readings.senders * readings.devices + readings.receivers, 1
     if readings.times is not None:
         frame = _frames(readings.times, recipe)
@@ -53,15 +61,11 @@ def _frames(times: np.ndarray, recipe: Recipe) -> np.ndarray:
     return np.unique(times, return_inverse=True)[1]
 
 
-def _in_db(readings: Readings, recipe: Recipe) -> np.ndarray:
-    values = np.where(readings.senders == readings.receivers, np.nan, readings.values)
-    for marker in recipe.markers:
-        marked = np.isclose(values, marker, rtol=1e-6, atol=0)  # it may be stored in 32 bits
-        recipe.notes.append(f"note: {marked.sum()} values of {marker:g} are taken as missing")
-        values[marked] = np.nan
-    readings = replace(readings, values=values)
-    level_db = values if sense.is_in_db(readings, recipe) else _from_linear(readings, recipe)
-    level_db = level_db * (-1.0 if _are_losses(level_db, readings, recipe) else 1.0)
+def in_db(readings: Readings, recipe: Recipe) -> np.ndarray:
+    """Each reading in dB, with its transmit power still in it."""
+    values = readings.values
+    level_db = values if recipe.is_in_db(values) else _from_linear(readings, recipe)
+    level_db = level_db * (-1.0 if recipe.loss else 1.0)
     level_db[level_db == -np.inf] = np.nan
     sent_dbm = 0 if readings.sent_dbm is None else readings.sent_dbm
     if (unknown := ~np.isnan(level_db) & np.isnan(sent_dbm)).any():
@@ -75,9 +79,7 @@ def _in_db(readings: Readings, recipe: Recipe) -> np.ndarray:
     if (infinite := level_db == np.inf).any():
         row = int(infinite.argmax())
         raise InputError(f"{readings.place(row)}: {values[row]:g} cannot be a gain")
-    if not recipe.trust_values:
-        sense.check(readings, level_db, recipe)
-    return level_db - sent_dbm
+    return level_db
 
 
 def _from_linear(readings: Readings, recipe: Recipe) -> np.ndarray:
@@ -98,18 +100,6 @@ def _from_linear(readings: Readings, recipe: Recipe) -> np.ndarray:
     if in_watts:
         recipe.notes.append("note: the values are in watts, and 1 W is 30 dBm")
     return 10 * np.log10(np.where(values > 0, values, np.nan)) + 30 * in_watts
-
-
-def _are_losses(values: np.ndarray, readings: Readings, recipe: Recipe) -> bool:
-    if not recipe.loss and not headings.is_loss(readings.heading):
-        return False
-    if not recipe.loss and np.count_nonzero(values < 0) > np.count_nonzero(values > 0):
-        recipe.notes.append(
-            "note: the values are called losses but are negative, so they are gains"
-        )
-        return False
-    recipe.notes.append("note: the values are losses, so each gain is their negative")
-    return True
 
 
 def _merged(gain_db: pd.Series, links: np.ndarray, readings: Readings, recipe: Recipe) -> pd.Series:

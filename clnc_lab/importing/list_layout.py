@@ -31,13 +31,23 @@ _MERCATOR = Format("a Mercator log", ("src", "dst", "rssi"), {"crc": "1", "expec
 _K7 = Format("a k7 trace", ("src", "dst", "mean_rssi"), missing=("",))
 # A spreadsheet that saves the first line again doubles its quotes, so it is not parsed as JSON.
 _SENT_POWER = re.compile(r'\btxpower"*\s*:\s*"*([^\s,;"}]*)')
+_FIELD = re.compile(r"\s[a-z]\w*[:=]\S", re.I)  # as in "0.0 nem:1", which is no name
 _INDEX = re.compile(r"|#|index|row|no\.?|unnamed: 0", re.I)
 
 
-def of_sheet(source: Sheet, recipe: Recipe) -> Recipe:
-    """The recipe for a list, which has columns. If the sheet holds a matrix, the given one."""
+def propose(source: object, recipe: Recipe) -> Recipe:
+    """The recipe for a list, which has columns. For any other source, the given one."""
+    if isinstance(source, pd.DataFrame):
+        return _of_frame(source, recipe)
+    return _of_sheet(source, recipe) if isinstance(source, Sheet) else recipe
+
+
+def _of_sheet(source: Sheet, recipe: Recipe) -> Recipe:
     if not (rows := [row for row in source.filled_head() if row.line not in recipe.skip_lines]):
         return recipe
+    are_fields = all(_FIELD.search(row.cells[0]) for row in rows[len(rows) // 2 :])
+    if are_fields and not recipe.columns and not all(headings.ends(rows[0].cells, plain_only=True)):
+        raise source.unknown()
     if recipe.header:
         line, body, tossim = recipe.header, [row for row in rows if row.line > recipe.header], []
     else:
@@ -63,8 +73,7 @@ def of_sheet(source: Sheet, recipe: Recipe) -> Recipe:
     return _with_columns(source, recipe, known, first_line)
 
 
-def of_frame(frame: pd.DataFrame, recipe: Recipe) -> Recipe:
-    """Like `of_sheet`."""
+def _of_frame(frame: pd.DataFrame, recipe: Recipe) -> Recipe:
     header = link_list.top_of(frame, recipe)[0]
     if not recipe.columns:
         same_names = set(map(name_key, map(str, frame.index))) >= set(map(name_key, header))

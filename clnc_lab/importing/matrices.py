@@ -1,8 +1,6 @@
 """Tables that are not text: arrays, data frames and graphs, and the choice among several."""
 
 import math
-import re
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -15,10 +13,31 @@ from clnc_lab.importing.cells import as_flags, as_values, has_number, name_key
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import MAX_CELLS, Row, Sheet, distinct_names, positions
 from clnc_lab.importing.tables import Readings, Table
-from clnc_lab.importing.unknown import UnknownLayout
 
 
-def from_array(source: Any, layout: str = "an array", may_stack: bool = False) -> Table:
+def gains(source: Any, recipe: Recipe, devices: int | None) -> Table:
+    if isinstance(source, Sheet):
+        return _from_sheet(source, recipe, devices, "gains")
+    if hasattr(source, "edges") and not hasattr(source, "columns"):
+        return _from_graph(source, "gain" if recipe.linear else "gain_db")
+    return _from_array(source, may_stack=True)
+
+
+def marks(source: Any, recipe: Recipe, role: str) -> Table:
+    """A blank means "no" only in a table of ticks, which has no 0 or FALSE."""
+    table = (
+        _from_sheet(source, recipe, 0, role) if isinstance(source, Sheet) else _from_array(source)
+    )
+    if not (table.values == 0).any():
+        table.values[np.isnan(table.values)] = 0
+    for device, file in np.argwhere((table.values != 0) & (table.values != 1)):
+        shown = "a blank" if np.isnan(value := table.values[device, file]) else f"{value:g}"
+        raise InputError(f"{table.place(device, file)}: {shown} is not 0 or 1")
+    table.values = table.values.real
+    return table
+
+
+def _from_array(source: Any, may_stack: bool = False) -> Table:
     """A matrix, perhaps with extra axes of length one, or a data frame with its labels as names.
 
     If it `may_stack`, it can also be a stack of square matrices; the frames then come first.
@@ -31,13 +50,13 @@ def from_array(source: Any, layout: str = "an array", may_stack: bool = False) -
         values: np.ndarray = np.ma.filled(np.ma.array(source, dtype=kind, copy=True), np.nan)
     except (TypeError, ValueError):
         raise InputError("must be a table of numbers with rows of one length") from None
-    values = np.asarray(values).reshape(_essential(values.shape))
-    if may_stack and _side(values.shape) and values.ndim == 3:
-        _check_shape((_side(values.shape), values.size // _side(values.shape)))
-        return Table(_frames_first(values), f"{layout}, a stack of matrices")
+    values = np.asarray(values).reshape(essential(values.shape))
+    if may_stack and side(values.shape) and values.ndim == 3:
+        _check_shape((side(values.shape), values.size // side(values.shape)))
+        return Table(_frames_first(values), "a stack of matrices")
     _check_shape(values.shape)
     if not hasattr(source, "columns"):
-        return Table(values, layout)
+        return Table(values, "an array")
     rows, columns = (
         distinct_names([(f"{kind} {index + 1}", str(name)) for index, name in enumerate(labels)])
         for kind, labels in (("row", source.index), ("column", source.columns))
@@ -76,7 +95,7 @@ def cut(source: Sheet, recipe: Recipe, devices: int | None) -> list[Row]:
     return [row.select(names + columns) for row in top + body]
 
 
-def from_sheet(source: Sheet, recipe: Recipe, devices: int | None, role: str = "gains") -> Table:
+def _from_sheet(source: Sheet, recipe: Recipe, devices: int | None, role: str) -> Table:
     """The gains, or the marks of the "caches" or the "wants"."""
     rows = cut(source, recipe, devices)
     body, first, width = rows[bool(recipe.header) :], bool(recipe.names), sheet.common_width(rows)
@@ -119,7 +138,7 @@ def _not_square(rows: int, columns: int, advice: str = "") -> InputError:
     return InputError(f"is not square: {rows} rows of {columns} gains{advice}")
 
 
-def from_graph(graph: Any, attribute: str) -> Table:
+def _from_graph(graph: Any, attribute: str) -> Table:
     """A networkx graph; an undirected edge is a link both ways."""
     if graph.is_multigraph():
         raise InputError("is a multigraph; give each link one edge")
@@ -148,8 +167,7 @@ def readings_of(table: Table, recipe: Recipe) -> Readings:
     if table.rows and table.columns:
         across = np.argsort(positions(table.rows, table.columns, "the rows", "the columns"))
     ends = [np.tile(np.repeat(np.arange(count), count), frames), np.tile(across, count * frames)]
-    rows_receive = recipe.transpose or _rows_receive(table)
-    senders, receivers = ends[::-1] if rows_receive else ends
+    senders, receivers = ends[::-1] if recipe.transpose else ends
     said = [text for text in (table.corner, *table.remarks) if headings.is_loss(text)]
 
     def place(entry: int) -> str:
@@ -163,7 +181,7 @@ def readings_of(table: Table, recipe: Recipe) -> Readings:
         senders,
         receivers,
         table.values.ravel(),
-        f"{table.layout}, row = {'receiver' if rows_receive else 'sender'}",
+        f"{table.layout}, row = {'receiver' if recipe.transpose else 'sender'}",
         place,
         heading=said[0] if said else table.corner,
         unit=table.unit,
@@ -171,66 +189,12 @@ def readings_of(table: Table, recipe: Recipe) -> Readings:
     )
 
 
-def _rows_receive(table: Table) -> bool:
-    said = {text: headings.rows_receive(text, is_corner=False) for text in table.remarks}
-    said[table.corner] = headings.rows_receive(table.corner, is_corner=True)
-    if {True, False} <= set(said.values()):
-        texts = " and ".join(repr(text) for text, answer in said.items() if answer is not None)
-        raise InputError(
-            f"{texts} disagree on whether the rows send; if they receive, give --transpose "
-            "(transpose=True in Python), and if they send, delete the wrong words"
-        )
-    return True in said.values()
-
-
-def pick_gains(arrays: Mapping[str, np.ndarray], devices: int | None, is_list: bool) -> str:
-    """Which of a file's arrays holds the gains. Shape counts before name."""
-    shapes = {name: _essential(array.shape) for name, array in arrays.items()}
-    fit = [name for name, shape in shapes.items() if len(shape) == 2]
-    if is_list:
-        return _the_one([name for name in fit if shapes[name][1] >= 3], arrays)
-    fit = [name for name, shape in shapes.items() if _side(shape) > 1]
-    fit = [name for name in fit if not headings.is_something_else(_last_part(name))]
-    fit = [name for name in fit if _side(shapes[name]) == devices] or fit
-    gains = [n for n in fit if re.search("gain|rss|^g$", _last_part(n), re.I)]
-    others = [n for n in fit if headings.is_loss(_last_part(n)) or np.iscomplexobj(arrays[n])]
-    return _the_one(gains or others or [n for n in fit if not _is_flags(arrays[n])] or fit, arrays)
-
-
-def pick_caches(arrays: Mapping[str, np.ndarray], role: str = "caches") -> str:
-    """Which of a file's arrays holds the caches, or the "wants"."""
-    likely = "want|request|^w$" if role == "wants" else "cache|^has|^h$"
-    fit = [name for name, array in arrays.items() if array.size > 1]
-    flags = [name for name in fit if _is_flags(arrays[name])] or fit
-    named = [name for name in flags if re.search(likely, _last_part(name), re.I)]
-    return _the_one(named or flags, arrays)
-
-
-def _the_one(found: list[str], arrays: Mapping[str, np.ndarray]) -> str:
-    if len(names := found or list(arrays)) == 1:
-        return names[0]
-    listed = [f"{n}: {' x '.join(map(str, arrays[n].shape))}" for n in names if arrays[n].size > 1]
-    if not listed:
-        raise UnknownLayout("it has no matrix of numbers, only", ", ".join(arrays))
-    raise InputError(
-        f"name one of its matrices ({', '.join(listed[:20])}) after a colon, as in data.mat:G"
-    )
-
-
-def _is_flags(array: np.ndarray) -> bool:
-    return bool(np.isin(np.nan_to_num(array), (0, 1)).all())
-
-
-def _last_part(name: str) -> str:
-    return name.rpartition(".")[2]
-
-
-def _essential(shape: tuple[int, ...]) -> tuple[int, ...]:
+def essential(shape: tuple[int, ...]) -> tuple[int, ...]:
     """The shape without its axes of length one, if it has more than a matrix's two."""
     return tuple(size for size in shape if size != 1) if len(shape) > 2 else shape
 
 
-def _side(shape: tuple[int, ...]) -> int:
+def side(shape: tuple[int, ...]) -> int:
     """The N of a square matrix or of a stack of them, and else 0."""
     return shape[1] if len(shape) in (2, 3) and shape[1] in (shape[0], *shape[2:]) else 0
 

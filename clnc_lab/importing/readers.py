@@ -26,7 +26,7 @@ from clnc_lab.files import (
 from clnc_lab.importing import matlab, octave, workbook
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import MAX_CELLS, SAMPLE_ROWS, Lines, Sheet
-from clnc_lab.importing.unknown import UnknownLayout
+from clnc_lab.importing.tables import UnknownLayout
 
 MAX_LINES = MAX_CELLS // 3
 _BEFORE_UNIT = re.compile(r"(?<=[A-Za-z]) +(?=[(\[][A-Za-z%]+[)\]])|(?<=\d) (?=dBm?\b)")

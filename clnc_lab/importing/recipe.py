@@ -41,6 +41,9 @@ class Recipe:
         """The texts that stand for no value."""
         return {text.casefold() for text in self.missing if as_value(text) not in self.markers}
 
+    def is_in_db(self, values: np.ndarray) -> bool:
+        return not self.linear and np.isrealobj(values)
+
     def note_skipped(self, role: str, source: Sheet) -> None:
         header = source.header(self.header)
         rows = (row for row in source.head if row.line in self.skip_lines)

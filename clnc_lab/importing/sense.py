@@ -116,7 +116,7 @@ def _no_gains(readings: Readings, gain_db: np.ndarray, recipe: Recipe) -> Iterat
     known, raw = gain_db[heard], readings.values[heard].real
     span = f"from {known.min():.4g} to {known.max():.4g}"
     positive = not _are_snrs(recipe) and _mostly_positive(known)
-    may_be_linear = is_in_db(readings, recipe) and "db" not in readings.unit
+    may_be_linear = recipe.is_in_db(readings.values) and "db" not in readings.unit
     ratios = raw[raw > 0] if may_be_linear else raw[:0]
     if ratios.size and (np.median(ratios) <= 1 if positive else 0 <= raw.min() <= raw.max() <= 1):
         yield _as_ratios(ratios, recipe)
@@ -193,7 +193,7 @@ def _markers(
         if gain_db[~zero & (gain_db < 0)].max(initial=-np.inf) < _CLEAR_LOSS_DB:
             kinds["is a link with no loss at all"] = zero
     rest = ~np.isnan(gain_db) & ~np.any(list(kinds.values()), axis=0)
-    if is_in_db(readings, recipe):
+    if recipe.is_in_db(readings.values):
         usual = np.isin(-abs(raw), _LOW_MARKERS_DB)
         others = gain_db[rest & ~usual & (gain_db >= _LOWEST_DB)]
         apart = gain_db < (others.min() - _MARKER_GAP_DB if others.size else -np.inf)
@@ -240,7 +240,3 @@ def _is_inaudible(gain_db: np.ndarray, recipe: Recipe) -> bool:
 
 def _are_snrs(recipe: Recipe) -> bool:
     return recipe.budget_db <= _SNR_BUDGET_DB
-
-
-def is_in_db(readings: Readings, recipe: Recipe) -> bool:
-    return not recipe.linear and np.isrealobj(readings.values)

@@ -20,6 +20,7 @@ from clnc_lab.importing.cells import (
     name_key,
 )
 from clnc_lab.importing.headings import IF_A_LIST
+from clnc_lab.importing.tables import UnknownLayout
 
 MAX_CELLS = 25_000_000
 SAMPLE_ROWS = 50
@@ -68,6 +69,10 @@ class Sheet:
 
     def filled_head(self) -> list[Row]:
         return [row for row in self.head if any(row.cells)]
+
+    def unknown(self) -> UnknownLayout:
+        line, texts, _ = (rows := self.filled_head())[len(rows) // 2]
+        return UnknownLayout(f"line {line} is", self.delimiter.join(texts))
 
     def header(self, line: int) -> list[str]:
         """The headings on a line, which may be a comment. Line 0 has none."""

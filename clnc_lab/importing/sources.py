@@ -1,110 +1,131 @@
-"""Find the gains, caches or wants in whatever the user gave: a file, an array, a frame or a graph."""
+"""Take the gains, caches or wants through the steps: read, propose a recipe, apply it and check.
+
+A source is a file, an array, a data frame or a graph.
+"""
 
 import os
-from collections.abc import Sequence
-from contextlib import nullcontext
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from clnc.errors import InputError
+from clnc_lab.files import NotText
 from clnc_lab.importing import (
-    link_list,
+    gains,
+    headings,
     list_layout,
     matrices,
     matrix_layout,
+    meaning,
     readers,
     row_filter,
-    unknown,
+    sense,
 )
-from clnc_lab.importing.gains import gain_table
+from clnc_lab.importing.cells import has_number
+from clnc_lab.importing.link_list import Log
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import Sheet
-from clnc_lab.importing.tables import Readings, Table
+from clnc_lab.importing.tables import Readings, Table, UnknownLayout
+
+_SHEETS = {"gains": "gain|rss|loss|link", "caches": "cache", "wants": "want|request"}
+_EXPORT_GAINS = (
+    "Export three columns, with the header sender,receiver,gain_db and rows like roof,hall,-70. "
+    'Or, in Python: links = pandas.DataFrame(rows, columns=["sender", "receiver", "gain_db"]); '
+    "clnc.import_problem(links, caches)"
+)
+_EXPORT_MARKS = "Export a table of 0 and 1, with a row for each device and a column for each file"
 
 
 def is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
-@unknown.advising(unknown.EXPORT_CACHES)
-def read_caches(source: Any, recipe: Recipe, role: str, known_files: Sequence[str]) -> Table:
+def read_marks(source: Any, role: str, given: Recipe, known_files: Sequence[str]) -> Table:
     """The "caches" or the "wants": a table of 0 and 1, with a row for each device."""
-    recipe = Recipe(encoding=recipe.encoding, notes=recipe.notes)  # the rest is about gains
-    sheet_name = "want|request" if role == "wants" else "cache"
-    if not is_path(source):
-        table = matrices.from_array(source)
-    elif isinstance(found := readers.read(source, sheet_name, recipe), Sheet):
-        with unknown.blaming_formulas(found):
-            recipe = matrix_layout.of_marks(found, recipe, known_files)
-            table = matrices.from_sheet(found, recipe, 0, role)
-    else:
-        name = matrices.pick_caches(found, role)
-        table = matrices.from_array(found[name], f"the matrix {name}".strip())
-    if not (table.values == 0).any():
-        table.values[np.isnan(table.values)] = 0
-    if (odd := (table.values != 0) & (table.values != 1)).any():
-        device, file = np.argwhere(odd)[0]
-        value = table.values[device, file]
-        shown = "a blank" if np.isnan(value) else f"{value:g}"
-        raise InputError(f"{table.place(device, file)}: {shown} is not 0 or 1")
-    table.values = table.values.real
+    recipe = Recipe(encoding=given.encoding, notes=given.notes)  # the rest is about gains
+    with _reading(source, role, recipe, None) as (content, part):
+        if isinstance(content, Sheet):
+            recipe = matrix_layout.of_marks(content, recipe, known_files)
+        table = matrices.marks(content, recipe, role)
+    table.part = part
     return table
 
 
-@unknown.advising(unknown.EXPORT_GAINS)
-def read_gains(source: Any, recipe: Recipe, devices: int | None) -> Table:
-    """The gains in dB, with a row for each sender. `devices` is their number, if it is known."""
-    name = ""
-    if is_path(source):
-        source = readers.read(source, "gain|rss|loss|link", recipe)
-        if isinstance(source, dict):
-            name = matrices.pick_gains(source, devices, bool(recipe.columns))
-            source = source[name]
-    if isinstance(source, Sheet):
-        with unknown.blaming_formulas(source):
-            readings, recipe = _from_sheet(source, recipe, devices)
-        if source.name:
-            readings.layout = f"sheet {source.name}, {readings.layout}"
-    else:
-        readings, recipe = _from_object(source, name, recipe)
-    return gain_table(readings, recipe)
-
-
-def _from_list(source: Sheet | pd.DataFrame, recipe: Recipe, given: Recipe) -> Readings:
-    log = link_list.Log(source, recipe, row_filter.is_checked)
+def read_gains(source: Any, given: Recipe, devices: int | None) -> tuple[Table, Recipe]:
+    """The gains in dB with a row for each sender, and their recipe. `devices` may be known."""
+    with _reading(source, "gains", given, devices) as (content, part):
+        readings, recipe = _readings(content, part, given, devices)
+    gains.leave_out(readings, recipe)
+    recipe = meaning.sign(readings, recipe)
+    level_db = gains.in_db(readings, recipe)
     if not recipe.trust_values:
-        row_filter.check(log, bool(given.columns))
-    return log.readings()
+        sense.check(readings, level_db, recipe)
+    table = gains.joined(readings, level_db, recipe)
+    table.part = part
+    return table, recipe
 
 
-def _from_sheet(source: Sheet, given: Recipe, devices: int | None) -> tuple[Readings, Recipe]:
-    with nullcontext() if given.columns else unknown.doubting(source):
-        if (recipe := list_layout.of_sheet(source, given)).columns:
-            recipe.note_skipped("gains", source)
-            return _from_list(source, recipe, given), recipe
-        recipe = matrix_layout.of_gains(source, given, devices)
-        table = matrices.from_sheet(source, recipe, devices)
-    table.remarks.append(source.name)
+def _readings(
+    content: Any, part: str, given: Recipe, devices: int | None
+) -> tuple[Readings, Recipe]:
+    if given.columns and not isinstance(content, Sheet | pd.DataFrame):
+        rows = np.array(content, dtype=object if isinstance(content, list) else None)
+        if rows.ndim != 2:
+            raise InputError(f"columns needs a list of links, and this has shape {rows.shape}")
+        content = pd.DataFrame(rows)
+    is_nested = isinstance(content, pd.DataFrame) and content.index.nlevels > 1
+    listing = content.reset_index(allow_duplicates=True) if is_nested else content
+    if (recipe := list_layout.propose(listing, given)).columns:
+        log = Log(listing, recipe, row_filter.is_checked)
+        if not recipe.trust_values:
+            row_filter.check(log, bool(given.columns))
+        return log.readings(), recipe
+    if isinstance(content, Sheet):
+        recipe = matrix_layout.of_gains(content, recipe, devices)
+    table = matrices.gains(content, recipe, devices)
+    table.remarks.append(part)
+    recipe = meaning.direction(table, recipe)
     return matrices.readings_of(table, recipe), recipe
 
 
-def _from_object(source: Any, name: str, given: Recipe) -> tuple[Readings, Recipe]:
-    if hasattr(source, "edges") and not isinstance(source, pd.DataFrame):
-        attribute = "gain" if given.linear else "gain_db"
-        return matrices.readings_of(matrices.from_graph(source, attribute), given), given
-    if given.columns and not isinstance(source, pd.DataFrame):
-        rows = np.array(source, dtype=object if isinstance(source, list) else None)
-        if rows.ndim != 2:
-            raise InputError(f"columns needs a list of links, and this has shape {rows.shape}")
-        source = pd.DataFrame(rows)
-    if isinstance(source, pd.DataFrame):
-        is_nested = isinstance(source.index, pd.MultiIndex)
-        frame = source.reset_index(allow_duplicates=True) if is_nested else source
-        if (recipe := list_layout.of_frame(frame, given)).columns:
-            return _from_list(frame, recipe, given), recipe
-    layout = f"the matrix {name}" if name else "an array"
-    table = matrices.from_array(source, layout, may_stack=True)
-    table.remarks.append(name)
-    return matrices.readings_of(table, given), given
+@contextmanager
+def _reading(
+    source: Any, role: str, recipe: Recipe, devices: int | None
+) -> Iterator[tuple[Any, str]]:
+    """The table, and its name in its file. An error in a sheet may only be a symptom of another."""
+    content, part = source, ""
+    try:
+        content = readers.read(source, _SHEETS[role], recipe) if is_path(source) else source
+        if is_path(source) and isinstance(content, dict):
+            content = content[part := meaning.array(content, role, recipe, devices)]
+        yield content, content.name if isinstance(content, Sheet) else part
+    except InputError as error:
+        if isinstance(content, Sheet) and content.uncomputed:
+            raise InputError(
+                f"has formulas with no stored values, such as that in {content.uncomputed}, since "
+                "they were never computed; open it in a spreadsheet, recalculate all, and save it"
+            ) from None
+        is_judged = isinstance(content, Sheet) and role == "gains" and not recipe.columns
+        cause = (is_judged and _why_no_table(content)) or error
+        if isinstance(cause, UnknownLayout | NotText):
+            export = _EXPORT_GAINS if role == "gains" else _EXPORT_MARKS
+            raise InputError(f"has an unknown layout; {cause}. {export}") from None
+        raise
+
+
+def _why_no_table(source: Sheet) -> UnknownLayout | None:
+    """A table has a header of links, or else rows of numbers that are alike and not very wide."""
+    if not (rows := source.filled_head()):
+        return UnknownLayout("it begins with", source.first_line) if source.first_line else None
+    widths = Counter(len(row.cells) for row in rows if any(map(has_number, row.cells)))
+    width, count = max(widths.most_common(1), default=(0, 0))
+    is_regular = (
+        count >= max(widths.total() - 1, len(rows) / 3) and width <= 2 * len(source.head) + 1
+    )
+    if is_regular or any(all(headings.ends(row.cells, plain_only=True)) for row in rows):
+        return None
+    return source.unknown()

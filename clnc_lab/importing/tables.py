@@ -5,6 +5,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from clnc.errors import InputError
+
+_SHOWN_CHARACTERS = 80
+
+
+class UnknownLayout(InputError):
+    """The source is no table at all, so advice on how to read it as one could not help."""
+
+    def __init__(self, where: str, text: str) -> None:
+        shown = repr(text[:_SHOWN_CHARACTERS]) + "..." * (len(text) > _SHOWN_CHARACTERS)
+        super().__init__(f"{where} {shown}")
+
 
 def _by_index(row: int, column: int) -> str:
     return f"row {row + 1}, column {column + 1}"
@@ -24,6 +36,7 @@ class Table:
     corner: str = ""
     remarks: list[str] = field(default_factory=list)  # titles, comments and the table's own name
     trace: np.ndarray | None = None
+    part: str = ""  # the sheet's or the array's name in its file
 
 
 @dataclass

@@ -1,0 +1,70 @@
+"""Propose what a source's words mean: which array to take, which way its links go, and their sign."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from clnc.errors import InputError
+from clnc_lab.importing import headings, matrices
+from clnc_lab.importing.recipe import Recipe
+from clnc_lab.importing.tables import Readings, Table, UnknownLayout
+
+_NAMES = {"gains": "gain|rss|^g$", "caches": "cache|^has|^h$", "wants": "want|request|^w$"}
+
+
+def array(arrays: Mapping[str, np.ndarray], role: str, recipe: Recipe, devices: int | None) -> str:
+    """Which of a file's arrays holds the "gains", "caches" or "wants". Shape counts before name."""
+    shapes = {name: matrices.essential(each.shape) for name, each in arrays.items()}
+    own = {name: name.rpartition(".")[2] for name in arrays}
+    named = [name for name in arrays if re.search(_NAMES[role], own[name], re.I)]
+    flags = [name for name, each in arrays.items() if np.isin(np.nan_to_num(each), (0, 1)).all()]
+    if role != "gains":
+        fit = _best(_best([name for name in arrays if arrays[name].size > 1], flags), named)
+    elif recipe.columns:
+        fit = [name for name, shape in shapes.items() if len(shape) == 2 and shape[1] >= 3]
+    else:
+        fit = [n for n in arrays if matrices.side(shapes[n]) > 1]
+        fit = [name for name in fit if not headings.is_something_else(own[name])]
+        fit = _best(fit, [name for name in fit if matrices.side(shapes[name]) == devices])
+        others = [
+            name for name in fit if headings.is_loss(own[name]) or np.iscomplexobj(arrays[name])
+        ]
+        fit = _best(fit, named, others, arrays.keys() - flags)
+    if len(fit := fit or [*arrays]) == 1:
+        return fit[0]
+    listed = [f"{n}: {' x '.join(map(str, arrays[n].shape))}" for n in fit if arrays[n].size > 1]
+    if not listed:
+        raise UnknownLayout("it has no matrix of numbers, only", ", ".join(arrays))
+    advice = "after a colon, as in data.mat:G"
+    raise InputError(f"name one of its matrices ({', '.join(listed[:20])}) {advice}")
+
+
+def _best(names: list[str], *preferred: Collection[str]) -> list[str]:
+    """Those of the names that are in the first group to have any, or else all."""
+    return next(filter(None, ([n for n in names if n in group] for group in preferred)), names)
+
+
+def direction(table: Table, recipe: Recipe) -> Recipe:
+    """Transpose a matrix whose corner, or a remark, gives the rows to the receivers."""
+    said = {text: headings.rows_receive(text, is_corner=False) for text in table.remarks}
+    said[table.corner] = headings.rows_receive(table.corner, is_corner=True)
+    if {True, False} <= {*said.values()} and not recipe.transpose:
+        texts = " and ".join(repr(text) for text, answer in said.items() if answer is not None)
+        raise InputError(
+            f"{texts} disagree on whether the rows send; if they receive, give --transpose "
+            "(transpose=True in Python), and if they send, delete the wrong words"
+        )
+    return replace(recipe, transpose=recipe.transpose or True in said.values())
+
+
+def sign(readings: Readings, recipe: Recipe) -> Recipe:
+    """What is called a loss is one, unless its values are mostly those of gains."""
+    if recipe.loss or not headings.is_loss(readings.heading):
+        return recipe
+    values = readings.values if recipe.is_in_db(readings.values) else abs(readings.values) - 1
+    if np.count_nonzero(values < 0) <= np.count_nonzero(values > 0):
+        return replace(recipe, loss=True)
+    recipe.notes.append("note: the values are called losses but are negative, so they are gains")
+    return recipe
