@@ -87,6 +87,10 @@ def _import_options(add: Callable[..., Any]) -> None:
     add("--gains", required=True, help="a matrix (row = sender) or a list of links, in dB")
     add("--caches", help="a 0/1 table of devices by files; write FILE:NAME for a sheet or an array")
     add("--wants", help="a table like the caches', of the files to deliver; by default all")
+    add("--header", type=int, default=0, metavar="LINE", help="of the gains' headings, from 1")
+    add("--names", type=int, default=0, metavar="COLUMN", help="of a matrix's names, from 1")
+    many("--skip-lines", type=int, metavar="LINE", help="lines that hold no gains")
+    many("--skip-columns", type=int, metavar="COLUMN", help="columns that hold no gains")
     add("--columns", metavar="SENDER,RECEIVER,VALUE", help="of a list, by name or by number from 1")
     many("--where", metavar="COLUMN=VALUE", help="keep only these rows of a list")
     flag("--linear", help="the gains are power ratios, not dB")
@@ -95,6 +99,7 @@ def _import_options(add: Callable[..., Any]) -> None:
     many("--missing", metavar="VALUE", help="numbers or texts that stand for no value")
     add("--repeats", metavar="mean|median|min|max|last", help="join a link's many gains, in dB")
     flag("--trust-values", help="accept a result that looks implausible")
+    flag("--as-given", help="guess nothing about the gains, as in the recipe that is printed")
     add("--trace", nargs="?", type=float, const=True, default=False, metavar="LENGTH",
         help="read a timed log as a trace, with a frame for each time or for each LENGTH of time")  # fmt: skip
     add("--time", metavar="COLUMN", help="of a timed log, by name or by number from 1")

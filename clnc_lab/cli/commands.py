@@ -1,6 +1,7 @@
 """What each subcommand does. Each docstring is its line in `clnc --help`."""
 
 import os
+import shlex
 from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
@@ -18,6 +19,7 @@ from clnc_lab.cli.progress import Watched, progress
 from clnc_lab.files import blaming, refuse_oversize
 from clnc_lab.sweeps import sites
 from clnc_lab.sweeps.measures import COSTS, RADIO_DESCRIPTIONS, every_measure
+from clnc_lab.text import printable
 
 
 def generate(options: Namespace) -> None:
@@ -36,7 +38,7 @@ def import_(options: Namespace) -> None:
     arguments = {name: getattr(options, name) for name in vars(options).keys() - {"run", "out"}}
     problem = clnc.import_problem(**arguments, report=report.append)
     problem.write(options.out)
-    print(*report)
+    print(report[0].rpartition(" ")[0], printable(shlex.quote(options.out)))  # the recipe's --out
     print_lines(f"wrote {options.out}")
 
 

@@ -6,11 +6,10 @@ import pandas as pd
 from clnc.errors import InputError
 from clnc_lab.importing import headings
 from clnc_lab.importing.cells import MOST_MARKERS, missing_option, spelt
-from clnc_lab.importing.recipe import Recipe
+from clnc_lab.importing.recipe import REPEATS, Recipe
 from clnc_lab.importing.tables import Readings, Table
 from clnc_lab.radios.traces import MAX_GAINS
 
-REPEATS = ("mean", "median", "min", "max", "last")
 _WATTS = (("w",), ("watt",), ("watts",))
 
 

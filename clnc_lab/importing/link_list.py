@@ -80,7 +80,6 @@ class Log:
         self.spare = [n for n in filled if n not in used and n < len(self.header)]
         picks = [*used, *(n for n in self.spare if is_checked(self.header[n]))]
         if isinstance(source, Sheet):
-            recipe.note_skipped("gains", source)
             self.origins, self.cells = self._collect(source, picks, max(*used, *self.spare) + 1)
         else:
             self.origins = np.arange(len(source)) + 1

@@ -43,7 +43,8 @@ def propose(source: object, recipe: Recipe) -> Recipe:
 
 
 def _of_sheet(source: Sheet, recipe: Recipe) -> Recipe:
-    if not (rows := [row for row in source.filled_head() if row.line not in recipe.skip_lines]):
+    rows = [row for row in source.filled_head() if row.line not in recipe.skip_lines]
+    if not rows or recipe.names:
         return recipe
     are_fields = all(_FIELD.search(row.cells[0]) for row in rows[len(rows) // 2 :])
     if are_fields and not recipe.columns and not all(headings.ends(rows[0].cells, plain_only=True)):

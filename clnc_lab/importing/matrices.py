@@ -17,17 +17,15 @@ from clnc_lab.importing.tables import Readings, Table
 
 def gains(source: Any, recipe: Recipe, devices: int | None) -> Table:
     if isinstance(source, Sheet):
-        return _from_sheet(source, recipe, devices, "gains")
+        return _from_sheet(source, recipe, devices)
     if hasattr(source, "edges") and not hasattr(source, "columns"):
         return _from_graph(source, "gain" if recipe.linear else "gain_db")
     return _from_array(source, may_stack=True)
 
 
-def marks(source: Any, recipe: Recipe, role: str) -> Table:
+def marks(source: Any, recipe: Recipe) -> Table:
     """A blank means "no" only in a table of ticks, which has no 0 or FALSE."""
-    table = (
-        _from_sheet(source, recipe, 0, role) if isinstance(source, Sheet) else _from_array(source)
-    )
+    table = _from_sheet(source, recipe, 0) if isinstance(source, Sheet) else _from_array(source)
     if not (table.values == 0).any():
         table.values[np.isnan(table.values)] = 0
     for device, file in np.argwhere((table.values != 0) & (table.values != 1)):
@@ -95,12 +93,12 @@ def cut(source: Sheet, recipe: Recipe, devices: int | None) -> list[Row]:
     return [row.select(names + columns) for row in top + body]
 
 
-def _from_sheet(source: Sheet, recipe: Recipe, devices: int | None, role: str) -> Table:
-    """The gains, or the marks of the "caches" or the "wants"."""
+def _from_sheet(source: Sheet, recipe: Recipe, devices: int | None) -> Table:
+    """Gains, or with 0 for `devices` the marks of caches or wants."""
     rows = cut(source, recipe, devices)
     body, first, width = rows[bool(recipe.header) :], bool(recipe.names), sheet.common_width(rows)
     whole("the number of devices", len(body), 1, MAX_DEVICES)
-    if role == "gains" and len(body) != width - first:
+    if devices != 0 and len(body) != width - first:
         extra = "lines" if len(body) > width - first else "columns"
         raise _not_square(len(body), width - first, f"; skip what is no device with --skip-{extra}")
     across = [(rows[0].place(n), rows[0].cells[n]) for n in range(first, width)]
@@ -111,19 +109,18 @@ def _from_sheet(source: Sheet, recipe: Recipe, devices: int | None, role: str) -
         return body[row].place(column + first)
 
     cells = np.array([row.cells[first:] for row in body], dtype=object)
-    if role == "gains":
+    if devices != 0:
         names, columns = names or columns, columns or names
         keys = [[*map(name_key, each)] if each else range(len(body)) for each in (names, columns)]
         cells[np.equal.outer(*keys)] = ""  # the diagonal may hold anything
-    read = as_values if role == "gains" else as_flags
+    read = as_values if devices != 0 else as_flags
     values, unit = read(cells.ravel().tolist(), lambda entry: place(*divmod(entry, cells.shape[1])))
     skipped = [row for row in source.rows() if row.line in recipe.skip_lines]
     titles = [row for row in source.rows() if row.line < recipe.header]
     texts = [row for row in skipped if not any(map(has_number, row.cells))]
-    recipe.note_skipped(role, source)
     return Table(
         values.reshape(cells.shape),
-        f"a {'matrix' if role == 'gains' else 'table'} {'with' if names else 'without'} names",
+        f"a matrix {'with' if names else 'without'} names",
         names,
         columns,
         place,

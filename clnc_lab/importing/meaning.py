@@ -32,7 +32,7 @@ def array(arrays: Mapping[str, np.ndarray], role: str, recipe: Recipe, devices: 
             name for name in fit if headings.is_loss(own[name]) or np.iscomplexobj(arrays[name])
         ]
         fit = _best(fit, named, others, arrays.keys() - flags)
-    if len(fit := fit or [*arrays]) == 1:
+    if len(fit := fit if fit and not recipe.as_given else [*arrays]) == 1:
         return fit[0]
     listed = [f"{n}: {' x '.join(map(str, arrays[n].shape))}" for n in fit if arrays[n].size > 1]
     if not listed:

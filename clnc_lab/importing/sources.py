@@ -7,6 +7,7 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ from clnc_lab.importing import (
 from clnc_lab.importing.cells import has_number
 from clnc_lab.importing.link_list import Log
 from clnc_lab.importing.recipe import Recipe
-from clnc_lab.importing.sheet import Sheet
+from clnc_lab.importing.sheet import Sheet, holds_units
 from clnc_lab.importing.tables import Readings, Table, UnknownLayout
 
 _SHEETS = {"gains": "gain|rss|loss|link", "caches": "cache", "wants": "want|request"}
@@ -50,28 +51,31 @@ def read_marks(source: Any, role: str, given: Recipe, known_files: Sequence[str]
     with _reading(source, role, recipe, None) as (content, part):
         if isinstance(content, Sheet):
             recipe = matrix_layout.of_marks(content, recipe, known_files)
-        table = matrices.marks(content, recipe, role)
-    table.part = part
-    return table
+            _note_skipped(content, recipe, role)
+        return replace(matrices.marks(content, recipe), label=label(source, role, part))
 
 
 def read_gains(source: Any, given: Recipe, devices: int | None) -> tuple[Table, Recipe]:
     """The gains in dB with a row for each sender, and their recipe. `devices` may be known."""
     with _reading(source, "gains", given, devices) as (content, part):
         readings, recipe = _readings(content, part, given, devices)
+    if isinstance(content, Sheet):
+        _note_skipped(content, recipe, "gains")
     gains.leave_out(readings, recipe)
-    recipe = meaning.sign(readings, recipe)
+    recipe = recipe if given.as_given else meaning.sign(readings, recipe)
     level_db = gains.in_db(readings, recipe)
     if not recipe.trust_values:
         sense.check(readings, level_db, recipe)
     table = gains.joined(readings, level_db, recipe)
-    table.part = part
-    return table, recipe
+    return replace(table, label=label(source, "gains", part)), recipe
 
 
 def _readings(
     content: Any, part: str, given: Recipe, devices: int | None
 ) -> tuple[Readings, Recipe]:
+    is_cut = given.header or given.names or given.skip_lines or given.skip_columns
+    if is_cut and not isinstance(content, Sheet):
+        raise InputError("is no text or workbook, so it has no header, names or lines to skip")
     if given.columns and not isinstance(content, Sheet | pd.DataFrame):
         rows = np.array(content, dtype=object if isinstance(content, list) else None)
         if rows.ndim != 2:
@@ -79,16 +83,17 @@ def _readings(
         content = pd.DataFrame(rows)
     is_nested = isinstance(content, pd.DataFrame) and content.index.nlevels > 1
     listing = content.reset_index(allow_duplicates=True) if is_nested else content
-    if (recipe := list_layout.propose(listing, given)).columns:
+    recipe = given if given.as_given else list_layout.propose(listing, given)
+    if recipe.columns:
         log = Log(listing, recipe, row_filter.is_checked)
         if not recipe.trust_values:
             row_filter.check(log, bool(given.columns))
         return log.readings(), recipe
-    if isinstance(content, Sheet):
+    if isinstance(content, Sheet) and not given.as_given:
         recipe = matrix_layout.of_gains(content, recipe, devices)
     table = matrices.gains(content, recipe, devices)
     table.remarks.append(part)
-    recipe = meaning.direction(table, recipe)
+    recipe = recipe if given.as_given else meaning.direction(table, recipe)
     return matrices.readings_of(table, recipe), recipe
 
 
@@ -99,7 +104,8 @@ def _reading(
     """The table, and its name in its file. An error in a sheet may only be a symptom of another."""
     content, part = source, ""
     try:
-        content = readers.read(source, _SHEETS[role], recipe) if is_path(source) else source
+        likely = "" if recipe.as_given else _SHEETS[role]
+        content = readers.read(source, likely, recipe) if is_path(source) else source
         if is_path(source) and isinstance(content, dict):
             content = content[part := meaning.array(content, role, recipe, devices)]
         yield content, content.name if isinstance(content, Sheet) else part
@@ -115,6 +121,22 @@ def _reading(
             export = _EXPORT_GAINS if role == "gains" else _EXPORT_MARKS
             raise InputError(f"has an unknown layout; {cause}. {export}") from None
         raise
+
+
+def label(source: Any, role: str, part: str = "") -> str:
+    path = os.fspath(source) if is_path(source) else role
+    return f"{path.removesuffix(f':{part}')}:{part}" if part else path
+
+
+def _note_skipped(source: Sheet, recipe: Recipe, role: str) -> None:
+    header, rows = (
+        source.header(recipe.header),
+        (x for x in source.head if x.line in recipe.skip_lines),
+    )
+    places = [f"line {x.line} ({'units' if holds_units(x) else repr(x.cells[0])})" for x in rows]
+    places += [f"column {n} ({''.join(header[n - 1 : n])!r})" for n in recipe.skip_columns]
+    if listed := ", ".join(places).replace(" ('')", ""):
+        recipe.notes.append(f"note: skipped in the {role}: {listed}")
 
 
 def _why_no_table(source: Sheet) -> UnknownLayout | None:

@@ -36,7 +36,10 @@ class Table:
     corner: str = ""
     remarks: list[str] = field(default_factory=list)  # titles, comments and the table's own name
     trace: np.ndarray | None = None
-    part: str = ""  # the sheet's or the array's name in its file
+    label: str = ""  # its file and its name in there, or else its role
+
+    def name(self, row: int) -> str:
+        return self.rows[row] if self.rows else str(row)
 
 
 @dataclass
