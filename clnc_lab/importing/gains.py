@@ -1,5 +1,8 @@
 """From raw numbers to one gain a link: markers, sign, units and repeats."""
 
+from collections import Counter
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -13,13 +16,31 @@ from clnc_lab.radios.traces import MAX_GAINS
 _WATTS = (("w",), ("watt",), ("watts",))
 
 
-def leave_out(readings: Readings, recipe: Recipe) -> None:
-    """Blank the diagonal and the markers, before anything is checked or joined."""
-    readings.values = np.where(readings.senders == readings.receivers, np.nan, readings.values)
-    for marker in recipe.markers:
-        marked = np.isclose(readings.values, marker, rtol=1e-6, atol=0)  # it may have 32 bits
-        recipe.notes.append(f"note: {marked.sum()} values of {marker:g} are taken as missing")
-        readings.values[marked] = np.nan
+def without_markers(readings: Readings, recipe: Recipe) -> Readings:
+    """Blank and count the readings that give no link, before anything is checked or joined."""
+    values, counts = readings.values, Counter[str]()
+    causes = {"they go from a device to itself": readings.senders == readings.receivers}
+    for marker in recipe.markers:  # it may be stored in 32 bits
+        causes[f"their value is {marker:g}"] = np.isclose(values, marker, rtol=1e-6, atol=0)
+    if readings.sent_dbm is not None:
+        causes["they have no transmit power"] = np.isnan(readings.sent_dbm)
+    for cause, rows in causes.items():
+        counts[cause] = int(np.sum(rows & ~np.isnan(values)))
+        values = np.where(rows, np.nan, values)
+    return replace(readings, values=values, left_out=readings.left_out + counts)
+
+
+def account(readings: Readings, level_db: np.ndarray, total: int, recipe: Recipe) -> None:
+    """Tell what became of each of a list's `total` rows, or of each entry of a matrix."""
+    used, noun = np.count_nonzero(~np.isnan(level_db)), "rows" if recipe.columns else "entries"
+    blank = Counter({"they have no value": total - used - readings.left_out.total()})
+    counts = readings.left_out + blank
+    said = [f"{n} of {total} {noun} are left out, since {cause}" for cause, n in counts.items()]
+    if recipe.columns and not used:
+        raise InputError(
+            f"has no link: {'; '.join(said)}; check the columns, and give {headings.OPTION}"
+        )
+    recipe.notes.extend(f"note: {each}" for each in (f"{used} of {total} {noun} are used", *said))
 
 
 def joined(readings: Readings, level_db: np.ndarray, recipe: Recipe) -> Table:
@@ -66,12 +87,6 @@ def in_db(readings: Readings, recipe: Recipe) -> np.ndarray:
     level_db = values if recipe.is_in_db(values) else _from_linear(readings, recipe)
     level_db = level_db * (-1.0 if recipe.loss else 1.0)
     level_db[level_db == -np.inf] = np.nan
-    sent_dbm = 0 if readings.sent_dbm is None else readings.sent_dbm
-    if (unknown := ~np.isnan(level_db) & np.isnan(sent_dbm)).any():
-        recipe.notes.append(
-            f"note: {unknown.sum()} rows are left out, since they have no transmit power"
-        )
-        level_db[unknown] = np.nan
     in_dbm = readings.unit == "dbm" or headings.is_received_power(readings.heading)
     if in_dbm and readings.sent_dbm is None:
         recipe.notes.append("note: dBm is read as a gain, which is right if it was sent at 0 dBm")
@@ -117,6 +132,6 @@ def _merged(gain_db: pd.Series, links: np.ndarray, readings: Readings, recipe: R
     counts = by_link.count()
     recipe.notes.append(
         f"note: each link has the {recipe.repeats} gain in dB of its rows: from {counts.min()} "
-        f"to {counts.max()} rows a link, and {counts.sum()} in all"
+        f"to {counts.max()} rows a link"
     )
     return by_link.agg(recipe.repeats)

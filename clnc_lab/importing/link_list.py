@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import chain, zip_longest
+from itertools import zip_longest
 from operator import itemgetter
 from statistics import mode
 from sys import intern
@@ -123,6 +123,7 @@ class Log:
             ordered=numbered,
             sent_dbm=sent_dbm,
             times=self._times(*self.time) if self.time else None,
+            left_out=self.left_out,
         )
 
     def distinct(self, *columns: int) -> tuple[np.ndarray, list[str]]:
@@ -159,10 +160,17 @@ class Log:
             list[str](),
             source.header(start),
         )
-        for line, row in chain((row[:2] for row in source.head if row.line > start), source.rest):
+        for line, row in source.lines_under(start):
             if len(row) != width or row[0][:1] in "#% " or row == header or line in skipped:
                 row = [cells.clean(cell, source.blanks) for cell in row]
-                if not any(row) or sheet.is_comment(row) or row == header or line in skipped:
+                causes = {
+                    "they are skipped": line in skipped,
+                    "they are empty": not any(row),
+                    "they are comments": row and sheet.is_comment(row),
+                    "they repeat the header": row == header,
+                }
+                if any(causes.values()):
+                    self.left_out[next(filter(causes.get, causes))] += row not in ([], [""])
                     continue
                 if len(row) < least or any(row[width:]):
                     raise InputError(f"line {line}: has {len(row)} cells, and others {width}")
@@ -175,9 +183,7 @@ class Log:
         if not rows.any():
             raise InputError(f"has no rows left, since {cause}")
         if not rows.all():
-            self.recipe.notes.append(
-                f"note: {(~rows).sum()} of {len(rows)} rows are left out, since {cause}"
-            )
+            self.left_out[cause] += int(np.sum(~rows))
             self.cells = {column: own[rows] for column, own in self.cells.items()}
             self.origins = self.origins[rows]
 

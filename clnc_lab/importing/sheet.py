@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
-from itertools import islice, zip_longest
+from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -69,6 +69,12 @@ class Sheet:
 
     def filled_head(self) -> list[Row]:
         return [row for row in self.head if any(row.cells)]
+
+    def lines_under(self, header: int) -> Lines:
+        """All the lines after a header, for one pass. Comments before a first row are left out."""
+        start = header or self.head[0].line - 1
+        comments = [(row.line, ["#"]) for row in self.comments]
+        return chain((x[:2] for x in comments + self.head if x[0] > start), self.rest)
 
     def unknown(self) -> UnknownLayout:
         line, texts, _ = (rows := self.filled_head())[len(rows) // 2]

@@ -61,9 +61,11 @@ def read_gains(source: Any, given: Recipe, devices: int | None) -> tuple[Table, 
         readings, recipe = _readings(content, part, given, devices)
     if isinstance(content, Sheet):
         _note_skipped(content, recipe, "gains")
-    gains.leave_out(readings, recipe)
+    total = len(readings.values) + readings.left_out.total()
+    readings = gains.without_markers(readings, recipe)
     recipe = recipe if given.as_given else meaning.sign(readings, recipe)
     level_db = gains.in_db(readings, recipe)
+    gains.account(readings, level_db, total, recipe)
     if not recipe.trust_values:
         sense.check(readings, level_db, recipe)
     table = gains.joined(readings, level_db, recipe)

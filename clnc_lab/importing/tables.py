@@ -1,5 +1,6 @@
 """A table as its source has it, and the same as a value for each link."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -58,3 +59,4 @@ class Readings:
     ordered: bool = True  # a list of named links gives its devices no order
     sent_dbm: np.ndarray | None = None
     times: np.ndarray | None = None  # if the values make a trace
+    left_out: Counter[str] = field(default_factory=Counter)  # how many rows went, for each cause

@@ -25,7 +25,7 @@ def load(tmp_path):
 def test_a_row_with_no_transmit_power_gives_no_gain(load, cell, missing):
     problem, report = load(f"tx,rx,rssi,txpower a,b,-60,-7 b,a,-62,{cell}", missing=missing)
     assert problem.gain_db.tolist() == [[NO, -53], [NO, NO]]
-    assert "1 rows are left out, since they have no transmit power" in report
+    assert "1 of 2 rows are left out, since they have no transmit power" in report
 
 
 @pytest.mark.parametrize("marker", ["", "?", "NA", "-1", "999", "65535", "ff:ff"])

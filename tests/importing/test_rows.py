@@ -1,8 +1,10 @@
 """A column can disqualify its row."""
 
 import io
+import random
 import re
 import shlex
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -175,3 +177,40 @@ def test_a_packets_destination_need_not_be_the_device_that_heard_it(load):
 def test_a_device_that_only_keeps_the_log_raises_no_question(load):
     text = "node,src,dst,rssi,host\nb,a,b,-50,pc\nb,b,a,-52,pc\nc,b,c,-70,pc\nc,c,b,-72,pc\n"
     assert load(text)[0] == GAIN_DB
+
+
+FATES = {
+    "a,a,-60,0,1": "they go from a device to itself",
+    "a,c,127,0,1": "their value is 127",
+    "a,c,,0,1": "they have no value",
+    "a,c,-Inf,0,1": "they have no value",
+    "a,c,-60,,1": "they have no transmit power",
+    "a,?,-60,0,1": "they have no 'src' or 'dst'",
+    "a,c,-60,0,0": "a row counts only if 'crc' is 1",
+    "src,dst,rssi,txpower,crc": "they repeat the header",
+    ",,,,": "they are empty",
+    "# 1,a,-60,0,1": "they are comments",
+    "a,b,-50,0,1": "",
+}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_row_is_used_or_counted_by_its_cause(tmp_path, seed):
+    rng = random.Random(seed)
+    rows = ["a,b,-50,0,1", *rng.choices([*FATES], k=rng.choice([5, 40, 400]))]
+    lines = (
+        row + "\n" * rng.choice([1, 1, 2]) for row in ["# x", "src,dst,rssi,txpower,crc", *rows]
+    )
+    (path := tmp_path / "g.csv").write_text("".join(lines))
+    clnc.import_problem(path, cached_share=1, missing=[127, "?"], report=(said := []).append)
+    counts = re.findall(
+        rf"note: (\d+) of {len(rows)} rows are (?:used|left out, since (.*))", said[0]
+    )
+    assert {cause: int(count) for count, cause in counts} == Counter(map(FATES.get, rows))
+
+
+@pytest.mark.parametrize("trust_values", [False, True])
+def test_a_list_that_leaves_no_link_is_refused(load, trust_values):
+    text = "cell,txStream,user,rxStream,pathloss\n1,0,1,0,-74\n1,0,2,0,-66\n"
+    with pytest.raises(clnc.InputError, match=r"no link: 2 of 2 rows .* to itself.*--columns"):
+        load(text, trust_values=trust_values)
