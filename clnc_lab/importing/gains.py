@@ -13,8 +13,6 @@ from clnc_lab.importing.recipe import REPEATS, Recipe
 from clnc_lab.importing.tables import Readings, Table
 from clnc_lab.radios.traces import MAX_GAINS
 
-_WATTS = (("w",), ("watt",), ("watts",))
-
 
 def without_markers(readings: Readings, recipe: Recipe) -> Readings:
     """Blank and count the readings that give no link, before anything is checked or joined."""
@@ -85,6 +83,10 @@ def in_db(readings: Readings, recipe: Recipe) -> np.ndarray:
     """Each reading in dB, with its transmit power still in it."""
     values = readings.values
     level_db = values if recipe.is_in_db(values) else _from_linear(readings, recipe)
+    unit = headings.unit_of(readings.heading) or readings.unit
+    if (offset_db := headings.TO_DBM.get(unit)) and recipe.is_in_db(values) == (unit == "dbw"):
+        recipe.notes.append(f"note: the unit is {unit!r}, so {offset_db} dB are added to give dBm")
+        level_db = level_db + offset_db
     level_db = level_db * (-1.0 if recipe.loss else 1.0)
     level_db[level_db == -np.inf] = np.nan
     in_dbm = readings.unit == "dbm" or headings.is_received_power(readings.heading)
@@ -110,10 +112,7 @@ def _from_linear(readings: Readings, recipe: Recipe) -> np.ndarray:
         raise InputError(f"{place}: {values[negative][0]:g} cannot be a linear gain; {advice}")
     if "db" in readings.unit:
         raise InputError("has cells in dB, so the gains are not linear")
-    in_watts = headings.words(readings.unit or readings.heading)[-1:] in _WATTS
-    if in_watts:
-        recipe.notes.append("note: the values are in watts, and 1 W is 30 dBm")
-    return 10 * np.log10(np.where(values > 0, values, np.nan)) + 30 * in_watts
+    return 10 * np.log10(np.where(values > 0, values, np.nan))
 
 
 def _merged(gain_db: pd.Series, links: np.ndarray, readings: Readings, recipe: Recipe) -> pd.Series:

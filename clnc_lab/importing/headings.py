@@ -23,7 +23,7 @@ _NO_DIRECTION = _set("neighbor neighbour peer anchor tag beacon gateway ap local
 _LEVEL = _set("rssi rss rsrp signal strength prx")
 _GAIN = _set("gain pathgain")
 _LOSS = _set("loss losses pathloss attenuation pl")
-_POWER = _set("power pwr pow level dbm mw")
+_POWER = _set("power pwr pow level dbm dbw mw")
 _VAGUE = _set("value weight db")
 _EXTREME = _set("min max minimum maximum")
 _OTHER = _set("noise snr sinr snir lqi pdr prr per ber crc etx rsrq interference floor threshold")
@@ -37,6 +37,18 @@ _KNOWN |= _EXTREME | _OTHER | _PLAIN | _NO_DIRECTION
 _QUANTITY = _LEVEL | _GAIN | _LOSS | _POWER | _VAGUE | _OTHER | {"channel", "packet", "pkt"}
 _PARTS = sorted((word for word in _KNOWN if len(word) > 1), key=lambda word: (-len(word), word))
 _LONGEST_JOINED = 30
+# What a unit adds, to give dBm. Watts count once they are in dB.
+TO_DBM = {
+    "dbw": 30,
+    "w": 30,
+    "watt": 30,
+    "watts": 30,
+    "uw": -30,
+    "\u03bcw": -30,
+    "nw": -60,
+    "pw": -90,
+}
+_SMALL_WATTS = re.compile(r"(?<![A-Za-z])[u\u00b5\u03bcnp]W")  # "pw" may be short for power
 TOTALS = r"totals?|sums?|summe|gesamt|[\u03a3\u2211]|count|all|means?|averages?|avg|median|std"
 _TOTAL = rf"((grand|row|column|col)\W)?({TOTALS})\W*((dbm?|rssi|gain|loss|files|links)\W*)*"
 OPTION = "--columns SENDER,RECEIVER,VALUE (columns= in Python), by name or by number from 1"
@@ -64,6 +76,14 @@ def _parts(token: str) -> tuple[str, ...]:
         if token.startswith(word) and (rest := _parts(token[len(word) :])):
             return (word, *rest)
     return ()
+
+
+def unit_of(heading: str) -> str:
+    """The heading's unit of power in lower case, if that is not the dBm or the mW."""
+    own = words(heading)
+    named = [*_SMALL_WATTS.findall(heading), *{"dbw"}.intersection(own)]
+    last = [word for word in own[-1:] if word in ("w", "watt", "watts")]
+    return name_key(next(iter(named + last), ""))
 
 
 def is_total(label: str) -> bool:
@@ -182,8 +202,11 @@ def sent_power(header: Sequence[str], columns: Sequence[int]) -> tuple[str, ...]
     if not found or (_GAIN | _LOSS).intersection(words(value)):
         return ()
     own = set(words(header[found[0]]))
-    a_setting = own & {"level", "index", "idx", "setting", "mw"} and "dbm" not in own
-    if len(found) > 1 or a_setting or not is_received_power(value):
+    a_setting = own & {"level", "index", "idx", "setting", "mw"} and not own & {"dbm", "dbw"}
+    unclear = unit_of(header[found[0]]) not in ("", "dbw") or (
+        unit_of(value) == "dbw" and not own & {"dbm", "dbw"}
+    )
+    if len(found) > 1 or a_setting or unclear or not is_received_power(value):
         raise InputError(
             f"{' or '.join(called(header, n) for n in found)} may be a transmit power in dBm, to "
             f"subtract from {called(header, columns[2])}; give it, or none, as a fourth "

@@ -39,7 +39,7 @@ def top_of(source: Sheet | pd.DataFrame, recipe: Recipe) -> tuple[list[str], lis
     units = next((sheet.units(row) for row in under if row.line in recipe.skip_lines), [])
     return (
         [  # any unit but these changes what a column means, so its heading must tell of it
-            heading if unit in ("", "db", "dbm") else f"{heading} ({unit})"
+            heading if unit.lower() in ("", "db", "dbm") else f"{heading} ({unit})"
             for heading, unit, _ in zip_longest(header, units, range(width), fillvalue="")
         ][:width],
         body,
@@ -97,6 +97,7 @@ class Log:
         layout, sent_dbm = f"value = {self._called(value)}", None
         if power:
             sent_dbm = np.where(self._lacking(power), np.nan, self._numbers(power[0])[0].real)
+            sent_dbm += 30 * (headings.unit_of(self.header[power[0]]) == "dbw")
             layout += f" less each row's transmit power in {self._called(*power)}"
         elif self.recipe.columns[3:] not in ((), ("none",)):
             sent_dbm = np.full(len(self.origins), cells.as_number(self.recipe.columns[3]))

@@ -124,7 +124,7 @@ def _from_sheet(source: Sheet, recipe: Recipe, devices: int | None) -> Table:
         names,
         columns,
         place,
-        unit=max([unit, *(each for row in skipped for each in sheet.units(row)[1:])]),
+        unit=max([unit, *(name_key(each) for row in skipped for each in sheet.units(row)[1:])]),
         corner=rows[0].cells[0] if recipe.header and first else "",
         remarks=[" ".join(row.cells) for row in titles + source.comments + texts],
     )

@@ -25,7 +25,7 @@ from clnc_lab.importing.tables import UnknownLayout
 MAX_CELLS = 25_000_000
 SAMPLE_ROWS = 50
 HEAD_ROWS = 2 * SAMPLE_ROWS
-_UNIT = re.compile(r"(?:in )?[(\[]?(dbm?|m?w)[)\]]?", re.I)
+_UNIT = re.compile(r"(?:in )?[(\[]?(db\w*|[mu\u00b5\u03bcnp]?w)[)\]]?", re.I)
 
 Lines = Iterator[tuple[int, list[str]]]  # each line's number from 1, and its raw cells
 
@@ -125,9 +125,9 @@ def as_headings(remark: Row) -> list[str]:
 
 
 def units(row: Row) -> list[str]:
-    """Each cell's unit of gain or power, in lower case. A row with a number has none."""
+    """Each cell's unit of gain or power. A row with a number has none."""
     found = [] if any(map(has_number, row.cells)) else map(_UNIT.fullmatch, row.cells)
-    return [each[1].lower() if each else "" for each in found]
+    return [each[1] if each else "" for each in found]
 
 
 def holds_units(row: Row) -> bool:

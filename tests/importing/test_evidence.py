@@ -25,7 +25,7 @@ def rows(header, row="{k},{i},{g}"):
 @pytest.fixture
 def load(tmp_path):
     def load(text, **options):
-        (tmp_path / "g.csv").write_text(text)
+        (tmp_path / "g.csv").write_text(text, "utf-8")
         return clnc.import_problem(tmp_path / "g.csv", CACHES, **options).gain_db
 
     return load
@@ -158,3 +158,37 @@ def test_the_report_names_every_column_that_is_not_used(load):
     assert "not used: column 1, 'time', 'power', column 7\n" in said[0]
     load(rows("tx,rx,rssi"), report=said.append)
     assert "not used" not in said[1]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "options"),
+    [
+        ("tx,rx,rx power (dBW)", lambda g: g - 30, {}),
+        ("tx,rx,rxPowerdBW", lambda g: g - 30, {}),
+        ("tx,rx,rssi\n,,dBW", lambda g: g - 30, {}),
+        ("tx,rx,rx_dbw,tx power (dBm)", lambda g: f"{g + 7 - 30},7", {}),
+        ("tx,rx,rx_dbw,tx power (dBW)", lambda g: f"{g + 7},7", {}),
+        ("tx,rx,rssi,txpower_dBW", lambda g: f"{g + 7},-23", {}),
+        ("tx,rx,power (W)", lambda g: 1e-3 * 10 ** (g / 10), {"linear": True}),
+        ("tx,rx,power (mW)", lambda g: 10 ** (g / 10), {"linear": True}),
+        ("tx,rx,power (\u00b5W)", lambda g: 1e3 * 10 ** (g / 10), {"linear": True}),
+        ("tx,rx,power\n,,nW", lambda g: 1e6 * 10 ** (g / 10), {"linear": True}),
+        ("tx,rx,power_pW", lambda g: 1e9 * 10 ** (g / 10), {"linear": True}),
+        ("tx,rx,pw", lambda g: 10 ** (g / 10), {"linear": True}),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_a_power_is_turned_into_dbm(load, header, row, options):
+    text = "\n".join([header, *(f"{k},{i},{row(g)}" for k, i, g in LINKS)])
+    assert load(text, **options) == pytest.approx(GAIN_DB)
+
+
+def test_a_matrix_may_be_in_dbw(load):
+    for top in ("dBW,a,b,c\n", ",a,b,c\n,dBW,dBW,dBW\n"):
+        assert (load(top + MATRIX) == GAIN_DB + 30).all()
+
+
+@pytest.mark.parametrize("headings", ["rssi,tx power (W)", "rx power (dBW),tx power"])
+def test_a_transmit_power_of_a_doubtful_unit_is_asked_about(load, headings):
+    with pytest.raises(clnc.InputError, match="may be a transmit power in dBm"):
+        load(rows(f"tx,rx,{headings}", "{k},{i},{g},1"))

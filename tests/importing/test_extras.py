@@ -176,5 +176,5 @@ def test_a_list_may_have_a_row_of_units(load, units):
     rows = [f"{k + 1},{i + 1},{GAIN_DB[k][i]},0" for k, i in np.argwhere(np.isfinite(GAIN_DB))]
     problem, report = load("\n".join(["src,dst,rssi,tx power", units, *rows]), numbered(CACHES))
     assert problem.gain_db.tolist() == GAIN_DB and "skipped in the gains: line 2 (units)" in report
-    with pytest.raises(clnc.InputError, match=r"'tx power \(mw\)' may be a transmit power"):
+    with pytest.raises(clnc.InputError, match=r"'tx power \(mW\)' may be a transmit power"):
         load("\n".join(["src,dst,rssi,tx power", ",,dBm,mW", *rows]), numbered(CACHES))
