@@ -30,6 +30,7 @@ _OTHER = _set("noise snr sinr snir lqi pdr prr per ber crc etx rsrq interference
 _OTHER |= _set("std stdev stddev sd var variance deviation error err sensitivity antenna ant")
 _OTHER |= _set("count cnt packets pkts rate ratio percent distance dist delay length len size")
 _OTHER |= _set("time timestamp date datetime ts seq port freq frequency x y z lat lon pos height")
+_PLACES = _set("x y z antenna ant port")  # these may name a device too
 _TIME = _set("time timestamp datetime date ts t frame slot asn epoch")
 _PLAIN = _set("mean avg average median path link channel packet pkt num number no linear lin")
 _KNOWN = _SENDER | _RECEIVER | _DEVICE | _LABEL | _LEVEL | _GAIN | _LOSS | _POWER | _VAGUE
@@ -49,6 +50,7 @@ TO_DBM = {
     "pw": -90,
 }
 _SMALL_WATTS = re.compile(r"(?<![A-Za-z])[u\u00b5\u03bcnp]W")  # "pw" may be short for power
+_OTHER_UNIT = re.compile(r"db(m?v|[u\u03bc]v?|c|fs)\b|\b(asu|[mu\u03bc]v)\b|/ ?hz|%")
 TOTALS = r"totals?|sums?|summe|gesamt|[\u03a3\u2211]|count|all|means?|averages?|avg|median|std"
 _TOTAL = rf"((grand|row|column|col)\W)?({TOTALS})\W*((dbm?|rssi|gain|loss|files|links)\W*)*"
 OPTION = "--columns SENDER,RECEIVER,VALUE (columns= in Python), by name or by number from 1"
@@ -84,6 +86,20 @@ def unit_of(heading: str) -> str:
     named = [*_SMALL_WATTS.findall(heading), *{"dbw"}.intersection(own)]
     last = [word for word in own[-1:] if word in ("w", "watt", "watts")]
     return name_key(next(iter(named + last), ""))
+
+
+def denies_db(heading: str) -> bool:
+    """Whether it names another unit than the dB or the dBm, or another quantity than a gain."""
+    own, text = set(words(heading)), name_key(heading).replace("_", " ")
+    is_other = own & _OTHER - _PLACES and not own & (_LEVEL | _GAIN | _LOSS)
+    in_watts = len(own) > 1 and ("mw" in own or unit_of(heading) not in ("", "dbw"))
+    return bool(is_other or in_watts or _OTHER_UNIT.search(text))
+
+
+def is_unknown(heading: str) -> bool:
+    """Whether it has a word that we do not know, and none that says dB. A letter is no word."""
+    own = {word for word in words(heading) if len(word) > 2 and word.isalpha()}
+    return bool(own - _KNOWN) and not {*words(heading)} & (_LOSS | _GAIN | {"db", "dbm", "dbw"})
 
 
 def is_total(label: str) -> bool:
@@ -123,7 +139,7 @@ def _is_sent_power(heading: str) -> bool:
 
 def _is_quantity(heading: str) -> bool:
     own = set(words(heading))
-    return bool(own) and own <= _QUANTITY - {"x", "y", "z", "antenna", "ant", "port"}
+    return bool(own) and own <= _QUANTITY - _PLACES
 
 
 def rows_receive(text: str, is_corner: bool) -> bool | None:

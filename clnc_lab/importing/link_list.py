@@ -120,6 +120,7 @@ class Log:
             f"a list of links, {ends}, {layout}",
             lambda row: self._place(row, value),
             heading=self.header[value],
+            ends=(self.header[sender], self.header[receiver]),
             unit=unit,
             ordered=numbered,
             sent_dbm=sent_dbm,

@@ -1,6 +1,7 @@
 """Tables that are not text: arrays, data frames and graphs, and the choice among several."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from clnc_lab.importing.cells import as_flags, as_values, has_number, name_key
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import MAX_CELLS, Row, Sheet, distinct_names, positions
 from clnc_lab.importing.tables import Readings, Table
+
+_TWO_AXES = re.compile(r"(?:rows )?(.+?) ?(?:[\\/]| columns ) ?(.+)")  # as in the corner tx\rx
 
 
 def gains(source: Any, recipe: Recipe, devices: int | None) -> Table:
@@ -181,6 +184,7 @@ def readings_of(table: Table, recipe: Recipe) -> Readings:
         f"{table.layout}, row = {'receiver' if recipe.transpose else 'sender'}",
         place,
         heading=said[0] if said else table.corner,
+        ends=axes.groups() if (axes := _TWO_AXES.fullmatch(table.corner)) else ("",),
         unit=table.unit,
         times=np.repeat(np.arange(frames), count**2) if as_trace else None,
     )

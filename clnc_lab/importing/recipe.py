@@ -11,6 +11,7 @@ from clnc.errors import InputError, number, one_of, whole
 from clnc_lab.importing.cells import as_text, as_value, tidy
 
 REPEATS = ("mean", "median", "min", "max", "last")
+_SNR_BUDGET_DB = 40  # a power this near the noise means that the "gains" are really SNRs
 _FLAGS = ("linear", "loss", "transpose", "trust_values", "as_given")
 
 
@@ -47,6 +48,10 @@ class Recipe:
     def blanks(self) -> set[str]:
         """The texts that stand for no value."""
         return {text.casefold() for text in self.missing if as_value(text) not in self.markers}
+
+    @property
+    def are_snrs(self) -> bool:
+        return self.budget_db <= _SNR_BUDGET_DB
 
     def is_in_db(self, values: np.ndarray) -> bool:
         return not self.linear and np.isrealobj(values)

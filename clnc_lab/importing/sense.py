@@ -15,7 +15,6 @@ from clnc_lab.importing.tables import Readings
 _SENT_DBM = (-40, 65)  # from a Bluetooth chip's lowest setting to a base station with its antenna
 _LEAST_COMMON_DBM = -31
 _FAR_UNDER_NOISE_DB = -25  # even LoRa decodes only to about -20 dB
-_SNR_BUDGET_DB = 40  # a power this near the noise means that the "gains" are really SNRs
 _MOST_SNR_DB = 60
 _CLEAR_LOSS_DB = -10
 _USUAL_DB = (-200, -20)
@@ -115,7 +114,7 @@ def _no_gains(readings: Readings, gain_db: np.ndarray, recipe: Recipe) -> Iterat
     heard = ~np.isnan(gain_db)
     known, raw = gain_db[heard], readings.values[heard].real
     span = f"from {known.min():.4g} to {known.max():.4g}"
-    positive = not _are_snrs(recipe) and _mostly_positive(known)
+    positive = not recipe.are_snrs and _mostly_positive(known)
     may_be_linear = recipe.is_in_db(readings.values) and "db" not in readings.unit
     ratios = raw[raw > 0] if may_be_linear else raw[:0]
     if ratios.size and (np.median(ratios) <= 1 if positive else 0 <= raw.min() <= raw.max() <= 1):
@@ -145,7 +144,7 @@ def _no_gains(readings: Readings, gain_db: np.ndarray, recipe: Recipe) -> Iterat
 def _as_ratios(ratios: np.ndarray, recipe: Recipe) -> Doubt:
     gain_db = (10 * np.log10(ratios)).round(9)
     cause = "the values lie from 0 to 1, which looks linear and not in dB"
-    if np.median(gain_db) > _CLEAR_LOSS_DB and not _are_snrs(recipe):
+    if np.median(gain_db) > _CLEAR_LOSS_DB and not recipe.are_snrs:
         return Doubt(f"{cause}, but they are too large for gains; a share of packets is no gain")
     radio = _radio_if_needed(gain_db, recipe)
     return Doubt(f"{cause}; if so, give --linear (linear=True in Python){radio}")
@@ -158,7 +157,10 @@ def _other_readings(readings: Readings, values: np.ndarray, recipe: Recipe) -> I
     if _is_inaudible(-values, recipe) and (advice := _as_bytes(values)):
         yield f"; as losses, every link would be far under the noise; {advice}"
         return
-    if np.median(-values) < _CLEAR_LOSS_DB:
+    heading = readings.heading
+    if headings.denies_db(heading) or (recipe.columns and headings.is_unknown(heading)):
+        yield f"; {heading!r} seems not to be a gain or a loss in dB (if it is, add dB to its heading)"
+    elif np.median(-values) < _CLEAR_LOSS_DB:
         radio = _radio_if_needed(-values, recipe)
         yield f"; if they are path losses, give --loss (loss=True in Python){radio}"
     if values.max() <= _MOST_SNR_DB:
@@ -185,7 +187,7 @@ def _markers(
 ) -> tuple[list[Doubt], np.ndarray]:
     """The values that stand apart from the others, and the gains that are left."""
     raw = readings.values.real
-    if _are_snrs(recipe):
+    if recipe.are_snrs:
         kinds = {"looks like a marker": np.isin(gain_db, _HIGH_MARKERS)}
     else:
         kinds = {"is a gain above 0 dB among negative ones": gain_db > 0}
@@ -236,7 +238,3 @@ def _mostly_positive(values: np.ndarray) -> bool:
 
 def _is_inaudible(gain_db: np.ndarray, recipe: Recipe) -> bool:
     return bool(gain_db.max() + recipe.budget_db < _FAR_UNDER_NOISE_DB)
-
-
-def _are_snrs(recipe: Recipe) -> bool:
-    return recipe.budget_db <= _SNR_BUDGET_DB

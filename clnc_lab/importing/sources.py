@@ -22,6 +22,7 @@ from clnc_lab.importing import (
     matrices,
     matrix_layout,
     meaning,
+    network,
     readers,
     row_filter,
     sense,
@@ -69,6 +70,7 @@ def read_gains(source: Any, given: Recipe, devices: int | None) -> tuple[Table, 
     if not recipe.trust_values:
         sense.check(readings, level_db, recipe)
     table = gains.joined(readings, level_db, recipe)
+    recipe.notes.extend(f"warning: {x}" for x in network.guesses(readings, table, recipe, given))
     return replace(table, label=label(source, "gains", part)), recipe
 
 

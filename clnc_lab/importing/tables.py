@@ -1,7 +1,7 @@
 """A table as its source has it, and the same as a value for each link."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -55,6 +55,7 @@ class Readings:
     layout: str
     place: Callable[[int], str]
     heading: str = ""  # the words that describe the values
+    ends: Sequence[str] = ("",)  # the words above the senders and above the receivers
     unit: str = ""
     ordered: bool = True  # a list of named links gives its devices no order
     sent_dbm: np.ndarray | None = None
