@@ -96,6 +96,7 @@ def _import_options(add: Callable[..., Any]) -> None:
     flag("--linear", help="the gains are power ratios, not dB")
     flag("--loss", help="the values are path losses")
     flag("--transpose", help="a matrix's rows receive; a list's links are reversed")
+    flag("--mirror", help="a link that has no reverse holds both ways")
     many("--missing", metavar="VALUE", help="numbers or texts that stand for no value")
     add("--repeats", metavar="mean|median|min|max|last", help="join a link's many gains, in dB")
     flag("--trust-values", help="accept a result that looks implausible")

@@ -39,6 +39,7 @@ def import_problem(
     linear: bool = False,
     loss: bool = False,
     transpose: bool = False,
+    mirror: bool = False,
     columns: str | Sequence[str | int] | None = None,
     where: str | Sequence[str] | Mapping[Any, Any] | None = None,
     missing: float | str | Sequence[float | str] = (),
@@ -73,6 +74,7 @@ def import_problem(
         linear: the gains are power ratios, not dB.
         loss: the values are path losses.
         transpose: a matrix's rows are the receivers; a list's links are reversed.
+        mirror: a link that has no reverse holds both ways.
         columns: of a list's sender, receiver and value, by name or by number from 1. A fourth is
             the transmit power in dBm, one power for all rows such as "-17dBm", or "none".
         where: keeps only some rows of a list, as in "hops=0" or {"hops": 0, "channel": [11, 12]}.

@@ -61,6 +61,8 @@ def joined(readings: Readings, level_db: np.ndarray, recipe: Recipe) -> Table:
         merged = _merged(pd.Series(gain_db)[heard], links[heard], readings, recipe)
         stack[merged.index] = merged
     stack, names = stack.reshape(frames, readings.devices, -1), readings.names
+    if recipe.mirror:
+        stack = np.where(np.isnan(stack), stack.swapaxes(1, 2), stack)
     table = Table(stack[0], readings.layout, names, names, ordered=readings.ordered)
     if readings.times is not None:
         table.trace, table.values = stack, np.ma.masked_invalid(stack).mean(axis=0).filled(np.nan)

@@ -126,6 +126,7 @@ class Log:
             sent_dbm=sent_dbm,
             times=self._times(*self.time) if self.time else None,
             left_out=self.left_out,
+            is_list=True,
         )
 
     def distinct(self, *columns: int) -> tuple[np.ndarray, list[str]]:

@@ -79,7 +79,9 @@ def _of_frame(frame: pd.DataFrame, recipe: Recipe) -> Recipe:
     if not recipe.columns:
         same_names = set(map(name_key, map(str, frame.index))) >= set(map(name_key, header))
         text = frame.shape[1] == 3 and not all(map(pd.api.types.is_numeric_dtype, frame.dtypes))
-        named = all(headings.ends(header)) or (frame.shape[0] != frame.shape[1] and any(header))
+        named = headings.speaks_of_links(header) or (
+            frame.shape[0] != frame.shape[1] and any(header)
+        )
         if same_names or not (named or (text and frame.shape[0] != 3)):
             return recipe
     return _with_columns(frame, recipe, _format(header, ""), "")

@@ -12,7 +12,7 @@ from clnc_lab.importing.cells import as_text, as_value, tidy
 
 REPEATS = ("mean", "median", "min", "max", "last")
 _SNR_BUDGET_DB = 40  # a power this near the noise means that the "gains" are really SNRs
-_FLAGS = ("linear", "loss", "transpose", "trust_values", "as_given")
+_FLAGS = ("linear", "loss", "transpose", "mirror", "trust_values", "as_given")
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Recipe:
     linear: bool = False
     loss: bool = False
     transpose: bool = False
+    mirror: bool = False
     repeats: str | None = None
     trust_values: bool = False
     trace: bool | float = False  # a number is the length of a frame

@@ -24,7 +24,6 @@ _LOW_MARKERS_DB = (-127, -128, -200, -250, -255, -256, -300)
 _MARKER_GAP_DB = 20  # such a value counts as a marker only this far under all others
 _LOWEST_DB = -400
 _HIGH_MARKERS = (127, 255, 999, 9999)
-_FLOOR_LINKS, _FLOOR_SHARE = 4, 0.1
 _SHORT_BROADCAST = re.compile(r"-1|(0x)?ff|(\d+\.\d+\.\d+\.)?255", re.I)
 _RADIO = "your radios' --max-power-dbm and --noise-dbm"
 
@@ -55,8 +54,6 @@ def check(readings: Readings, level_db: np.ndarray, recipe: Recipe) -> None:
             said.append(f"If that marks missing values, {missing_option(markers)}")
         said.append("--trust-values (trust_values=True) turns these checks off")
         raise InputError(". ".join(said))
-    if heard.any() and np.isrealobj(readings.values):
-        _warn_of_a_floor(readings, level_db, recipe)
 
 
 def _names_like_gains(readings: Readings) -> Iterator[Doubt]:
@@ -212,22 +209,6 @@ def _markers(
             place = readings.place(int(rows.argmax()))
             doubts.append(Doubt(f"{place}: {first} {cause}{also}", names * int(are_markers)))
     return doubts, gain_db[rest]
-
-
-def _warn_of_a_floor(readings: Readings, level_db: np.ndarray, recipe: Recipe) -> None:
-    """Some loggers fill in one low value for each link that was not heard."""
-    lowest = np.nanargmin(level_db)
-    links, size = readings.senders * readings.devices + readings.receivers, readings.devices**2
-    heard = np.bincount(links[~np.isnan(level_db)], minlength=size)
-    on_floor = np.bincount(links[level_db == level_db[lowest]], minlength=size)[heard > 0]
-    heard, count = heard[heard > 0], np.count_nonzero(on_floor)
-    share = max(on_floor.sum() / heard.sum(), np.mean(on_floor == heard))
-    if count >= _FLOOR_LINKS and _FLOOR_SHARE <= share < 1:
-        value = spelt(readings.values[lowest])
-        recipe.notes.append(
-            f"warning: {count} of {len(heard)} links have exactly the lowest value, {value}; "
-            f"if it stands for nothing heard, {missing_option([value])}"
-        )
 
 
 def _mostly_positive(values: np.ndarray) -> bool:

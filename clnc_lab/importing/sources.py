@@ -59,18 +59,19 @@ def read_marks(source: Any, role: str, given: Recipe, known_files: Sequence[str]
 def read_gains(source: Any, given: Recipe, devices: int | None) -> tuple[Table, Recipe]:
     """The gains in dB with a row for each sender, and their recipe. `devices` may be known."""
     with _reading(source, "gains", given, devices) as (content, part):
-        readings, recipe = _readings(content, part, given, devices)
+        raw, recipe = _readings(content, part, given, devices)
     if isinstance(content, Sheet):
         _note_skipped(content, recipe, "gains")
-    total = len(readings.values) + readings.left_out.total()
-    readings = gains.without_markers(readings, recipe)
+    readings = gains.without_markers(raw, recipe)
     recipe = recipe if given.as_given else meaning.sign(readings, recipe)
     level_db = gains.in_db(readings, recipe)
-    gains.account(readings, level_db, total, recipe)
+    gains.account(readings, level_db, raw.total, recipe)
     if not recipe.trust_values:
         sense.check(readings, level_db, recipe)
     table = gains.joined(readings, level_db, recipe)
-    recipe.notes.extend(f"warning: {x}" for x in network.guesses(readings, table, recipe, given))
+    warnings = [*network.guesses(raw, table, recipe, given)]
+    warnings += () if recipe.trust_values else network.oddities(raw, level_db, table)
+    recipe.notes.extend(f"warning: {each}" for each in warnings)
     return replace(table, label=label(source, "gains", part)), recipe
 
 

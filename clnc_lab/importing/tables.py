@@ -39,7 +39,7 @@ class Table:
     trace: np.ndarray | None = None
     label: str = ""  # its file and its name in there, or else its role
 
-    def name(self, row: int) -> str:
+    def name(self, row: int | np.integer) -> str:
         return self.rows[row] if self.rows else str(row)
 
 
@@ -61,3 +61,9 @@ class Readings:
     sent_dbm: np.ndarray | None = None
     times: np.ndarray | None = None  # if the values make a trace
     left_out: Counter[str] = field(default_factory=Counter)  # how many rows went, for each cause
+    is_list: bool = False
+
+    @property
+    def total(self) -> int:
+        """The number of the source's rows, or of a matrix's entries."""
+        return len(self.values) + self.left_out.total()
