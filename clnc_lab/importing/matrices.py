@@ -103,7 +103,11 @@ def _from_sheet(source: Sheet, recipe: Recipe, devices: int | None) -> Table:
     whole("the number of devices", len(body), 1, MAX_DEVICES)
     if devices != 0 and len(body) != width - first:
         extra = "lines" if len(body) > width - first else "columns"
-        raise _not_square(len(body), width - first, f"; skip what is no device with --skip-{extra}")
+        raise _not_square(
+            len(body),
+            width - first,
+            f"; skip what is no device with --skip-{extra}" * bool(recipe.header),
+        )
     across = [(rows[0].place(n), rows[0].cells[n]) for n in range(first, width)]
     columns = distinct_names(across) if recipe.header else None
     names = distinct_names([(row.place(0), row.cells[0]) for row in body]) if first else None

@@ -42,18 +42,19 @@ def is_checked(heading: str) -> bool:
     return _may_disqualify(heading) or headings.names_a_device(heading)
 
 
-def check(log: Log, columns_are_given: bool) -> None:
-    """Ask which rows count, and who heard them, if a column that is not used leaves a doubt."""
+def questions(log: Log, columns_are_given: bool) -> list[str]:
+    """Ask who heard the packets. Which rows count is asked at once, since bad ones hold anything."""
     suspects = [n for n in log.spare if _may_disqualify(log.header[n])]
     good = {n: value for n in suspects if (value := _likely_good(log, n)) is not None}
     causes = " and ".join(f"{headings.called(log.header, n)} ({log.tally(n)})" for n in good)
     options = shlex.join(f"{headings.spelling(log.header, n)}={good[n]}" for n in good)
-    questions = [
-        f"some rows may be corrupt or relayed packets, by {causes}; say which rows count, for "
-        f"example add --where {options} (where= in Python)"
-    ] * bool(good)
-    if questions := [*questions, *(() if columns_are_given else _other_receivers(log))]:
-        raise InputError(". ".join(questions))
+    others = [] if columns_are_given else [*_other_receivers(log)]
+    if good:
+        cause = f"some rows may be corrupt or relayed packets, by {causes}; say which rows count"
+        raise InputError(
+            ". ".join([f"{cause}, for example add --where {options} (where= in Python)", *others])
+        )
+    return others
 
 
 def _may_disqualify(heading: str) -> bool:

@@ -41,7 +41,7 @@ def check(readings: Readings, level_db: np.ndarray, recipe: Recipe) -> None:
     level_db = level_db.round(9)  # so that no verdict hangs on a logarithm's last bit
     heard = ~np.isnan(level_db)
     if not (doubts := list(_names_like_gains(readings))):
-        doubts = list(_no_devices(readings, recipe))
+        doubts = [*map(Doubt, readings.doubts), *_no_devices(readings, recipe)]
         gain_db = level_db
         if (sent_dbm := readings.sent_dbm) is not None:
             odd = heard & ((sent_dbm < _SENT_DBM[0]) | (sent_dbm > _SENT_DBM[1]))

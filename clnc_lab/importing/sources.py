@@ -91,9 +91,8 @@ def _readings(
     recipe = given if given.as_given else list_layout.propose(listing, given)
     if recipe.columns:
         log = Log(listing, recipe, row_filter.is_checked)
-        if not recipe.trust_values:
-            row_filter.check(log, bool(given.columns))
-        return log.readings(), recipe
+        doubts = [] if recipe.trust_values else row_filter.questions(log, bool(given.columns))
+        return replace(log.readings(), doubts=doubts), recipe
     if isinstance(content, Sheet) and not given.as_given:
         recipe = matrix_layout.of_gains(content, recipe, devices)
     table = matrices.gains(content, recipe, devices)
@@ -151,7 +150,7 @@ def _why_no_table(source: Sheet) -> UnknownLayout | None:
     widths = Counter(len(row.cells) for row in rows if any(map(has_number, row.cells)))
     width, count = max(widths.most_common(1), default=(0, 0))
     is_regular = (
-        count >= max(widths.total() - 1, len(rows) / 3) and width <= 2 * len(source.head) + 1
+        count >= max(widths.total() - 1, len(rows) / 3) and width <= 1.5 * len(source.head) + 2
     )
     if is_regular or any(all(headings.ends(row.cells, plain_only=True)) for row in rows):
         return None

@@ -61,6 +61,7 @@ class Readings:
     sent_dbm: np.ndarray | None = None
     times: np.ndarray | None = None  # if the values make a trace
     left_out: Counter[str] = field(default_factory=Counter)  # how many rows went, for each cause
+    doubts: Sequence[str] = ()  # what a list's other columns give reason to ask
     is_list: bool = False
 
     @property

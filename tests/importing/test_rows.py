@@ -214,3 +214,8 @@ def test_a_list_that_leaves_no_link_is_refused(load, trust_values):
     text = "cell,txStream,user,rxStream,pathloss\n1,0,1,0,-74\n1,0,2,0,-66\n"
     with pytest.raises(clnc.InputError, match=r"no link: 2 of 2 rows .* to itself.*--columns"):
         load(text, trust_values=trust_values)
+
+
+def test_a_broadcast_address_is_named_beside_the_column_that_may_have_heard_it(load):
+    with pytest.raises(clnc.InputError, match=r"'gateway' may be .* 65535 is a broadcast address"):
+        load("gateway,from,to,rssi\na,b,a,-80\nb,a,b,-82\nb,a,65535,-83\n")
