@@ -36,9 +36,11 @@ def import_(options: Namespace) -> None:
     """Make a problem from measured gains."""
     report: list[str] = []
     arguments = {name: getattr(options, name) for name in vars(options).keys() - {"run", "out"}}
-    problem = clnc.import_problem(**arguments, report=report.append)
-    problem.write(options.out)
-    print(report[0].rpartition(" ")[0], printable(shlex.quote(options.out)))  # the recipe's --out
+    try:
+        clnc.import_problem(**arguments, report=report.append).write(options.out)
+    finally:  # the report helps most when the network is refused; its last word is for --out
+        for text in report:
+            print(text.rpartition(" ")[0], printable(shlex.quote(options.out)), flush=True)
     print_lines(f"wrote {options.out}")
 
 

@@ -9,6 +9,7 @@ from clnc.errors import InputError, number, whole
 from clnc.problem import LIMITS, MAX_FILES, Problem
 from clnc.setting import random_caches
 from clnc_lab.files import blaming
+from clnc_lab.importing import network
 from clnc_lab.importing.cells import name_key
 from clnc_lab.importing.recipe import Recipe, command, from_options
 from clnc_lab.importing.sheet import positions
@@ -108,6 +109,16 @@ def import_problem(
         _match_files(held, asked, recipe.notes)
     if whole("told_lag", told_lag) and links.trace is None:
         raise InputError("told_lag needs a trace")
+    lines = [
+        *_describe(links, held, asked),
+        *(f"{k} = {radio[k]:.10g}{' (default)' * (options[k] is None)}" for k in DEFAULTS),
+        *sorted(dict.fromkeys(recipe.notes), key=lambda note: note.startswith("warning")),
+        "recipe, which reads the same with no guess:",
+        f"  {_command(options, recipe, tables)}",
+    ]
+    if report:
+        report("\n".join(map(printable, lines)))
+    network.refuse_if_cut_off(links, held, asked, is_drawn=caches is None)
     with blaming(f"{links.label} with {held.label}"):
         problem = Problem(
             has=held.values,
@@ -121,15 +132,6 @@ def import_problem(
         )
     if asked and caches is not None and not problem.waiting().any():
         raise InputError(f"{asked.label}: has no file that a device lacks; is it the caches?")
-    lines = [
-        *_describe(links, held, asked),
-        *(f"{k} = {radio[k]:.10g}{' (default)' * (options[k] is None)}" for k in DEFAULTS),
-        *sorted(dict.fromkeys(recipe.notes), key=lambda note: note.startswith("warning")),
-        "recipe, which reads the same with no guess:",
-        f"  {_command(options, recipe, tables)}",
-    ]
-    if report:
-        report("\n".join(map(printable, lines)))
     return problem
 
 

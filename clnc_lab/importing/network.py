@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from clnc.arithmetic.sets import unreachable
+from clnc.errors import InputError
 from clnc_lab.importing import headings
 from clnc_lab.importing.cells import missing_option, spelt
 from clnc_lab.importing.recipe import Recipe
@@ -60,7 +62,20 @@ def oddities(raw: Readings, level_db: np.ndarray, table: Table) -> Iterator[str]
         yield from _floor(raw.values[used], level_db[used].round(9), links)
 
 
-def one_sided(table: Table) -> dict[str, str]:
+def refuse_if_cut_off(links: Table, held: Table, asked: Table | None, is_drawn: bool) -> None:
+    """`Problem` would blame a file that cannot arrive, where it is the links that are at fault."""
+    has = held.values > 0
+    wanted = has.any(axis=0) & ((asked.values if asked else 1) > has)
+    for device, file in np.argwhere(unreachable(np.isfinite(links.values), has) & wanted):
+        cause = f"no chain of links leads from {links.name(has[:, file].argmax())!r} to {links.name(device)!r}"
+        if not is_drawn:
+            name = held.columns[file] if held.columns else file
+            cause = f"file {name} cannot reach device {links.name(device)}: {cause}"
+        odd = ", and ".join(_one_sided(links).values()) or "the devices fall into separate groups"
+        raise InputError(f"{links.label}: {cause}; {odd}")
+
+
+def _one_sided(table: Table) -> dict[str, str]:
     """The names of the devices that do not both send and receive, under what they do."""
     sends, receives = (np.isfinite(table.values).any(axis=axis) for axis in (1, 0))
     kinds = {"only sends": sends > receives, "only receives": receives > sends}
@@ -87,7 +102,7 @@ def _own_rows(raw: Readings, table: Table) -> Iterator[str]:
 
 
 def _devices(rows: np.ndarray, table: Table) -> Iterator[str]:
-    linked, odd = np.isfinite(table.values), one_sided(table)
+    linked, odd = np.isfinite(table.values), _one_sided(table)
     if not (linked & linked.T).any():
         yield "no link has its reverse; if each holds both ways, give --mirror (mirror=True in Python)"
     elif {"only sends", "only receives"} <= odd.keys():

@@ -1,5 +1,7 @@
 """What may be wrong with a network is a warning, and a sound network gets none."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -175,3 +177,26 @@ def test_a_few_links_on_one_value_far_under_the_rest(warned, links, gap_db, is_o
     assert (
         f"{links} of 72 links have exactly the lowest value, {floor:g};" in warned(log)
     ) == is_odd
+
+
+@pytest.mark.parametrize(
+    ("links", "fault"),
+    [
+        (listed().replace(",a,", ",a0,"), "'a' only sends, and 'a0' only receives"),
+        (listed() + "d,a,-80\n", "to 'd'; 'd' only sends"),
+        (listed() + "d,e,-60\ne,d,-61\n", "the devices fall into separate groups"),
+    ],
+)
+def test_links_that_cannot_carry_the_files_are_blamed_after_the_report(command, links, fault):
+    Path("g.csv").write_text(links)
+    status, report, error = command("import --gains g.csv --cached-share 0.1 --out p.json")
+    assert status == 2 and not Path("p.json").exists()
+    assert report.startswith("g.csv: a list of links") and report.endswith(" --out p.json\n")
+    assert fault in error and "g.csv: no chain of links" in error and "cache" not in error
+
+
+def test_a_device_that_wants_nothing_need_not_be_reached():
+    gain_db, caches = [[None, -60], [None, None]], [[1, 0], [0, 1]]
+    assert clnc.import_problem(gain_db, caches, wants=[[0, 0], [1, 0]]).devices == 2
+    with pytest.raises(clnc.InputError, match=r"file 1 cannot reach device 0: .*'0' only sends"):
+        clnc.import_problem(gain_db, caches)
