@@ -56,7 +56,7 @@ QUESTIONS = {
     "'null' looks like a missing name": links() + "null,a,-70\n",
     "255 is a broadcast": links() + "a,255,-70\n",
     "10.0.0.255 is a broadcast": links() + "a,10.0.0.255,-70\n",
-    "127 .*also 255.* 0 .* -128 .*also -999.*": links()
+    "--missing 127 255 .*--missing 0 .*--missing -128 -999 ": links()
     + "".join(f"a,c,{marker}\n" for marker in (127, 0, -128, 255, -999, 127)),
     "-340000000000000000000000000000000000000 is far": links() + "a,c,-3.4e38\n",
     "no gain is below 0 dB.* 999 is far": links("src,dst,v", [-g for g in GAINS], "a,c,999"),
@@ -82,7 +82,7 @@ def test_one_question_names_every_bad_value_and_its_advice_gives_the_network(run
         ((202, 200, 171, 170), "", "202 is the unsigned byte for -54", "--loss|--linear"),
         ((202, 200, 171, 170), "--loss", "far under the noise.*byte for -54", "--noise"),
         ((-150.5, -160, -170, -180), "", "far under the noise.*--noise-dbm", "byte|--missing"),
-        ((131, 140, 145, 150), "", "--loss .* with your radios' --max-power-dbm", "byte|SNR"),
+        ((131, 140, 145, 150), "", "give --loss", "byte|SNR"),
         ((0.9, 1, 0.35, 0.5), "", "a share of packets is no gain", "--linear"),
         ((2, 3, 5, 7), "", "SNRs", "--loss|--linear"),
         ((1e9, 2e9, 3e9, 4e9), "", "no gain is below", "--loss|--linear|--missing"),

@@ -66,7 +66,7 @@ def test_choosing_a_column_settles_only_a_heading_that_is_not_known(warned):
 @pytest.mark.parametrize("heading", ["linkquality", "signal_quality", "rssi (%)", "lqi"])
 def test_what_is_not_in_db_is_not_advised_to_be_a_loss(warned, heading):
     text = listed(f"tx,rx,{heading}").replace("-", "")
-    with pytest.raises(clnc.InputError, match=r"seems not to be .* in dB") as asked:
+    with pytest.raises(clnc.InputError, match=r"seems not to be in dB") as asked:
         warned(text, columns="1,2,3")
     assert "--loss" not in str(asked.value)
 
