@@ -85,13 +85,12 @@ def in_db(readings: Readings, recipe: Recipe) -> np.ndarray:
     """Each reading in dB, with its transmit power still in it."""
     values = readings.values
     level_db = values if recipe.is_in_db(values) else _from_linear(readings, recipe)
-    unit = headings.unit_of(readings.heading) or readings.unit
-    if (offset_db := headings.TO_DBM.get(unit)) and recipe.is_in_db(values) == (unit == "dbw"):
-        recipe.notes.append(f"note: the unit is {unit!r}, so {offset_db} dB are added to give dBm")
+    if offset_db := headings.to_dbm(f"{readings.heading} {readings.unit}", recipe.is_in_db(values)):
+        recipe.notes.append(f"note: the values' unit takes {offset_db:+} dB to give dBm")
         level_db = level_db + offset_db
     level_db = level_db * (-1.0 if recipe.loss else 1.0)
     level_db[level_db == -np.inf] = np.nan
-    in_dbm = readings.unit == "dbm" or headings.is_received_power(readings.heading)
+    in_dbm = headings.is_received_power(f"{readings.heading} {readings.unit}")
     if in_dbm and readings.sent_dbm is None:
         recipe.notes.append("note: dBm is read as a gain, which is right if it was sent at 0 dBm")
     if (infinite := level_db == np.inf).any():
@@ -112,7 +111,7 @@ def _from_linear(readings: Readings, recipe: Recipe) -> np.ndarray:
         if (values > 0).any() and len(found) <= MOST_MARKERS:
             advice = f"if that marks missing values, {missing_option(map(spelt, found))}"
         raise InputError(f"{place}: {values[negative][0]:g} cannot be a linear gain; {advice}")
-    if "db" in readings.unit:
+    if "db" in readings.unit.lower():
         raise InputError("has cells in dB, so the gains are not linear")
     return 10 * np.log10(np.where(values > 0, values, np.nan))
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from clnc.errors import InputError, whole
-from clnc_lab.importing.cells import has_number, name_key, unit
+from clnc_lab.importing.cells import name_key
 
 
 def _set(text: str) -> frozenset[str]:
@@ -30,6 +30,7 @@ _OTHER = _set("noise snr sinr snir lqi pdr prr per ber crc etx rsrq interference
 _OTHER |= _set("std stdev stddev sd var variance deviation error err sensitivity antenna ant")
 _OTHER |= _set("count cnt packets pkts rate ratio percent distance dist delay length len size")
 _OTHER |= _set("time timestamp date datetime ts seq port freq frequency x y z lat lon pos height")
+_SETTING = _set("level index idx setting")
 _PLACES = _set("x y z antenna ant port")  # these may name a device too
 _TIME = _set("time timestamp datetime date ts t frame slot asn epoch")
 _PLAIN = _set("mean avg average median path link channel packet pkt num number no linear lin")
@@ -38,18 +39,7 @@ _KNOWN |= _EXTREME | _OTHER | _PLAIN | _NO_DIRECTION
 _QUANTITY = _LEVEL | _GAIN | _LOSS | _POWER | _VAGUE | _OTHER | {"channel", "packet", "pkt"}
 _PARTS = sorted((word for word in _KNOWN if len(word) > 1), key=lambda word: (-len(word), word))
 _LONGEST_JOINED = 30
-# What a unit adds, to give dBm. Watts count once they are in dB.
-TO_DBM = {
-    "dbw": 30,
-    "w": 30,
-    "watt": 30,
-    "watts": 30,
-    "uw": -30,
-    "\u03bcw": -30,
-    "nw": -60,
-    "pw": -90,
-}
-_SMALL_WATTS = re.compile(r"(?<![A-Za-z])[u\u00b5\u03bcnp]W")  # "pw" may be short for power
+_SMALL_WATTS = re.compile(r"(?<![A-Za-z])([u\u00b5\u03bcnp])W")  # "pw" may be short for power
 _OTHER_UNIT = re.compile(r"db(m?v|[u\u03bc]v?|c|fs)\b|\b(asu|[mu\u03bc]v)\b|/ ?hz|%")
 TOTALS = r"totals?|sums?|summe|gesamt|[\u03a3\u2211]|count|all|means?|averages?|avg|median|std"
 _TOTAL = rf"((grand|row|column|col)\W)?({TOTALS})\W*((dbm?|rssi|gain|loss|files|links)\W*)*"
@@ -80,26 +70,27 @@ def _parts(token: str) -> tuple[str, ...]:
     return ()
 
 
-def unit_of(heading: str) -> str:
-    """The heading's unit of power in lower case, if that is not the dBm or the mW."""
-    own = words(heading)
-    named = [*_SMALL_WATTS.findall(heading), *{"dbw"}.intersection(own)]
-    last = [word for word in own[-1:] if word in ("w", "watt", "watts")]
-    return name_key(next(iter(named + last), ""))
+def to_dbm(heading: str, is_in_db: bool) -> int:
+    """The dB that a value needs to be in dBm, by the unit in its heading."""
+    if is_in_db:
+        return 30 * ("dbw" in words(heading))
+    if small := _SMALL_WATTS.search(heading):
+        return {"n": -60, "p": -90}.get(small[1], -30)
+    return 30 * (words(heading)[-1:] in (("w",), ("watt",), ("watts",)))
 
 
 def denies_db(heading: str) -> bool:
-    """Whether it names another unit than the dB or the dBm, or another quantity than a gain."""
+    """Whether it names another unit than a dB of power, or another quantity than a gain."""
     own, text = set(words(heading)), name_key(heading).replace("_", " ")
     is_other = own & _OTHER - _PLACES and not own & (_LEVEL | _GAIN | _LOSS)
-    in_watts = len(own) > 1 and ("mw" in own or unit_of(heading) not in ("", "dbw"))
+    in_watts = len(own) > 1 and ("mw" in own or to_dbm(heading, is_in_db=False))
     return bool(is_other or in_watts or _OTHER_UNIT.search(text))
 
 
 def is_unknown(heading: str) -> bool:
     """Whether it has a word that we do not know, and none that says dB. A letter is no word."""
-    own = {word for word in words(heading) if len(word) > 2 and word.isalpha()}
-    return bool(own - _KNOWN) and not {*words(heading)} & (_LOSS | _GAIN | {"db", "dbm", "dbw"})
+    strange = any(len(word) > 2 and word.isalpha() for word in set(words(heading)) - _KNOWN)
+    return strange and not set(words(heading)) & (_LOSS | _GAIN | {"db", "dbm", "dbw"})
 
 
 def is_total(label: str) -> bool:
@@ -107,39 +98,30 @@ def is_total(label: str) -> bool:
 
 
 def is_loss(heading: str) -> bool:
-    return bool(_LOSS.intersection(words(heading))) and not is_something_else(heading)
-
-
-def is_gain(heading: str) -> bool:
-    return bool((_GAIN | _LEVEL).intersection(words(heading))) and not is_something_else(heading)
+    return bool(set(words(heading)) & _LOSS) and not is_something_else(heading)
 
 
 def is_received_power(heading: str) -> bool:
-    own = set(words(heading))
-    return bool(own & (_LEVEL | _POWER)) and not own & (_GAIN | _LOSS)
+    return bool(set(words(heading)) & (_LEVEL | _POWER)) and not set(words(heading)) & (
+        _GAIN | _LOSS
+    )
 
 
 def is_something_else(heading: str) -> bool:
     """Whether it names a quantity that is no gain, such as the noise or a share of lost packets."""
     own = set(words(heading))
     lost_packets = own & _LOSS and (own & {"packet", "pkt"} or "%" in heading)
-    return bool(own & _OTHER or lost_packets or _is_sent_power(heading))
+    return bool(own & _OTHER or lost_packets or _is_sent_power(own))
 
 
 def may_be_sent_power(heading: str) -> bool:
     own = set(words(heading))
-    return _is_sent_power(heading) or bool(own & {"power", "pwr"} and not own & (_RECEIVER | _GAIN))
+    return _is_sent_power(own) or bool(own & {"power", "pwr"} and not own & (_RECEIVER | _GAIN))
 
 
-def _is_sent_power(heading: str) -> bool:
-    own = set(words(heading))
+def _is_sent_power(own: set[str]) -> bool:
     named = own & _SENDER and own & _POWER and not own & (_RECEIVER | _LEVEL | _OTHER)
     return bool(named or own & {"ptx", "txp", "eirp"})
-
-
-def _is_quantity(heading: str) -> bool:
-    own = set(words(heading))
-    return bool(own) and own <= _QUANTITY - _PLACES
 
 
 def rows_receive(text: str, is_corner: bool) -> bool | None:
@@ -186,47 +168,57 @@ def names_a_device(heading: str) -> bool:
 
 
 def speaks_of_links(header: Sequence[str]) -> bool:
-    return any(ends(header)) or any(is_gain(cell) or is_loss(cell) for cell in header)
+    gains = [cell for cell in header if set(words(cell)) & (_GAIN | _LEVEL | _LOSS)]
+    return any(ends(header)) or not all(map(is_something_else, gains))
 
 
 def choose(header: Sequence[str], used: Sequence[int]) -> list[int]:
     """The sender, receiver and value that the words pick of the `used` columns, or else their order."""
     senders, receivers = ends(header)
-    values = _likeliest_values(header, [n for n in used if n not in senders + receivers])
+    ranks = {n: _rank_as_value(header[n]) for n in used if n not in senders + receivers}
+    values = [n for n in ranks if ranks[n] == max(ranks.values()) > 0]
     if len(used) == 3:
         free = [n for n in used if n not in senders + receivers + values]
         if not values and free and not is_something_else(header[free[-1]]):
             values = [free.pop()]
         if senders + receivers:  # a time or a channel is not the link's other end
-            free = [n for n in free if not _is_quantity(header[n])]
+            free = [n for n in free if not set() < set(words(header[n])) <= _QUANTITY - _PLACES]
         elif any(_NO_DIRECTION.intersection(words(header[n])) for n in free):
             free = []
         senders = senders or free[:1]
         receivers = receivers or [n for n in free if n not in senders][:1]
     for role, found in (("sender", senders), ("receiver", receivers), ("gain", values)):
         if len(found) != 1:
-            listed = ", ".join(called(header, n) for n in found or used)
             cause = "several columns may be" if found else "no column is clearly"
-            raise InputError(f"{cause} the {role}: {listed}; choose with {OPTION}")
+            raise InputError(
+                f"{cause} the {role}: {called(header, *(found or used))}; give {OPTION}"
+            )
     return [*senders, *receivers, *values]
+
+
+def _rank_as_value(heading: str) -> int:
+    own = set(words(heading))
+    of_an_antenna = own & _GAIN and bool(own & _SENDER) != bool(own & _RECEIVER)
+    if is_something_else(heading) or of_an_antenna:
+        return 0
+    if own & (_LEVEL | _GAIN | _LOSS) or (own & _POWER and own & _RECEIVER):
+        return 2 if own & _EXTREME else 3
+    return 1 if own & (_POWER | _VAGUE) else 0
 
 
 def sent_power(header: Sequence[str], columns: Sequence[int]) -> tuple[str, ...]:
     """The column of transmit powers, if there is one and the values are not gains already."""
-    found = [n for n, cell in enumerate(header) if _is_sent_power(cell) and n not in columns]
-    value = header[columns[2]]
-    if not found or (_GAIN | _LOSS).intersection(words(value)):
+    said, value = [set(words(cell)) for cell in header], columns[2]
+    found = [n for n, own in enumerate(said) if _is_sent_power(own) and n not in columns]
+    if not found or said[value] & (_GAIN | _LOSS):
         return ()
-    own = set(words(header[found[0]]))
-    a_setting = own & {"level", "index", "idx", "setting", "mw"} and not own & {"dbm", "dbw"}
-    unclear = unit_of(header[found[0]]) not in ("", "dbw") or (
-        unit_of(value) == "dbw" and not own & {"dbm", "dbw"}
-    )
-    if len(found) > 1 or a_setting or unclear or not is_received_power(value):
+    own = said[found[0]]
+    is_doubtful = own & _SETTING or denies_db(header[found[0]]) or "dbw" in said[value]
+    is_unclear = is_doubtful and not own & {"dbm", "dbw"}
+    if len(found) > 1 or is_unclear or not is_received_power(header[value]):
         raise InputError(
-            f"{' or '.join(called(header, n) for n in found)} may be a transmit power in dBm, to "
-            f"subtract from {called(header, columns[2])}; give it, or none, as a fourth "
-            "entry of --columns (columns= in Python)"
+            f"{called(header, *found)} may be a transmit power in dBm, to subtract from "
+            f"{called(header, value)}; give it, or none, as a fourth entry of --columns (columns=)"
         )
     return (spelling(header, found[0]),)
 
@@ -235,29 +227,9 @@ def time(header: Sequence[str], columns: Sequence[int]) -> str:
     """The column of times."""
     found = [n for n, cell in enumerate(header) if _TIME & set(words(cell)) and n not in columns]
     if len(found) != 1:
-        listed = ", ".join(called(header, n) for n in found or range(len(header)))
-        advice = "choose with --time (time= in Python)"
-        raise InputError(f"no single column is the time: {listed}; {advice}")
+        listed = called(header, *(found or range(len(header))))
+        raise InputError(f"no single column is the time: {listed}; choose with --time (time=)")
     return spelling(header, found[0])
-
-
-def _likeliest_values(header: Sequence[str], free: Sequence[int]) -> list[int]:
-    def rank(heading: str) -> int:
-        own = set(words(heading))
-        of_an_antenna = own & _GAIN and bool(own & _SENDER) != bool(own & _RECEIVER)
-        if is_something_else(heading) or of_an_antenna:
-            return 0
-        if own & (_LEVEL | _GAIN | _LOSS) or (own & _POWER and own & _RECEIVER):
-            return 2 if own & _EXTREME else 3
-        return 1 if own & (_POWER | _VAGUE) else 0
-
-    ranks = {n: rank(header[n]) for n in free}
-    return [n for n in free if ranks[n] == max(ranks.values()) > 0]
-
-
-def is_column(power: str) -> bool:
-    """The fourth entry of --columns may also be "none", or one power for all rows."""
-    return power != "none" and not (has_number(power) and unit(power) == "dbm")
 
 
 def place(header: Sequence[str], name: str) -> int:
@@ -266,14 +238,14 @@ def place(header: Sequence[str], name: str) -> int:
     if name.strip().isdecimal():
         return whole("a column", int(name), 1, len(header)) - 1
     if (count := keys.count(name_key(name.lstrip("# ")))) != 1:
-        listed = ", ".join(called(header, n) for n in range(len(header)) if header[n])
+        listed = called(header, *(n for n, cell in enumerate(header) if cell))
         known = f"its columns are {listed}" if listed else "it has no header, so give numbers"
         raise InputError(f"has {count or 'no'} columns named {name!r}; {known}")
     return keys.index(name_key(name.lstrip("# ")))
 
 
-def called(header: Sequence[str], column: int) -> str:
-    return repr(header[column]) if header[column] else f"column {column + 1}"
+def called(header: Sequence[str], *columns: int) -> str:
+    return ", ".join(repr(header[n]) if header[n] else f"column {n + 1}" for n in columns)
 
 
 def spelling(header: Sequence[str], column: int) -> str:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from clnc.errors import InputError
-from clnc_lab.importing import headings, link_list, row_filter, sheet
+from clnc_lab.importing import headings, link_list, meaning, row_filter, sheet
 from clnc_lab.importing.cells import as_index, has_number, is_value, name_key
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import Row, Sheet
@@ -64,7 +64,7 @@ def _of_sheet(source: Sheet, recipe: Recipe) -> Recipe:
     skipped = [row.line for row in above + units if row.line > line]
     recipe = replace(recipe, header=line, skip_lines=(*recipe.skip_lines, *skipped))
     known = _TOSSIM if tossim else _format(header, first_line)
-    fitted, body = link_list.top_of(source, recipe)
+    fitted, body, _ = link_list.top_of(source, recipe)
     width, named = len(fitted), len(header) + sheet.is_numbered(body)
     unnamed = any(is_value(cell) for row in body for cell in row.cells[named:] if cell)
     misfits = unnamed or (any(header[width:]) and not known.name)
@@ -91,16 +91,17 @@ def _with_columns(
     source: Sheet | pd.DataFrame, recipe: Recipe, known: Format, first_line: str
 ) -> Recipe:
     """Add the columns, the conditions on the rows, and what else a published format says."""
-    header, body = link_list.top_of(source, recipe)
+    header, body, used = link_list.top_of(source, recipe)
     if not body:
         raise InputError("lists no links")
     titles = _TOSSIM_HEADER if known is _TOSSIM else header
-    used = sheet.filled([Row(0, header), *body])
-    used = [n for n in used if n < len(header) and n + 1 not in recipe.skip_columns]
+    used = [n for n in used if n + 1 not in recipe.skip_columns]
     if len(used) > 3 and any(header) and _INDEX.fullmatch(header[0]) and sheet.is_numbered(body):
         used = used[1:]
     named = [headings.place(titles, name) for name in recipe.columns[:3] or known.columns]
     columns = named or headings.choose(header, used)
+    if not named and any(header):
+        meaning.doubt_direction(header[columns[0]], header[columns[1]], recipe)
     power = recipe.columns[3:] or headings.sent_power(header, columns)
     if not power and known.name and (sent := _SENT_POWER.search(first_line)) and sent[1] != "null":
         if not has_number(sent[1]):

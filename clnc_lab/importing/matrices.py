@@ -1,7 +1,6 @@
 """Tables that are not text: arrays, data frames and graphs, and the choice among several."""
 
 import math
-import re
 from typing import Any
 
 import numpy as np
@@ -14,8 +13,6 @@ from clnc_lab.importing.cells import as_flags, as_values, has_number, name_key
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import MAX_CELLS, Row, Sheet, distinct_names, positions
 from clnc_lab.importing.tables import Readings, Table
-
-_TWO_AXES = re.compile(r"(?:rows )?(.+?) ?(?:[\\/]| columns ) ?(.+)")  # as in the corner tx\rx
 
 
 def gains(source: Any, recipe: Recipe, devices: int | None) -> Table:
@@ -131,7 +128,7 @@ def _from_sheet(source: Sheet, recipe: Recipe, devices: int | None) -> Table:
         names,
         columns,
         place,
-        unit=max([unit, *(name_key(each) for row in skipped for each in sheet.units(row)[1:])]),
+        unit=max([unit, *(each for row in skipped for each in sheet.units(row)[1:])]),
         corner=rows[0].cells[0] if recipe.header and first else "",
         remarks=[" ".join(row.cells) for row in titles + source.comments + texts],
     )
@@ -188,7 +185,6 @@ def readings_of(table: Table, recipe: Recipe) -> Readings:
         f"{table.layout}, row = {'receiver' if recipe.transpose else 'sender'}",
         place,
         heading=said[0] if said else table.corner,
-        ends=axes.groups() if (axes := _TWO_AXES.fullmatch(table.corner)) else ("",),
         unit=table.unit,
         times=np.repeat(np.arange(frames), count**2) if as_trace else None,
     )

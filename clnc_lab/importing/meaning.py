@@ -12,6 +12,7 @@ from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.tables import Readings, Table, UnknownLayout
 
 _NAMES = {"gains": "gain|rss|^g$", "caches": "cache|^has|^h$", "wants": "want|request|^w$"}
+_TWO_AXES = re.compile(r"(?:rows )?(.+?) ?(?:[\\/]| columns ) ?(.+)")  # as in the corner tx\rx
 
 
 def array(arrays: Mapping[str, np.ndarray], role: str, recipe: Recipe, devices: int | None) -> str:
@@ -56,7 +57,18 @@ def direction(table: Table, recipe: Recipe) -> Recipe:
             f"{texts} disagree on whether the rows send; if they receive, give --transpose "
             "(transpose=True in Python), and if they send, delete the wrong words"
         )
+    if {*said.values()} == {None} and (axes := _TWO_AXES.fullmatch(table.corner)):
+        doubt_direction(axes[1], axes[2], recipe)
     return replace(recipe, transpose=recipe.transpose or True in said.values())
+
+
+def doubt_direction(first: str, second: str, recipe: Recipe) -> None:
+    """Warn if only their order makes these the headings of the senders and of the receivers."""
+    if not (any(headings.ends([first, second])) or recipe.transpose or recipe.mirror):
+        recipe.notes.append(
+            f"warning: no heading says who sends, so {first!r} is taken for the sender; if "
+            f"{second!r} sends, give --transpose (transpose=True in Python)"
+        )
 
 
 def sign(readings: Readings, recipe: Recipe) -> Recipe:

@@ -19,44 +19,27 @@ _FLOOR_LINKS, _FLOOR_SHARE, _FLOOR_GAP_DB = 3, 0.1, 5
 _SHOWN_NAMES = 3
 
 
-def guesses(readings: Readings, table: Table, recipe: Recipe, given: Recipe) -> Iterator[str]:
-    """Warn of what we took for granted, though the source's words do not support it."""
-    heading, words = readings.heading, readings.ends
-    is_guessed = not (given.as_given or given.columns)
-    matters = not np.array_equal(table.values, table.values.T, equal_nan=True)
-    if (
-        is_guessed
-        and matters
-        and not recipe.transpose
-        and all(words)
-        and not any(headings.ends(words))
-    ):
-        yield (
-            f"no heading says who sends, so {words[0]!r} is taken for the sender; if {words[1]!r} "
-            "sends, give --transpose (transpose=True in Python)"
-        )
-    is_by_place = is_guessed and recipe.columns and not headings.is_received_power(heading)
-    is_doubtful = headings.denies_db(heading) or (is_by_place and headings.is_unknown(heading))
-    if (
-        is_doubtful
-        and recipe.is_in_db(readings.values)
-        and not (recipe.are_snrs or recipe.trust_values)
-    ):
-        yield (
-            f"the values are read in dB, but {heading!r} does not name a gain in dB or a power in "
-            "dBm; convert them, or choose others with --columns (columns= in Python)"
-        )
-
-
-def oddities(raw: Readings, level_db: np.ndarray, table: Table) -> Iterator[str]:
+def warnings(
+    raw: Readings, level_db: np.ndarray, table: Table, recipe: Recipe, given: Recipe
+) -> Iterator[str]:
     """`raw` has all the source's values, and `level_db` is NaN for those that are left out."""
-    used = np.flatnonzero(~np.isnan(level_db))
+    is_by_place = (
+        recipe.columns and not given.columns and not headings.is_received_power(raw.heading)
+    )
+    is_doubtful = headings.denies_db(raw.heading) or (
+        is_by_place and headings.is_unknown(raw.heading)
+    )
+    if is_doubtful and recipe.is_in_db(raw.values) and not recipe.are_snrs:
+        fact = f"the values are read in dB, but {raw.heading!r} does not name a gain in dB"
+        yield f"{fact}; convert them, or choose others with --columns (columns= in Python)"
+    yield from _own_rows(raw, table) if recipe.columns else ()
+    if not (used := np.flatnonzero(~np.isnan(level_db))).size:
+        return
     links = (raw.senders * raw.devices + raw.receivers)[used]
-    rows = np.bincount(links, minlength=raw.devices**2).reshape(raw.devices, -1)
-    yield from _own_rows(raw, table)
-    if used.size:
-        yield from _devices(rows, table)
-    if used.size and np.isrealobj(raw.values):
+    yield from _devices(
+        np.bincount(links, minlength=raw.devices**2).reshape(raw.devices, -1), table
+    )
+    if np.isrealobj(raw.values):
         gain_db = level_db if raw.sent_dbm is None else level_db - raw.sent_dbm
         yield from _far_readings(raw, pd.Series(gain_db[used].round(9), used), links)
         yield from _floor(raw.values[used], level_db[used].round(9), links)
@@ -93,7 +76,7 @@ def _own_rows(raw: Readings, table: Table) -> Iterator[str]:
     """A matrix that was flattened has its diagonal in such rows, but that has one value throughout."""
     own = (raw.senders == raw.receivers) & np.isfinite(raw.values) & (raw.values != 0)
     devices = np.bincount(raw.senders[own], minlength=raw.devices) > 0
-    if raw.is_list and own.any() and (devices.sum() == 1 or np.ptp(abs(raw.values[own]))):
+    if own.any() and (devices.sum() == 1 or np.ptp(abs(raw.values[own]))):
         yield (
             f"{own.sum()} of {raw.total} rows go from a device to itself, as {_named(table, devices)} "
             "does; if two devices have one name, as when a spreadsheet rounds long numbers or each "

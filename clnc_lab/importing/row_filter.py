@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -67,7 +68,7 @@ def _may_disqualify(heading: str) -> bool:
 def _likely_good(log: Log, column: int) -> str | None:
     """The value that the good rows are likely to have, if the column tells rows apart."""
     said = _said(log.header[column])
-    values = [key for key, _ in log.counts(column).most_common()]
+    values = [key for key, _ in Counter(log.keys(column)).most_common()]
     if len(values) < 2:
         return None
     if _HOPS.search(said):

@@ -69,8 +69,7 @@ def read_gains(source: Any, given: Recipe, devices: int | None) -> tuple[Table, 
     if not recipe.trust_values:
         sense.check(readings, level_db, recipe)
     table = gains.joined(readings, level_db, recipe)
-    warnings = [*network.guesses(raw, table, recipe, given)]
-    warnings += () if recipe.trust_values else network.oddities(raw, level_db, table)
+    warnings = () if recipe.trust_values else network.warnings(raw, level_db, table, recipe, given)
     recipe.notes.extend(f"warning: {each}" for each in warnings)
     return replace(table, label=label(source, "gains", part)), recipe
 
@@ -92,7 +91,7 @@ def _readings(
     if recipe.columns:
         log = Log(listing, recipe, row_filter.is_checked)
         doubts = [] if recipe.trust_values else row_filter.questions(log, bool(given.columns))
-        return replace(log.readings(), doubts=doubts), recipe
+        return log.readings(doubts), recipe
     if isinstance(content, Sheet) and not given.as_given:
         recipe = matrix_layout.of_gains(content, recipe, devices)
     table = matrices.gains(content, recipe, devices)

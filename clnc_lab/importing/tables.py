@@ -55,14 +55,12 @@ class Readings:
     layout: str
     place: Callable[[int], str]
     heading: str = ""  # the words that describe the values
-    ends: Sequence[str] = ("",)  # the words above the senders and above the receivers
     unit: str = ""
     ordered: bool = True  # a list of named links gives its devices no order
     sent_dbm: np.ndarray | None = None
     times: np.ndarray | None = None  # if the values make a trace
     left_out: Counter[str] = field(default_factory=Counter)  # how many rows went, for each cause
     doubts: Sequence[str] = ()  # what a list's other columns give reason to ask
-    is_list: bool = False
 
     @property
     def total(self) -> int:

@@ -35,7 +35,7 @@ def test_a_row_with_no_sender_or_receiver_is_left_out(load, marker, names):
     text = f"tx,rx,rssi {one},{two},-60 {one},{marker},-40 {two},{one},-62 {marker},{marker},-41"
     problem, report = load(text, missing=marker)
     assert problem.gain_db.tolist() == [[NO, -60], [-62, NO]]
-    assert "2 of 4 rows are left out, since they have no 'tx' or 'rx'" in report
+    assert "2 of 4 rows are left out, since they have no sender or no receiver" in report
 
 
 @pytest.mark.parametrize("marker", ["?", "-1"])
@@ -64,13 +64,16 @@ def test_a_device_may_have_a_marker_for_its_number(load, rest):
             "from,to,gain ,a,-70.5 ,b,-71.5 ,c,-72.5 ,a,-73.5",
             "the senders' column, 'from', is empty",
         ),
-        ("from,to,gain a,b, b,a,NaN b,c,?", "the gains' column, 'gain', is empty"),
+        ("from,to,gain a,b, b,a,NaN b,c,?", "no link: 3 of 3 rows .* have no value"),
         ("from,to,gain a,,-70 b,,-71", "the receivers' column, 'to', is empty"),
         (
             "from,to,gain a,b,-70 ,a,-71 b,c,?",
             "line 3, column 1: the name is missing.*--missing ''",
         ),
-        ("from,to,gain a,?,-70 b,?,-71", "has no rows left, since they have no 'from' or 'to'"),
+        (
+            "from,to,gain a,?,-70 b,?,-71",
+            "has no rows left, since they have no sender or no receiver",
+        ),
     ],
 )
 def test_a_blank_that_nobody_explained_is_refused(load, text, cause):

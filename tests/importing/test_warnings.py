@@ -42,10 +42,6 @@ def test_headings_that_do_not_say_who_sends(warned, ends):
     assert not warned(frame, columns="1,2,3")
 
 
-def test_the_direction_of_a_symmetric_network_does_not_matter(warned):
-    assert not warned(listed("u,v,rssi", [("a", "b", -60), ("b", "a", -60)]))
-
-
 @pytest.mark.parametrize(
     "heading",
     ["rssi (dBµV)", "level_dBuV", "power (dBFS)", "rssi [%]", "power (mW)", "temperature"],
