@@ -24,8 +24,8 @@ _ENCODINGS = ("ascii", "utf-8", "utf-8-sig", *_WIDE, CODE_PAGE)
 PathLike = str | os.PathLike[str]
 
 
-class NotText(InputError):
-    """The bytes of a database, a picture or the like."""
+class UnknownLayout(InputError):
+    """A file of quite another kind, so that advice on how to read it could not help."""
 
 
 @contextmanager
@@ -64,7 +64,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     encoding = encoding or detect(body, include_encodings=_ENCODINGS, max_bytes=2**30)["encoding"]
     if encoding is None:
         start = data[:40].partition(b"\0")[0].decode("latin-1")
-        raise NotText(f"it is no text, and begins with {start!r}")
+        raise UnknownLayout(f"it is no text, and begins with {start!r}")
     try:
         return data.decode(encoding).lstrip("\ufeff"), encoding
     except (LookupError, UnicodeError) as error:

@@ -28,7 +28,6 @@ _BROADCAST = re.compile(
 )
 MISSING = "<NA>"  # it reads as no number, but is not taken for a blank that nobody explained
 UNCOMPUTED = "=?"  # in place of a formula with no value; it is neither a number nor a name
-MAX_CELL_CHARACTERS = 1_000
 MOST_MARKERS = 20  # more different bad values than this are no markers
 
 
@@ -92,9 +91,6 @@ def is_value(cell: str) -> bool:
 
 def as_values(cells: Sequence[str], place: Callable[[int], str]) -> tuple[np.ndarray, str]:
     """The cells' values and their unit. Any texts are named in one error, at the `place` of the first."""
-    if max(map(len, cells), default=0) > MAX_CELL_CHARACTERS:
-        longest = cells.index(max(cells, key=len))
-        raise InputError(f"{place(longest)}: a cell is over {MAX_CELL_CHARACTERS} characters long")
     values = {cell: as_value(cell) for cell in dict.fromkeys(cells)}
     if texts := [cell for cell, value in values.items() if value is None]:
         cause = f"{place(cells.index(texts[0]))}: {texts[0]!r} is not a number"
@@ -129,14 +125,6 @@ def as_flag(cell: str) -> bool | None:
         return cell.lower() in _TRUE
     value = as_number(cell)
     return value == 1 if value in (0, 1) else None
-
-
-def as_flags(cells: Sequence[str], place: Callable[[int], str]) -> tuple[np.ndarray, str]:
-    """Like `as_values`, for cells that say yes or no, or are blank."""
-    flags = {cell: as_flag(cell) for cell in dict.fromkeys(cells)}
-    for cell in (cell for cell, flag in flags.items() if cell and flag is None):
-        raise InputError(f"{place(cells.index(cell))}: {cell!r} is not 0 or 1")
-    return np.array([flags[cell] for cell in cells], dtype=float), ""
 
 
 def as_index(cell: str) -> int | None:

@@ -123,6 +123,7 @@ class Log:
         codes, different = pd.factorize(table.ravel(), use_na_sentinel=False)
         blanks = self.recipe.blanks
         texts = [cells.clean(cells.as_text(cell), blanks) for cell in different]
+        sheet.check_lengths(texts, self._called(*columns))
         if cells.UNCOMPUTED in texts:
             raise InputError(f"has a cell of {cells.UNCOMPUTED!r}, which is no value")
         return codes.reshape(table.shape), texts
@@ -201,15 +202,13 @@ class Log:
         codes, spellings = self.distinct(*ends)
         names: dict[str, str] = {}
         for code, name in enumerate(spellings):
-            if not 0 < len(name) <= cells.MAX_CELL_CHARACTERS:
+            if not name:
                 row, end = np.argwhere(codes == code)[0]
-                if not name and (codes[:, end] == code).all():
+                if (codes[:, end] == code).all():
                     role = ("senders", "receivers")[end]
                     raise InputError(f"the {role}' column, {self._called(ends[end])}, is empty")
-                fault = (
-                    "too long" if name else f"missing; fill it in, or {cells.missing_option([''])}"
-                )
-                raise InputError(f"{self._place(row, ends[end])}: the name is {fault}")
+                advice = f"fill it in, or {cells.missing_option([''])}"
+                raise InputError(f"{self._place(row, ends[end])}: the name is missing; {advice}")
             names.setdefault(name_key(name), name)
             whole("the number of devices", len(names), 1, MAX_DEVICES)
         numbered = all(cells.as_index(key) is not None for key in names)

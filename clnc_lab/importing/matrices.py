@@ -1,6 +1,7 @@
-"""Tables that are not text: arrays, data frames and graphs, and the choice among several."""
+"""Apply a recipe to a matrix: one in a sheet, an array, a data frame or a graph."""
 
 import math
+from statistics import mode
 from typing import Any
 
 import numpy as np
@@ -9,59 +10,57 @@ import scipy.sparse
 from clnc.errors import InputError, number, whole
 from clnc.problem import MAX_DEVICES
 from clnc_lab.importing import headings, sheet
-from clnc_lab.importing.cells import as_flags, as_values, has_number, name_key
+from clnc_lab.importing.cells import as_flag, as_values, has_number, name_key
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import MAX_CELLS, Row, Sheet, distinct_names, positions
 from clnc_lab.importing.tables import Readings, Table
 
 
 def gains(source: Any, recipe: Recipe, devices: int | None) -> Table:
-    if isinstance(source, Sheet):
-        return _from_sheet(source, recipe, devices)
+    """The numbers as they stand. `devices` is their number, if the caches tell it."""
     if hasattr(source, "edges") and not hasattr(source, "columns"):
         return _from_graph(source, "gain" if recipe.linear else "gain_db")
-    return _from_array(source, may_stack=True)
-
-
-def marks(source: Any, recipe: Recipe) -> Table:
-    """A blank means "no" only in a table of ticks, which has no 0 or FALSE."""
-    table = _from_sheet(source, recipe, 0) if isinstance(source, Sheet) else _from_array(source)
-    if not (table.values == 0).any():
-        table.values[np.isnan(table.values)] = 0
-    for device, file in np.argwhere((table.values != 0) & (table.values != 1)):
-        shown = "a blank" if np.isnan(value := table.values[device, file]) else f"{value:g}"
-        raise InputError(f"{table.place(device, file)}: {shown} is not 0 or 1")
-    table.values = table.values.real
+    if not isinstance(source, Sheet):
+        table = _from_array(source)
+        _check_square(table.values.shape[-2], table.values.shape[-1], recipe)
+        return table
+    rows = cut(source, recipe, devices)
+    count = len(rows) - bool(recipe.header)
+    _check_square(count, _width(rows) - bool(recipe.names), recipe)
+    table = _texts(rows, recipe)
+    table.rows, table.columns = table.rows or table.columns, table.columns or table.rows
+    keys = (
+        [*map(name_key, names or map(str, range(count)))] for names in (table.rows, table.columns)
+    )
+    texts = np.where(np.equal.outer(*keys), "", table.values)  # the diagonal may hold anything
+    values, unit = as_values(texts.ravel().tolist(), lambda n: table.place(*divmod(n, count)))
+    skipped = [row for row in source.rows() if row.line in recipe.skip_lines]
+    remarks = [row for row in source.rows() if row.line < recipe.header] + source.comments
+    remarks += [row for row in skipped if not any(map(has_number, row.cells))]
+    table.values, table.remarks = values.reshape(count, -1), [" ".join(x.cells) for x in remarks]
+    table.unit = max([unit, *(each for row in skipped for each in sheet.units(row)[1:])])
     return table
 
 
-def _from_array(source: Any, may_stack: bool = False) -> Table:
-    """A matrix, perhaps with extra axes of length one, or a data frame with its labels as names.
-
-    If it `may_stack`, it can also be a stack of square matrices; the frames then come first.
-    """
-    if scipy.sparse.issparse(source):
-        _check_shape(source.shape)
-        source = np.ma.masked_equal(source.toarray(), 0)
-    try:
-        kind = complex if np.iscomplexobj(source) else float
-        values: np.ndarray = np.ma.filled(np.ma.array(source, dtype=kind, copy=True), np.nan)
-    except (TypeError, ValueError):
-        raise InputError("must be a table of numbers with rows of one length") from None
-    values = np.asarray(values).reshape(essential(values.shape))
-    if may_stack and side(values.shape) and values.ndim == 3:
-        _check_shape((side(values.shape), values.size // side(values.shape)))
-        return Table(_frames_first(values), "a stack of matrices")
-    _check_shape(values.shape)
-    if not hasattr(source, "columns"):
-        return Table(values, "an array")
-    rows, columns = (
-        distinct_names([(f"{kind} {index + 1}", str(name)) for index, name in enumerate(labels)])
-        for kind, labels in (("row", source.index), ("column", source.columns))
-    )
-    axes = {"rows": source.index.name, "columns": source.columns.name}
-    corner = " ".join(f"{axis} {name}" for axis, name in axes.items() if name)
-    return Table(values, "a data frame", rows, columns, corner=corner)
+def marks(source: Any, recipe: Recipe) -> Table:
+    """Caches or wants. A blank means "no" only in a table of ticks, which has no 0 or FALSE."""
+    if isinstance(source, Sheet):
+        table = _texts(cut(source, recipe, 0), recipe)
+        flags = {cell: as_flag(cell) for cell in {*table.values.flat}}
+        numbers = {cell: np.inf if flag is None else flag for cell, flag in flags.items()}
+        values = np.vectorize((numbers | {"": np.nan}).get, otypes="d")(table.values)
+    else:
+        values = (table := _from_array(source)).values
+    if values.ndim > 2:
+        raise InputError(f"must be a matrix, and has shape {values.shape}")
+    values = values if (values == 0).any() else np.nan_to_num(values)
+    for device, file in np.argwhere((values != 0) & (values != 1)):
+        shown = (
+            "a blank" if np.isnan(values[device, file]) else repr(str(table.values[device, file]))
+        )
+        raise InputError(f"{table.place(device, file)}: {shown} is not 0 or 1")
+    table.values = values.real
+    return table
 
 
 def cut(source: Sheet, recipe: Recipe, devices: int | None) -> list[Row]:
@@ -78,65 +77,68 @@ def cut(source: Sheet, recipe: Recipe, devices: int | None) -> list[Row]:
     used = [n for n in sheet.filled(top + body) if n + 1 not in recipe.skip_columns]
     if not body or not used:
         raise InputError("holds no table of values")
-    start = used[0] if names else 0
-    spans = [
-        range(used[0], used[-1] + 1),
-        range(start, used[-1] + 1),
-        range(start, len(body[0].cells)),
-    ]
+    start, end = used[0] if names else 0, used[-1] + 1
+    spans = [range(used[0], end), range(start, end), range(start, len(body[0].cells))]
     across = [[n for n in span if n + 1 not in gone] for span in ([used] if top else spans)]
     down = [body] if names else [body, under]
-    squares = [(x, y) for x in down for y in across if len(x) == len(y) and devices != 0]
-    body, columns = max(
-        squares, key=lambda each: (len(each[0]) == devices, len(each[0])), default=(body, across[0])
-    )
-    return [row.select(names + columns) for row in top + body]
+    squares = {len(x): (x, y) for x in down for y in reversed(across) if len(x) == len(y)}
+    if squares and devices != 0:
+        body, across[0] = squares[devices if devices in squares else max(squares)]
+    return [row.select(names + across[0]) for row in top + body]
 
 
-def _from_sheet(source: Sheet, recipe: Recipe, devices: int | None) -> Table:
-    """Gains, or with 0 for `devices` the marks of caches or wants."""
-    rows = cut(source, recipe, devices)
-    body, first, width = rows[bool(recipe.header) :], bool(recipe.names), sheet.common_width(rows)
+def _width(rows: list[Row]) -> int:
+    width = mode(len(row.cells) for row in rows)
+    for row in (row for row in rows if len(row.cells) < width or any(row.cells[width:])):
+        raise InputError(f"line {row.line}: has {len(row.cells)} cells, and others {width}")
+    return width
+
+
+def _check_square(count: int, width: int, recipe: Recipe) -> None:
+    if count != width:
+        advice = f"; skip what is no device with --skip-{'lines' if count > width else 'columns'}"
+        advice = advice * bool(recipe.header) + headings.IF_A_LIST * (count > width)
+        raise InputError(f"is not square: {count} rows of {width} gains{advice}")
+
+
+def _texts(rows: list[Row], recipe: Recipe) -> Table:
+    width, first = _width(rows), bool(recipe.names)
+    body = rows[bool(recipe.header) :]
     whole("the number of devices", len(body), 1, MAX_DEVICES)
-    if devices != 0 and len(body) != width - first:
-        extra = "lines" if len(body) > width - first else "columns"
-        raise _not_square(
-            len(body),
-            width - first,
-            f"; skip what is no device with --skip-{extra}" * bool(recipe.header),
-        )
-    across = [(rows[0].place(n), rows[0].cells[n]) for n in range(first, width)]
-    columns = distinct_names(across) if recipe.header else None
-    names = distinct_names([(row.place(0), row.cells[0]) for row in body]) if first else None
-
-    def place(row: int, column: int) -> str:
-        return body[row].place(column + first)
-
-    cells = np.array([row.cells[first:] for row in body], dtype=object)
-    if devices != 0:
-        names, columns = names or columns, columns or names
-        keys = [[*map(name_key, each)] if each else range(len(body)) for each in (names, columns)]
-        cells[np.equal.outer(*keys)] = ""  # the diagonal may hold anything
-    read = as_values if devices != 0 else as_flags
-    values, unit = read(cells.ravel().tolist(), lambda entry: place(*divmod(entry, cells.shape[1])))
-    skipped = [row for row in source.rows() if row.line in recipe.skip_lines]
-    titles = [row for row in source.rows() if row.line < recipe.header]
-    texts = [row for row in skipped if not any(map(has_number, row.cells))]
+    top = [(rows[0].place(n), rows[0].cells[n]) for n in range(first, width)]
     return Table(
-        values.reshape(cells.shape),
-        f"a matrix {'with' if names else 'without'} names",
-        names,
-        columns,
-        place,
-        unit=max([unit, *(each for row in skipped for each in sheet.units(row)[1:])]),
+        np.array([row.cells[first:width] for row in body], dtype=object),
+        f"a matrix {'with' if first or recipe.header else 'without'} names",
+        distinct_names([(row.place(0), row.cells[0]) for row in body]) if first else None,
+        distinct_names(top) if recipe.header else None,
+        lambda row, column: body[row].place(column + first),
         corner=rows[0].cells[0] if recipe.header and first else "",
-        remarks=[" ".join(row.cells) for row in titles + source.comments + texts],
     )
 
 
-def _not_square(rows: int, columns: int, advice: str = "") -> InputError:
-    advice += headings.IF_A_LIST if rows > columns else ""
-    return InputError(f"is not square: {rows} rows of {columns} gains{advice}")
+def _from_array(source: Any) -> Table:
+    """A matrix or a stack of them, perhaps with extra axes of length one; or a data frame."""
+    if scipy.sparse.issparse(source):
+        _check_size(source.shape)
+        source = np.ma.masked_equal(source.toarray(), 0)
+    try:
+        kind = complex if np.iscomplexobj(source) else float
+        values: np.ndarray = np.ma.filled(np.ma.array(source, dtype=kind, copy=True), np.nan)
+    except (TypeError, ValueError):
+        raise InputError("must be a table of numbers with rows of one length") from None
+    values = np.asarray(values).reshape(essential(values.shape))
+    if values.ndim != 2 and not side(values.shape):
+        raise InputError(f"must be a matrix, and has shape {values.shape}")
+    _check_size((values := _frames_first(values) if values.ndim > 2 else values).shape)
+    if not hasattr(source, "columns"):
+        return Table(values, "a stack of matrices" if values.ndim > 2 else "an array")
+    rows, columns = (
+        distinct_names([(f"{kind} {index + 1}", str(name)) for index, name in enumerate(labels)])
+        for kind, labels in (("row", source.index), ("column", source.columns))
+    )
+    axes = {"rows": source.index.name, "columns": source.columns.name}
+    corner = " ".join(f"{axis} {name}" for axis, name in axes.items() if name)
+    return Table(values, "a data frame", rows, columns, corner=corner)
 
 
 def _from_graph(graph: Any, attribute: str) -> Table:
@@ -156,14 +158,12 @@ def _from_graph(graph: Any, attribute: str) -> Table:
 
 def readings_of(table: Table, recipe: Recipe) -> Readings:
     """Each entry of a matrix of gains, or of a stack of them, with its link."""
-    *stacked, count, columns = table.values.shape
+    *stacked, count, _ = table.values.shape
     frames = stacked[0] if stacked else 1
     if recipe.where:
         raise InputError("is no list of links, so it has no rows for --where (where=) to choose")
     if recipe.trace and not stacked:
         raise InputError("is one matrix; a trace needs a stack of matrices, or a log with times")
-    if count != columns:
-        raise _not_square(count, columns)
     across = np.arange(count)
     if table.rows and table.columns:
         across = np.argsort(positions(table.rows, table.columns, "the rows", "the columns"))
@@ -208,17 +208,11 @@ def _frames_first(stack: np.ndarray) -> np.ndarray:
         blank = [np.nan_to_num(each.diagonal(axis1=1, axis2=2), neginf=0) for each in readings]
         readings = [each for each, own in zip(readings, blank, strict=True) if not own.any()]
     if len(readings) != 1:
-        raise InputError(
-            "is a cube, so the frames may come first or last; put NaN on each diagonal"
-        )
+        raise InputError("is a cube, whose frames may come first or last; put NaN on each diagonal")
     return readings[0]
 
 
-def _check_shape(shape: tuple[int, ...]) -> None:
-    if len(shape) != 2:
-        raise InputError(f"must be a matrix, and has shape {shape}")
-    if shape[0] > MAX_DEVICES:
-        raise InputError(
-            f"has {shape[0]} rows, and the limit is {MAX_DEVICES} devices{headings.IF_A_LIST}"
-        )
+def _check_size(shape: tuple[int, ...]) -> None:
+    if shape[-2] > MAX_DEVICES:
+        raise InputError(f"has rows for more than {MAX_DEVICES} devices{headings.IF_A_LIST}")
     whole("the number of entries", math.prod(shape), 1, MAX_CELLS)

@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from clnc.errors import InputError
+from clnc_lab.files import UnknownLayout
 from clnc_lab.importing import headings, matrices
 from clnc_lab.importing.recipe import Recipe
-from clnc_lab.importing.tables import Readings, Table, UnknownLayout
+from clnc_lab.importing.tables import Readings, Table
 
 _NAMES = {"gains": "gain|rss|^g$", "caches": "cache|^has|^h$", "wants": "want|request|^w$"}
 _TWO_AXES = re.compile(r"(?:rows )?(.+?) ?(?:[\\/]| columns ) ?(.+)")  # as in the corner tx\rx
@@ -37,7 +38,7 @@ def array(arrays: Mapping[str, np.ndarray], role: str, recipe: Recipe, devices: 
         return fit[0]
     listed = [f"{n}: {' x '.join(map(str, arrays[n].shape))}" for n in fit if arrays[n].size > 1]
     if not listed:
-        raise UnknownLayout("it has no matrix of numbers, only", ", ".join(arrays))
+        raise UnknownLayout(f"it has no matrix of numbers, only {', '.join(arrays)[:80]!r}")
     advice = "after a colon, as in data.mat:G"
     raise InputError(f"name one of its matrices ({', '.join(listed[:20])}) {advice}")
 

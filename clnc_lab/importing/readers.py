@@ -15,18 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from clnc.errors import InputError, one_of
-from clnc_lab.files import (
-    CODE_PAGE,
-    MAX_FILE_BYTES,
-    PathLike,
-    check_unpacked_size,
-    decode,
-    read_bytes,
-)
+from clnc_lab import files
 from clnc_lab.importing import matlab, octave, workbook
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import MAX_CELLS, SAMPLE_ROWS, Lines, Sheet
-from clnc_lab.importing.tables import UnknownLayout
 
 MAX_LINES = MAX_CELLS // 3
 _BEFORE_UNIT = re.compile(r"(?<=[A-Za-z]) +(?=[(\[][A-Za-z%]+[)\]])|(?<=\d) (?=dBm?\b)")
@@ -44,12 +36,12 @@ class Source(NamedTuple):
     recipe: Recipe
 
 
-def read(path: PathLike, likely: str, recipe: Recipe) -> Content:
+def read(path: files.PathLike, likely: str, recipe: Recipe) -> Content:
     """Read a file, or the part of it that follows a colon, as in `data.mat:G`."""
     name, part = os.fspath(path), ""
     if not os.path.exists(name) and os.path.isfile(name.rpartition(":")[0]):
         name, _, part = name.rpartition(":")
-    return _dispatch(Source(read_bytes(name), name.lower(), part, likely, recipe))
+    return _dispatch(Source(files.read_bytes(name), name.lower(), part, likely, recipe))
 
 
 def _dispatch(source: Source) -> Content:
@@ -67,8 +59,8 @@ def _dispatch(source: Source) -> Content:
 
 
 def _gzip(source: Source) -> Content:
-    data = gzip.GzipFile(fileobj=io.BytesIO(source.data)).read(MAX_FILE_BYTES + 1)
-    check_unpacked_size(len(data))
+    data = gzip.GzipFile(fileobj=io.BytesIO(source.data)).read(files.MAX_FILE_BYTES + 1)
+    files.check_unpacked_size(len(data))
     if data.startswith(_GZIP):
         raise InputError("is compressed twice; unpack it once")
     return _dispatch(source._replace(data=data, name=source.name.removesuffix(".gz")))
@@ -76,7 +68,7 @@ def _gzip(source: Source) -> Content:
 
 def _zip(source: Source) -> Content:
     archive = zipfile.ZipFile(io.BytesIO(source.data))
-    check_unpacked_size(sum(member.file_size for member in archive.infolist()))
+    files.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
     if "[Content_Types].xml" in archive.namelist():
         return workbook.read(source.data, source.part, source.likely, source.recipe.blanks)
     members = [name for name in archive.namelist() if name.endswith(".npy")]
@@ -109,7 +101,7 @@ def _matlab(source: Source) -> Content:
     listed = ", ".join(objects.values())
     has_matrix = any(min(each.shape, default=1) > 1 for each in arrays.values())
     if source.part in objects or (objects and not has_matrix):
-        raise UnknownLayout("only MATLAB can read, and export with writetable, its objects", listed)
+        raise files.UnknownLayout(f"only MATLAB can export its objects {listed[:80]!r}")
     if objects:
         source.recipe.notes.append(f"note: MATLAB's objects are not read: {listed!r}")
     return arrays
@@ -126,9 +118,9 @@ def _text(source: Source) -> Content:
 
 def decoded(data: bytes, encoding: str | None, notes: list[str]) -> str:
     """The text, with plain line endings."""
-    text, found = decode(data, encoding)
-    if found == CODE_PAGE and not encoding:
-        notes.append(f"note: read as {CODE_PAGE}; if names look wrong, give the encoding")
+    text, found = files.decode(data, encoding)
+    if found == files.CODE_PAGE and not encoding:
+        notes.append(f"note: read as {files.CODE_PAGE}; if names look wrong, give the encoding")
     return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
 
 

@@ -1,7 +1,6 @@
 """A sheet's rows as tidy cells."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import chain, islice, zip_longest
 from typing import NamedTuple
@@ -10,18 +9,11 @@ import numpy as np
 
 from clnc.errors import InputError
 from clnc.problem import MAX_DEVICES, MAX_FILES
-from clnc_lab.importing.cells import (
-    MAX_CELL_CHARACTERS,
-    UNCOMPUTED,
-    clean,
-    counts_up,
-    has_number,
-    is_value,
-    name_key,
-)
+from clnc_lab.files import UnknownLayout
+from clnc_lab.importing.cells import UNCOMPUTED, clean, counts_up, has_number, is_value, name_key
 from clnc_lab.importing.headings import IF_A_LIST
-from clnc_lab.importing.tables import UnknownLayout
 
+MAX_CELL_CHARACTERS = 1_000
 MAX_CELLS = 25_000_000
 SAMPLE_ROWS = 50
 HEAD_ROWS = 2 * SAMPLE_ROWS
@@ -77,18 +69,20 @@ class Sheet:
         return chain((x[:2] for x in comments + self.head if x[0] > start), self.rest)
 
     def unknown(self) -> UnknownLayout:
-        line, texts, _ = (rows := self.filled_head())[len(rows) // 2]
-        return UnknownLayout(f"line {line} is", self.delimiter.join(texts))
+        if not (rows := self.filled_head()):
+            return UnknownLayout(f"it begins with {self.first_line[:80]!r}")
+        line, cells, _ = rows[len(rows) // 2]
+        return UnknownLayout(f"line {line} is {self.delimiter.join(cells)[:80]!r}")
 
     def header(self, line: int) -> list[str]:
         """The headings on a line, which may be a comment. Line 0 has none."""
-        found = [
-            [cell.lstrip("#% ") for cell in row.cells] for row in self.head if row.line == line
-        ]
-        found += [as_headings(row) for row in self.comments if row.line == line]
-        if line and not found:
+        for row in (row for row in self.head + self.comments if row.line == line):
+            return (
+                as_headings(row) if row in self.comments else [x.lstrip("#% ") for x in row.cells]
+            )
+        if line:
             raise InputError(f"line {line} is empty, or is not among the first {HEAD_ROWS} rows")
-        return found[0] if line else []
+        return []
 
     def rows(self) -> list[Row]:
         """Every row of a table that has one for each device."""
@@ -99,9 +93,7 @@ class Sheet:
             if cells > MAX_CELLS:
                 raise InputError(f"has more than the limit of {MAX_CELLS:,} cells")
             if filled > MAX_DEVICES:
-                raise InputError(
-                    f"has more rows than the limit of {MAX_DEVICES} devices{IF_A_LIST}"
-                )
+                raise InputError(f"has rows for more than {MAX_DEVICES} devices{IF_A_LIST}")
         if not self.filled_head():
             raise InputError("is empty")
         return self.head
@@ -112,10 +104,18 @@ class Sheet:
             if row.cells in ([], [""]):
                 continue
             if not is_comment(row.cells):
-                _check_size(row)
+                if any(row.cells[MAX_FILES + 1 :]):
+                    limits = f"the limits are {MAX_DEVICES} devices and {MAX_FILES} files"
+                    raise InputError(f"line {line}: has {len(cells)} cells; {limits}")
+                check_lengths(row.cells, f"line {line}")
                 yield row
             elif len(self.comments) < 20 * SAMPLE_ROWS:
                 self.comments.append(Row(line, [row.cells[0].lstrip("#% "), *row.cells[1:]]))
+
+
+def check_lengths(cells: list[str], place: str) -> None:
+    if max(map(len, cells), default=0) > MAX_CELL_CHARACTERS:
+        raise InputError(f"{place}: a cell is over {MAX_CELL_CHARACTERS} characters long")
 
 
 def as_headings(remark: Row) -> list[str]:
@@ -158,26 +158,15 @@ def without_title(rows: list[Row], is_value: Callable[[str], bool]) -> list[Row]
 def with_corner(rows: list[Row]) -> list[Row]:
     """R leaves out the first cell of a header."""
     (line, top, _), *body = rows
-    if body and len(top) < len(body[0].cells):
-        is_a_name = not is_value(top[0]) and name_key(top[0]) in {
-            name_key(row.cells[0]) for row in body
-        }
-        if is_a_name or len(top) == filled(body)[-1]:
-            return [Row(line, ["", *top]), *body]
-    return rows
+    if not body or len(top) >= len(body[0].cells):
+        return rows
+    names = {name_key(row.cells[0]) for row in body if not is_value(row.cells[0])}
+    lacks_one = name_key(top[0]) in names or len(top) == filled(body)[-1]
+    return [Row(line, ["", *top]), *body] if lacks_one else rows
 
 
 def is_numbered(rows: list[Row]) -> bool:
     return len(rows) > 2 and counts_up([row.cells[0] for row in rows])
-
-
-def common_width(rows: Sequence[Row]) -> int:
-    """The number of cells in each row, which must be the same."""
-    width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
-    for row in rows:
-        if len(row.cells) < width or any(row.cells[width:]):
-            raise InputError(f"line {row.line}: has {len(row.cells)} cells, and others {width}")
-    return width
 
 
 def mostly_text(cells: Sequence[str], is_value: Callable[[str], bool]) -> bool:
@@ -198,16 +187,6 @@ def distinct_names(placed: Sequence[tuple[str, str]]) -> list[str]:
 
 def is_comment(cells: list[str]) -> bool:
     return cells[0].startswith(("#", "%") if len(cells) == 1 else ("# ", "% "))
-
-
-def _check_size(row: Row) -> None:
-    if len(row.cells) > max(MAX_FILES, MAX_DEVICES) + 1 and any(row.cells[MAX_FILES + 1 :]):
-        raise InputError(
-            f"line {row.line}: has {len(row.cells)} cells; "
-            f"the limits are {MAX_DEVICES} devices and {MAX_FILES} files"
-        )
-    if max(map(len, row.cells), default=0) > MAX_CELL_CHARACTERS:
-        raise InputError(f"line {row.line}: a cell is over {MAX_CELL_CHARACTERS} characters long")
 
 
 def positions(names: list[str], among: list[str], source: str, other: str) -> np.ndarray:

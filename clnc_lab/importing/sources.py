@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from clnc.errors import InputError
-from clnc_lab.files import NotText
+from clnc_lab.files import UnknownLayout
 from clnc_lab.importing import (
     gains,
     headings,
@@ -31,7 +31,7 @@ from clnc_lab.importing.cells import has_number
 from clnc_lab.importing.link_list import Log
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import Sheet, holds_units
-from clnc_lab.importing.tables import Readings, Table, UnknownLayout
+from clnc_lab.importing.tables import Readings, Table
 
 _SHEETS = {"gains": "gain|rss|loss|link", "caches": "cache", "wants": "want|request"}
 _EXPORT_GAINS = (
@@ -119,8 +119,8 @@ def _reading(
                 "they were never computed; open it in a spreadsheet, recalculate all, and save it"
             ) from None
         is_judged = isinstance(content, Sheet) and role == "gains" and not recipe.columns
-        cause = (is_judged and _why_no_table(content)) or error
-        if isinstance(cause, UnknownLayout | NotText):
+        cause = content.unknown() if is_judged and not _is_a_table(content) else error
+        if isinstance(cause, UnknownLayout):
             export = _EXPORT_GAINS if role == "gains" else _EXPORT_MARKS
             raise InputError(f"has an unknown layout; {cause}. {export}") from None
         raise
@@ -132,25 +132,19 @@ def label(source: Any, role: str, part: str = "") -> str:
 
 
 def _note_skipped(source: Sheet, recipe: Recipe, role: str) -> None:
-    header, rows = (
-        source.header(recipe.header),
-        (x for x in source.head if x.line in recipe.skip_lines),
-    )
+    rows = [row for row in source.head if row.line in recipe.skip_lines]
     places = [f"line {x.line} ({'units' if holds_units(x) else repr(x.cells[0])})" for x in rows]
-    places += [f"column {n} ({''.join(header[n - 1 : n])!r})" for n in recipe.skip_columns]
+    header = dict(enumerate(source.header(recipe.header), start=1))
+    places += [f"column {n} ({header.get(n, '')!r})" for n in recipe.skip_columns]
     if listed := ", ".join(places).replace(" ('')", ""):
         recipe.notes.append(f"note: skipped in the {role}: {listed}")
 
 
-def _why_no_table(source: Sheet) -> UnknownLayout | None:
+def _is_a_table(source: Sheet) -> bool:
     """A table has a header of links, or else rows of numbers that are alike and not very wide."""
-    if not (rows := source.filled_head()):
-        return UnknownLayout("it begins with", source.first_line) if source.first_line else None
-    widths = Counter(len(row.cells) for row in rows if any(map(has_number, row.cells)))
+    rows = [row.cells for row in source.filled_head()]
+    widths = Counter(len(cells) for cells in rows if any(map(has_number, cells)))
     width, count = max(widths.most_common(1), default=(0, 0))
-    is_regular = (
-        count >= max(widths.total() - 1, len(rows) / 3) and width <= 1.5 * len(source.head) + 2
-    )
-    if is_regular or any(all(headings.ends(row.cells, plain_only=True)) for row in rows):
-        return None
-    return source.unknown()
+    are_alike = count >= max(widths.total() - 1, len(rows) / 3, bool(source.first_line))
+    is_headed = any(all(headings.ends(cells, plain_only=True)) for cells in rows)
+    return is_headed or (are_alike and width <= 1.5 * len(source.head) + 2)

@@ -6,18 +6,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from clnc.errors import InputError
-
-_SHOWN_CHARACTERS = 80
-
-
-class UnknownLayout(InputError):
-    """The source is no table at all, so advice on how to read it as one could not help."""
-
-    def __init__(self, where: str, text: str) -> None:
-        shown = repr(text[:_SHOWN_CHARACTERS]) + "..." * (len(text) > _SHOWN_CHARACTERS)
-        super().__init__(f"{where} {shown}")
-
 
 def _by_index(row: int, column: int) -> str:
     return f"row {row + 1}, column {column + 1}"

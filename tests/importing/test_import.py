@@ -247,3 +247,10 @@ def test_damaged_sheets_never_crash_the_readers(load):
         except clnc.InputError:
             refused += 1
     assert 750 < refused < 1500
+
+
+def test_a_comment_may_be_longer_than_a_cell(load):
+    assert_clean(load(f"# {'x' * 2000}\n{GAINS}"))
+    for before in (0, 200):
+        with pytest.raises(clnc.InputError, match="a cell is over 1000 characters"):
+            load("tx,rx,db\n" + "b,c,-60\n" * before + f"b,{'x' * 2000},-60\n")
