@@ -106,7 +106,8 @@ def import_problem(
     files = asked.values.shape[1] if asked and files is None else files
     held = tables.get("caches") or _drawn_caches(len(links.values), cached_share, files, seed)
     if asked:
-        _match_files(held, asked, recipe.notes)
+        asked.values = asked.values[:, _order(held, asked, 1, recipe.notes)]
+        held.columns = held.columns or asked.columns
     if whole("told_lag", told_lag) and links.trace is None:
         raise InputError("told_lag needs a trace")
     lines = [
@@ -159,37 +160,31 @@ def _drawn_caches(devices: int, share: float | None, files: int | None, seed: in
 
 def _match_devices(links: Table, held: Table, notes: list[str]) -> None:
     """Put both tables' devices in one order: that of the gains, unless they are a list."""
-    gains, caches = links.label, held.label
-    if links.rows and held.rows:
-        keys = [set(map(name_key, names)) for names in (held.columns or (), links.rows, held.rows)]
-        if keys[0] == keys[1] != keys[2]:
-            raise InputError(f"{caches}: has a column for each device; it needs a row for each")
-        if links.ordered:
-            held.values = held.values[positions(links.rows, held.rows, gains, caches)]
-        else:
-            order = positions(held.rows, links.rows, caches, gains)
-            links.values, links.rows = links.values[np.ix_(order, order)], held.rows
-            links.trace = None if links.trace is None else links.trace[:, order[:, None], order]
-    elif len(links.values) != len(held.values):
-        raise InputError(
-            f"{gains} has {len(links.values)} devices, but {caches} has {len(held.values)} rows"
-        )
-    elif not links.ordered:
-        raise InputError(f"{caches}: needs device names, because {gains} gives devices no order")
-    elif links.rows or held.rows:
-        notes.append("note: devices are matched by order, as only one table names them")
+    keys = [{*map(name_key, names or ())} for names in (held.columns, links.rows, held.rows)]
+    if all(keys) and keys[0] == keys[1] != keys[2]:
+        raise InputError(f"{held.label}: has a column for each device; it needs a row for each")
+    if links.ordered:
+        held.values = held.values[_order(links, held, 0, notes)]
+        return
+    order = _order(held, links, 0, notes)
+    if not held.rows:
+        raise InputError(f"{held.label}: needs device names, as {links.label} gives them no order")
+    links.values, links.rows = links.values[np.ix_(order, order)], held.rows
+    links.trace = None if links.trace is None else links.trace[:, order[:, None], order]
 
 
-def _match_files(held: Table, asked: Table, notes: list[str]) -> None:
-    """Put the files of the wants in the order of the caches."""
-    caches, wants, counts = held.label, asked.label, (held.values.shape[1], asked.values.shape[1])
-    if held.columns and asked.columns:
-        asked.values = asked.values[:, positions(held.columns, asked.columns, caches, wants)]
-    elif counts[0] != counts[1]:
-        raise InputError(f"{caches} has {counts[0]} files, but {wants} has {counts[1]} columns")
-    elif held.columns or asked.columns:
-        held.columns = held.columns or asked.columns
-        notes.append("note: files are matched by order, as only one table names them")
+def _order(first: Table, second: Table, axis: int, notes: list[str]) -> np.ndarray:
+    """Where the first table's devices, or along axis 1 its files, stand in the second."""
+    names, others = (table.columns if axis else table.rows for table in (first, second))
+    count, size = first.values.shape[axis], second.values.shape[axis]
+    kind = "files" if axis else "devices"
+    if names and others:
+        return positions(names, others, first.label, second.label)
+    if count != size:
+        raise InputError(f"{first.label} has {count} {kind}, but {second.label} has {size}")
+    if names or others:
+        notes.append(f"note: {kind} are matched by order, as only one table names them")
+    return np.arange(count)
 
 
 def _describe(links: Table, held: Table, asked: Table | None) -> Iterator[str]:
@@ -211,10 +206,8 @@ def _describe(links: Table, held: Table, asked: Table | None) -> Iterator[str]:
 
 def _command(options: Mapping[str, Any], recipe: Recipe, tables: Mapping[str, Table]) -> str:
     """The sources, and every option of the recipe or of the user that is not at its default."""
-    known, defaults = (
-        {**options, **recipe.options(), "report": print},
-        import_problem.__kwdefaults__,
-    )
-    chosen = {k: known[k] for k, x in (defaults or {}).items() if k not in tables and known[k] != x}
+    known = {**options, **recipe.options(), "report": print}
+    defaults = (import_problem.__kwdefaults__ or {}).items()
+    chosen = {name: known[name] for name, x in defaults if name not in tables and known[name] != x}
     labels = {role: table.label for role, table in tables.items()}
     return command(labels | chosen, [role for role in tables if not is_path(options[role])])

@@ -9,7 +9,7 @@ from itertools import zip_longest
 from operator import itemgetter
 from statistics import mode
 from sys import intern
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -84,14 +84,15 @@ class Log:
     def readings(self, doubts: list[str]) -> Readings:
         """Each row's link and value."""
         *ends, value = self.columns[:3]
-        ends, sent_dbm = ends[::-1] if self.recipe.transpose else ends, None
+        ends = ends[::-1] if self.recipe.transpose else ends
         layout = "a list of links, sender = {}, receiver = {}, value = {}"
         layout = layout.format(*map(self._called, (*ends, value)))
-        for power in self.columns[3:]:
-            sent_dbm = self._numbers(power)[0].real + headings.to_dbm(self.header[power], True)
-            sent_dbm[self._lacking(power)] = np.nan
-            layout += f" less each row's transmit power in {self._called(power)}"
-        if sent_dbm is None and self.recipe.columns[3:] not in ((), ("none",)):
+        sent_dbm: Any = 0.0
+        if power := self.columns[3:]:
+            sent_dbm = self._numbers(*power)[0].real + headings.to_dbm(self.header[power[0]], True)
+            sent_dbm[self._lacking(*power)] = np.nan
+            layout += f" less each row's transmit power in {self._called(*power)}"
+        elif self.recipe.columns[3:] not in ((), ("none",)):
             sent_dbm = np.full(len(self.cells), cells.as_number(self.recipe.columns[3]))
             layout += f" less a transmit power of {sent_dbm[0]:g} dBm"
         if self.spare:

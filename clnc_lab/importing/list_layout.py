@@ -12,8 +12,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from clnc.errors import InputError
-from clnc_lab.importing import headings, link_list, meaning, row_filter, sheet
+from clnc_lab.importing import headings, meaning, row_filter, sheet
 from clnc_lab.importing.cells import as_index, has_number, is_value, name_key
+from clnc_lab.importing.link_list import Listing, top_of
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import Row, Sheet
 
@@ -64,7 +65,7 @@ def _of_sheet(source: Sheet, recipe: Recipe) -> Recipe:
     skipped = [row.line for row in above + units if row.line > line]
     recipe = replace(recipe, header=line, skip_lines=(*recipe.skip_lines, *skipped))
     known = _TOSSIM if tossim else _format(header, first_line)
-    fitted, body, _ = link_list.top_of(source, recipe)
+    fitted, body, _ = top_of(source, recipe)
     width, named = len(fitted), len(header) + sheet.is_numbered(body)
     unnamed = any(is_value(cell) for row in body for cell in row.cells[named:] if cell)
     misfits = unnamed or (any(header[width:]) and not known.name)
@@ -75,23 +76,20 @@ def _of_sheet(source: Sheet, recipe: Recipe) -> Recipe:
 
 
 def _of_frame(frame: pd.DataFrame, recipe: Recipe) -> Recipe:
-    header = link_list.top_of(frame, recipe)[0]
+    header = top_of(frame, recipe)[0]
     if not recipe.columns:
         same_names = set(map(name_key, map(str, frame.index))) >= set(map(name_key, header))
         text = frame.shape[1] == 3 and not all(map(pd.api.types.is_numeric_dtype, frame.dtypes))
-        named = headings.speaks_of_links(header) or (
-            frame.shape[0] != frame.shape[1] and any(header)
-        )
+        is_oblong = frame.shape[0] != frame.shape[1]
+        named = headings.speaks_of_links(header) or (is_oblong and any(header))
         if same_names or not (named or (text and frame.shape[0] != 3)):
             return recipe
     return _with_columns(frame, recipe, _format(header, ""), "")
 
 
-def _with_columns(
-    source: Sheet | pd.DataFrame, recipe: Recipe, known: Format, first_line: str
-) -> Recipe:
+def _with_columns(source: Listing, recipe: Recipe, known: Format, first_line: str) -> Recipe:
     """Add the columns, the conditions on the rows, and what else a published format says."""
-    header, body, used = link_list.top_of(source, recipe)
+    header, body, used = top_of(source, recipe)
     if not body:
         raise InputError("lists no links")
     titles = _TOSSIM_HEADER if known is _TOSSIM else header
@@ -130,9 +128,8 @@ def _format(header: Sequence[str], first_line: str) -> Format:
     log = _MERCATOR._replace(columns=("srcmac", "mac", "rssi")) if "srcmac" in names else _MERCATOR
     if {*log.columns, *log.good} <= names and (first_line or names & {"srcmac", "pkctr"}):
         return log
-    return (
-        _K7 if {"datetime", *_K7.columns} <= names and (first_line or "pdr" in names) else Format()
-    )
+    is_k7 = {"datetime", *_K7.columns} <= names and (first_line or "pdr" in names)
+    return _K7 if is_k7 else Format()
 
 
 def _tossim_lines(rows: list[Row]) -> list[Row]:
@@ -158,9 +155,8 @@ def _header_and_body(source: Sheet, rows: list[Row], chosen: bool) -> tuple[int,
     filled = [cell for cell in first.cells if cell]
     if rest and not is_value(filled[-1]) and _is_apart(filled[:2], first, rest):
         return first.line, rest
-    for row in sorted(
-        (x for x in source.comments + source.head if x.line < first.line), reverse=True
-    ):
+    above = [row for row in source.comments + source.head if row.line < first.line]
+    for row in sorted(above, reverse=True):
         cells = sheet.as_headings(row)
         senders, receivers = headings.ends(cells, plain_only=True)
         fits = row in source.comments and len(cells) == len(first.cells)
@@ -216,7 +212,5 @@ def _is_three_wide(rows: list[Row]) -> bool:
     if not all(as_index(cell) is not None for cell in ends):
         return len(rows) > 4 and not all(is_value(cell) and as_index(cell) is None for cell in ends)
     if len(rows) == 3 and all(as_index(cell) is not None for cell in rows[0].cells[:2]):
-        raise InputError(
-            f"may be a 3 x 3 matrix or three links; add names, or give {headings.OPTION}"
-        )
+        raise InputError(f"may be a 3 x 3 matrix or three links; add names{headings.IF_A_LIST}")
     return len(rows) != 3 or not is_value(rows[0].cells[-1])

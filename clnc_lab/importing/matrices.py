@@ -29,9 +29,8 @@ def gains(source: Any, recipe: Recipe, devices: int | None) -> Table:
     _check_square(count, _width(rows) - bool(recipe.names), recipe)
     table = _texts(rows, recipe)
     table.rows, table.columns = table.rows or table.columns, table.columns or table.rows
-    keys = (
-        [*map(name_key, names or map(str, range(count)))] for names in (table.rows, table.columns)
-    )
+    sides = [names or map(str, range(count)) for names in (table.rows, table.columns)]
+    keys = [[*map(name_key, names)] for names in sides]
     texts = np.where(np.equal.outer(*keys), "", table.values)  # the diagonal may hold anything
     values, unit = as_values(texts.ravel().tolist(), lambda n: table.place(*divmod(n, count)))
     skipped = [row for row in source.rows() if row.line in recipe.skip_lines]
@@ -55,10 +54,8 @@ def marks(source: Any, recipe: Recipe) -> Table:
         raise InputError(f"must be a matrix, and has shape {values.shape}")
     values = values if (values == 0).any() else np.nan_to_num(values)
     for device, file in np.argwhere((values != 0) & (values != 1)):
-        shown = (
-            "a blank" if np.isnan(values[device, file]) else repr(str(table.values[device, file]))
-        )
-        raise InputError(f"{table.place(device, file)}: {shown} is not 0 or 1")
+        cell = "a blank" if np.isnan(values[device, file]) else f"'{table.values[device, file]}'"
+        raise InputError(f"{table.place(device, file)}: {cell} is not 0 or 1")
     table.values = values.real
     return table
 

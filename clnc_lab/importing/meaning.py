@@ -27,12 +27,10 @@ def array(arrays: Mapping[str, np.ndarray], role: str, recipe: Recipe, devices: 
     elif recipe.columns:
         fit = [name for name, shape in shapes.items() if len(shape) == 2 and shape[1] >= 3]
     else:
-        fit = [n for n in arrays if matrices.side(shapes[n]) > 1]
-        fit = [name for name in fit if not headings.is_something_else(own[name])]
-        fit = _best(fit, [name for name in fit if matrices.side(shapes[name]) == devices])
-        others = [
-            name for name in fit if headings.is_loss(own[name]) or np.iscomplexobj(arrays[name])
-        ]
+        sides = {name: matrices.side(shape) for name, shape in shapes.items()}
+        fit = [n for n in arrays if sides[n] > 1 and not headings.is_something_else(own[n])]
+        fit = _best(fit, [name for name in fit if sides[name] == devices])
+        others = [n for n in fit if headings.is_loss(own[n]) or np.iscomplexobj(arrays[n])]
         fit = _best(fit, named, others, arrays.keys() - flags)
     if len(fit := fit if fit and not recipe.as_given else [*arrays]) == 1:
         return fit[0]
@@ -69,6 +67,18 @@ def doubt_direction(first: str, second: str, recipe: Recipe) -> None:
         recipe.notes.append(
             f"warning: no heading says who sends, so {first!r} is taken for the sender; if "
             f"{second!r} sends, give --transpose (transpose=True in Python)"
+        )
+
+
+def doubt_unit(readings: Readings, recipe: Recipe, given: Recipe) -> None:
+    """Warn if the values' heading names something else, or if only their place made them gains."""
+    heading, is_guessed = readings.heading, recipe.columns and not given.columns
+    is_unknown = headings.is_unknown(heading) and not headings.is_received_power(heading)
+    matters = recipe.is_in_db(readings.values) and not recipe.are_snrs and not recipe.trust_values
+    if matters and ((is_guessed and is_unknown) or headings.denies_db(heading)):
+        recipe.notes.append(
+            f"warning: the values are read in dB, but {heading!r} does not name a gain in dB; "
+            "convert them, or choose others with --columns (columns= in Python)"
         )
 
 

@@ -120,6 +120,5 @@ def _conditions(where: Any) -> tuple[tuple[str, str], ...]:
         return tuple((as_text(n), tidy(as_text(x))) for n in where for x in _listed(where[n]))
     for text in (x for x in _listed(where) if not isinstance(x, str) or "=" not in x):
         raise InputError(f"where needs COLUMN=VALUE, as in hops=0, and not {text!r}")
-    return tuple(
-        (name, tidy(value)) for name, _, value in (x.partition("=") for x in _listed(where))
-    )
+    parts = (text.partition("=") for text in _listed(where))
+    return tuple((name, tidy(value)) for name, _, value in parts)

@@ -51,10 +51,9 @@ def questions(log: Log, columns_are_given: bool) -> list[str]:
     options = shlex.join(f"{headings.spelling(log.header, n)}={good[n]}" for n in good)
     others = [] if columns_are_given else [*_other_receivers(log)]
     if good:
-        cause = f"some rows may be corrupt or relayed packets, by {causes}; say which rows count"
-        raise InputError(
-            ". ".join([f"{cause}, for example add --where {options} (where= in Python)", *others])
-        )
+        cause = f"some rows may be corrupt or relayed packets, by {causes}"
+        advice = f"say which rows count, for example add --where {options} (where= in Python)"
+        raise InputError(". ".join([f"{cause}; {advice}", *others]))
     return others
 
 

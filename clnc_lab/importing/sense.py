@@ -31,10 +31,9 @@ def check(readings: Readings, level_db: np.ndarray, recipe: Recipe) -> None:
     """Ask about all that is implausible at once. This comes before any mean, which would hide it."""
     gain_db = level_db.round(9)  # so that no verdict hangs on a logarithm's last bit
     heard, doubts = ~np.isnan(gain_db), [*readings.doubts, *_no_devices(readings, recipe)]
-    if (sent_dbm := readings.sent_dbm) is not None:
-        odd = heard & ((sent_dbm < _SENT_DBM[0]) | (sent_dbm > _SENT_DBM[1]))
-        doubts += [_no_powers(sent_dbm[odd], odd[heard].all(), recipe)] if odd.any() else []
-        gain_db = gain_db - np.where(odd, 0, sent_dbm)
+    odd = heard & ((readings.sent_dbm < _SENT_DBM[0]) | (readings.sent_dbm > _SENT_DBM[1]))
+    doubts += [_no_powers(readings.sent_dbm[odd], odd[heard].all(), recipe)] if odd.any() else []
+    gain_db = gain_db - np.where(odd, 0, readings.sent_dbm)
     doubts += _no_gains(readings, gain_db, recipe) if heard.any() else ()
     if doubts:
         way_out = "--trust-values (trust_values=True) turns these checks off"

@@ -65,11 +65,12 @@ def read_gains(source: Any, given: Recipe, devices: int | None) -> tuple[Table, 
     readings = gains.without_markers(raw, recipe)
     recipe = recipe if given.as_given else meaning.sign(readings, recipe)
     level_db = gains.in_db(readings, recipe)
-    gains.account(readings, level_db, raw.total, recipe)
+    meaning.doubt_unit(readings, recipe, given)
+    gains.account(readings, level_db, recipe)
     if not recipe.trust_values:
         sense.check(readings, level_db, recipe)
     table = gains.joined(readings, level_db, recipe)
-    warnings = () if recipe.trust_values else network.warnings(raw, level_db, table, recipe, given)
+    warnings = () if recipe.trust_values else network.warnings(raw, level_db, table, recipe)
     recipe.notes.extend(f"warning: {each}" for each in warnings)
     return replace(table, label=label(source, "gains", part)), recipe
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -41,16 +42,16 @@ class Readings:
     receivers: np.ndarray
     values: np.ndarray
     layout: str
-    place: Callable[[int], str]
+    place: Callable[[Any], str]
     heading: str = ""  # the words that describe the values
     unit: str = ""
     ordered: bool = True  # a list of named links gives its devices no order
-    sent_dbm: np.ndarray | None = None
+    sent_dbm: Any = 0.0  # an array, if the source tells it
     times: np.ndarray | None = None  # if the values make a trace
     left_out: Counter[str] = field(default_factory=Counter)  # how many rows went, for each cause
     doubts: Sequence[str] = ()  # what a list's other columns give reason to ask
 
     @property
-    def total(self) -> int:
-        """The number of the source's rows, or of a matrix's entries."""
-        return len(self.values) + self.left_out.total()
+    def links(self) -> np.ndarray:
+        """Each value's place in a flat matrix of gains."""
+        return self.senders * self.devices + self.receivers

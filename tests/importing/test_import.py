@@ -215,7 +215,7 @@ def test_drawn_caches_and_the_report(capsys):
         (GAINS.replace("-71", "").replace("-55", ""), CACHES, "g.csv.*cannot reach device d"),
         (GAINS, CACHES.replace("b,0", "b,2"), "c.csv: line 3, column 2: '2' is not 0 or 1"),
         (GAINS, CACHES.replace("b,0", "b,"), "c.csv: line 3, column 2: a blank"),
-        (GAINS, bare(CACHES) + "1,1,1\n", "4 devices, but .* 5 rows"),
+        (GAINS, bare(CACHES) + "1,1,1\n", "4 devices, but .*c.csv has 5$"),
         ("", CACHES, "g.csv: is empty"),
         ("-1," * 20_000, CACHES, "limits are 2000 devices"),
     ],
