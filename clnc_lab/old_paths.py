@@ -31,6 +31,20 @@ _RENAMED = {
     "sweeps.ratios": "clnc_lab.intervals",
     "sweeps.sources": "clnc_lab.sweeps.problem_source",
 }
+# The importer's modules that each of these took in.
+_MERGED = {
+    "link_list": "listing log missing",
+    "list_layout": "named_formats",
+    "matrix_layout": "cache_sheet extras gain_sheet margins",
+    "readers": "delimited",
+    "sources": "unknown",
+    "tables": "readings",
+}
+_RENAMED |= {
+    f"importing.{old}": f"clnc_lab.importing.{new}"
+    for new in _MERGED
+    for old in _MERGED[new].split()
+}
 
 
 def new_path(old: str) -> str | None:

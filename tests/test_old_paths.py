@@ -32,6 +32,7 @@ OLD_PATHS = """
     arithmetic.intervals:Ratio beyond.better.kernels.ranks:Spaces beyond.radios.link:RealLink
     beyond.shared.clusters:single_linkage cli:main files:replacing importing.readers:read
     kernels.algorithm2:greedy radio.traces:usable_links schemes.compiled:idnc sweeps.dataset:load
+    importing.log:Log importing.readings:Readings importing.delimited:decoded
     sweeps.fingerprint:versions verification.replay:Replay arithmetic.chains:reaches
 """
 
