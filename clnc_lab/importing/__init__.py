@@ -1,4 +1,4 @@
-"""Problems from measured data: spreadsheets, MATLAB and NumPy files, arrays and graphs."""
+"""Problems from measured data. docs/architecture.md says which file takes which step."""
 
 from clnc_lab.importing.assemble import import_problem
 

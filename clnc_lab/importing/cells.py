@@ -15,7 +15,7 @@ from clnc.errors import InputError
 
 _DASHES = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"))
 _NO_LINK = {"", "-", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none"}
-_MINUS_INFINITY = {"-inf", "-infinity", "-\u221e"}
+_NO_LINK |= {"-inf", "-infinity", "-\u221e"}
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
 _PART = r"[\d.]+(e[+-]?\d+)?"
 # A whole number before an i, such as 2i, is more likely a name than a coefficient.
@@ -64,7 +64,7 @@ def as_number(cell: str) -> float | None:
         text = unicodedata.normalize("NFKC", text).translate(_DASHES)
         text = text.removesuffix(unit(text)).strip().removeprefix("'")
         text = re.sub(r"^([+-]) ", r"\1", text)
-        if text in _NO_LINK or text in _MINUS_INFINITY:
+        if text in _NO_LINK:
             return math.nan
         if negative := re.fullmatch(r"\((.+)\)|(.+)-", text):  # as accountants write it
             text = "-" + (negative[1] or negative[2])

@@ -23,6 +23,7 @@ from clnc_lab.importing.sheet import Row, Sheet
 from clnc_lab.importing.tables import Readings
 
 Listing: TypeAlias = Sheet | pd.DataFrame
+_ONE_POWER = re.compile(r"[+-]?\d+(\.\d+)? ?dBm", re.I | re.ASCII)  # in place of a column
 _SHOWN_VALUES = 8
 
 
@@ -58,8 +59,7 @@ class Log:
         self.header, _, filled = top_of(source, recipe)
         self.recipe, self.left_out = recipe, Counter[str]()
         self.counted_in = "line" if isinstance(source, Sheet) else "row"
-        # The fourth entry may also be "none", or one power for all rows.
-        powers = [x for x in recipe.columns[3:] if not re.fullmatch(r"none|.*\d ?dBm", x, re.I)]
+        powers = [x for x in recipe.columns[3:] if x != "none" and not _ONE_POWER.fullmatch(x)]
         self.columns = [headings.place(self.header, x) for x in (*recipe.columns[:3], *powers)]
         if len({*self.columns}) < len(self.columns):
             raise InputError("columns names one column twice")

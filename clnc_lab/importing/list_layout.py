@@ -13,7 +13,7 @@ import pandas as pd
 
 from clnc.errors import InputError
 from clnc_lab.importing import headings, meaning, row_filter, sheet
-from clnc_lab.importing.cells import as_index, has_number, is_value, name_key
+from clnc_lab.importing.cells import as_index, as_number, has_number, is_value, name_key, spelt
 from clnc_lab.importing.link_list import Listing, top_of
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.sheet import Row, Sheet
@@ -90,8 +90,6 @@ def _of_frame(frame: pd.DataFrame, recipe: Recipe) -> Recipe:
 def _with_columns(source: Listing, recipe: Recipe, known: Format, first_line: str) -> Recipe:
     """Add the columns, the conditions on the rows, and what else a published format says."""
     header, body, used = top_of(source, recipe)
-    if not body:
-        raise InputError("lists no links")
     titles = _TOSSIM_HEADER if known is _TOSSIM else header
     used = [n for n in used if n + 1 not in recipe.skip_columns]
     if len(used) > 3 and any(header) and _INDEX.fullmatch(header[0]) and sheet.is_numbered(body):
@@ -104,7 +102,7 @@ def _with_columns(source: Listing, recipe: Recipe, known: Format, first_line: st
     if not power and known.name and (sent := _SENT_POWER.search(first_line)) and sent[1] != "null":
         if not has_number(sent[1]):
             raise InputError(f"its first line has a txpower of {sent[1]!r}, which is not a number")
-        power = (f"{sent[1].removesuffix('dBm')}dBm",)
+        power = (f"{spelt(as_number(sent[1]) or 0)}dBm",)
     given = [(headings.place(titles, name), value) for name, value in recipe.where]
     good = row_filter.passed_checksums(header, body)
     good |= {headings.place(titles, name): [value] for name, value in known.good.items()}

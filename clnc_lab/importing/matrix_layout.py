@@ -76,9 +76,8 @@ def of_marks(source: Sheet, recipe: Recipe, known_files: Collection[str]) -> Rec
     table = _without(whole, is_extra)
     top, cornered = table[0].cells, bool(_CORNER.fullmatch(table[0].cells[0]))
     headed = mostly_text(top if top[0] else top[1:], _is_mark) or bool(_HEADING.fullmatch(top[0]))
-    headed |= len(top) > 2 and (
-        counts_up(top) or (counts_up(top[1:]) and (len(top) > 3 or cornered))
-    )
+    numbers_files = counts_up(top) or (counts_up(top[1:]) and (len(top) > 3 or cornered))
+    headed |= len(top) > 2 and numbers_files
     body = table[headed:]
     labelled = mostly_text([row.cells[0] for row in body], _is_mark) or sheet.is_numbered(body)
     return _recipe(source, recipe, whole, table, headed, labelled or (headed and cornered))
@@ -111,7 +110,8 @@ def _tidied(rows: list[Row], recipe: Recipe, is_value: Callable[[str], bool]) ->
     """The filled columns, with the names first: they may be last, or stand behind remarks."""
     if mostly_text(rows[0].cells, is_value) or counts_up(rows[0].cells):
         rows = sheet.with_corner(rows)
-    used = [n for n in sheet.filled(rows) if n + 1 not in recipe.skip_columns]
+    if not (used := [n for n in sheet.filled(rows) if n + 1 not in recipe.skip_columns]):
+        raise InputError("holds no table of values")
     if len(used) > 1 and len(rows) > 2 and all(len(row.cells) > used[-1] for row in rows):
         first, second, last = ([row.cells[n] for row in rows] for n in (*used[:2], used[-1]))
         has_names = mostly_text(first[1:], is_value) or (len(rows) > 3 and counts_up(first[1:4]))

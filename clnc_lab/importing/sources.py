@@ -59,25 +59,23 @@ def read_marks(source: Any, role: str, given: Recipe, known_files: Sequence[str]
 def read_gains(source: Any, given: Recipe, devices: int | None) -> tuple[Table, Recipe]:
     """The gains in dB with a row for each sender, and their recipe. `devices` may be known."""
     with _reading(source, "gains", given, devices) as (content, part):
-        raw, recipe = _readings(content, part, given, devices)
-    if isinstance(content, Sheet):
-        _note_skipped(content, recipe, "gains")
+        raw, recipe = _located(content, part, given, devices)
     readings = gains.without_markers(raw, recipe)
     recipe = recipe if given.as_given else meaning.sign(readings, recipe)
-    level_db = gains.in_db(readings, recipe)
     meaning.doubt_unit(readings, recipe, given)
+
+    level_db = gains.in_db(readings, recipe)
     gains.account(readings, level_db, recipe)
     if not recipe.trust_values:
         sense.check(readings, level_db, recipe)
     table = gains.joined(readings, level_db, recipe)
-    warnings = () if recipe.trust_values else network.warnings(raw, level_db, table, recipe)
-    recipe.notes.extend(f"warning: {each}" for each in warnings)
+    if not recipe.trust_values:
+        recipe.notes.extend(f"warning: {x}" for x in network.warnings(raw, level_db, table, recipe))
     return replace(table, label=label(source, "gains", part)), recipe
 
 
-def _readings(
-    content: Any, part: str, given: Recipe, devices: int | None
-) -> tuple[Readings, Recipe]:
+def _located(content: Any, part: str, given: Recipe, count: int | None) -> tuple[Readings, Recipe]:
+    """Each value with its link, and the recipe as far as it says where those stand."""
     is_cut = given.header or given.names or given.skip_lines or given.skip_columns
     if is_cut and not isinstance(content, Sheet):
         raise InputError("is no text or workbook, so it has no header, names or lines to skip")
@@ -89,13 +87,15 @@ def _readings(
     is_nested = isinstance(content, pd.DataFrame) and content.index.nlevels > 1
     listing = content.reset_index(allow_duplicates=True) if is_nested else content
     recipe = given if given.as_given else list_layout.propose(listing, given)
+    if isinstance(content, Sheet):
+        if not recipe.columns and not given.as_given:
+            recipe = matrix_layout.of_gains(content, recipe, count)
+        _note_skipped(content, recipe, "gains")
     if recipe.columns:
         log = Log(listing, recipe, row_filter.is_checked)
         doubts = [] if recipe.trust_values else row_filter.questions(log, bool(given.columns))
         return log.readings(doubts), recipe
-    if isinstance(content, Sheet) and not given.as_given:
-        recipe = matrix_layout.of_gains(content, recipe, devices)
-    table = matrices.gains(content, recipe, devices)
+    table = matrices.gains(content, recipe, count)
     table.remarks.append(part)
     recipe = recipe if given.as_given else meaning.direction(table, recipe)
     return matrices.readings_of(table, recipe), recipe

@@ -152,6 +152,8 @@ def test_one_option_mends_a_layout_and_the_rest_is_still_proposed(tmp_path, text
     [
         ({"header": 9}, "line 9 is empty"),
         ({"header": 4, "as_given": True}, "holds no table"),
+        ({"skip_columns": [1, 2, 3, 4]}, "holds no table"),
+        ({"columns": "1,2,3,x1dBm"}, "no columns named 'x1dBm'"),
         ({"header": -1}, "header must be"),
         ({"skip_lines": ["x"]}, "skip_lines must be"),
         ({"names": 1, "columns": "1,2,3"}, "not both"),
