@@ -177,11 +177,11 @@ def _order(first: Table, second: Table, axis: int, notes: list[str]) -> np.ndarr
     """Where the first table's devices, or along axis 1 its files, stand in the second."""
     names, others = (table.columns if axis else table.rows for table in (first, second))
     count, size = first.values.shape[axis], second.values.shape[axis]
-    kind = "files" if axis else "devices"
+    kind, lines = ("files", "columns") if axis else ("devices", "rows")
     if names and others:
         return positions(names, others, first.label, second.label)
     if count != size:
-        raise InputError(f"{first.label} has {count} {kind}, but {second.label} has {size}")
+        raise InputError(f"{first.label} has {count} {kind}, but {second.label} has {size} {lines}")
     if names or others:
         notes.append(f"note: {kind} are matched by order, as only one table names them")
     return np.arange(count)

@@ -42,7 +42,8 @@ def top_of(source: Listing, recipe: Recipe) -> tuple[list[str], list[Row], list[
     # Any other unit than these changes what a column means, so its heading must tell of it.
     units = next((sheet.units(row) for row in under if row.line in recipe.skip_lines), [])
     units = ["" if unit.lower() in ("", "db", "dbm") else f" ({unit})" for unit in units]
-    header = [*map("".join, zip_longest(header, units, [""] * width, fillvalue=""))][:width]
+    columns = zip_longest(header, units, [""] * width, fillvalue="")
+    header = ["".join(parts).lstrip("#% ") for parts in columns][:width]
     return header, body, [n for n in sheet.filled([Row(0, header), *body]) if n < width]
 
 
@@ -78,7 +79,8 @@ class Log:
         if self.cells.empty:
             raise InputError("lists no links")
         self._choose(conditions)
-        self._keep(~self._lacking(*self.columns[:2]), "they have no sender or no receiver")
+        ends = " or ".join(map(self._called, self.columns[:2]))
+        self._keep(~self._lacking(*self.columns[:2]), f"they have no {ends}")
         self._keep(~self._lacking(*self.time), "they have no time")
 
     def readings(self, doubts: list[str]) -> Readings:

@@ -64,8 +64,8 @@ def _of_sheet(source: Sheet, recipe: Recipe) -> Recipe:
     units = body[:1] if header and body and sheet.holds_units(body[0]) else []
     skipped = [row.line for row in above + units if row.line > line]
     recipe = replace(recipe, header=line, skip_lines=(*recipe.skip_lines, *skipped))
-    known = _TOSSIM if tossim else _format(header, first_line)
     fitted, body, _ = top_of(source, recipe)
+    known = _TOSSIM if tossim else _format(fitted, first_line)
     width, named = len(fitted), len(header) + sheet.is_numbered(body)
     unnamed = any(is_value(cell) for row in body for cell in row.cells[named:] if cell)
     misfits = unnamed or (any(header[width:]) and not known.name)

@@ -77,9 +77,7 @@ class Sheet:
     def header(self, line: int) -> list[str]:
         """The headings on a line, which may be a comment. Line 0 has none."""
         for row in (row for row in self.head + self.comments if row.line == line):
-            return (
-                as_headings(row) if row in self.comments else [x.lstrip("#% ") for x in row.cells]
-            )
+            return as_headings(row) if row in self.comments else row.cells
         if line:
             raise InputError(f"line {line} is empty, or is not among the first {HEAD_ROWS} rows")
         return []

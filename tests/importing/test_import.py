@@ -117,6 +117,12 @@ def test_ways_to_say_no_link(load, blank):
     assert_clean(load(GAINS.replace(",,", f",{blank},").replace(",\n", f",{blank}\n")))
 
 
+def test_a_name_may_begin_with_a_hash(load):
+    texts = (text.replace("Åsa", "#1").replace("f1", "#news") for text in (GAINS, CACHES))
+    assert_clean(problem := load(*texts), ("#1", *"bcd"))
+    assert problem.file_names[1] == "#news"
+
+
 def test_other_margins(load):
     assert_clean(load(GAINS[2:], CACHES[6:]))  # a blank corner
     assert_clean(load(GAINS[3:], CACHES[7:]))  # no corner
@@ -215,7 +221,7 @@ def test_drawn_caches_and_the_report(capsys):
         (GAINS.replace("-71", "").replace("-55", ""), CACHES, "g.csv.*cannot reach device d"),
         (GAINS, CACHES.replace("b,0", "b,2"), "c.csv: line 3, column 2: '2' is not 0 or 1"),
         (GAINS, CACHES.replace("b,0", "b,"), "c.csv: line 3, column 2: a blank"),
-        (GAINS, bare(CACHES) + "1,1,1\n", "4 devices, but .*c.csv has 5$"),
+        (GAINS, bare(CACHES) + "1,1,1\n", "4 devices, but .* 5 rows"),
         ("", CACHES, "g.csv: is empty"),
         ("-1," * 20_000, CACHES, "limits are 2000 devices"),
     ],

@@ -35,7 +35,7 @@ def test_a_row_with_no_sender_or_receiver_is_left_out(load, marker, names):
     text = f"tx,rx,rssi {one},{two},-60 {one},{marker},-40 {two},{one},-62 {marker},{marker},-41"
     problem, report = load(text, missing=marker)
     assert problem.gain_db.tolist() == [[NO, -60], [-62, NO]]
-    assert "2 of 4 rows are left out, since they have no sender or no receiver" in report
+    assert "2 of 4 rows are left out, since they have no 'tx' or 'rx'" in report
 
 
 @pytest.mark.parametrize("marker", ["?", "-1"])
@@ -72,7 +72,7 @@ def test_a_device_may_have_a_marker_for_its_number(load, rest):
         ),
         (
             "from,to,gain a,?,-70 b,?,-71",
-            "has no rows left, since they have no sender or no receiver",
+            "has no rows left, since they have no 'from' or 'to'",
         ),
     ],
 )

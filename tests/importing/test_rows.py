@@ -185,7 +185,7 @@ FATES = {
     "a,c,,0,1": "they have no value",
     "a,c,-Inf,0,1": "they have no value",
     "a,c,-60,,1": "they have no transmit power",
-    "a,?,-60,0,1": "they have no sender or no receiver",
+    "a,?,-60,0,1": "they have no 'src' or 'dst'",
     "a,c,-60,0,0": "a row counts only if 'crc' is 1",
     "src,dst,rssi,txpower,crc": "they are empty, comments or the header again",
     ",,,,": "they are empty, comments or the header again",

@@ -49,7 +49,7 @@ def test_drawn_caches_take_their_files_from_the_wants(load):
     [
         (WANTS.replace("Map", "film"), "'map' is in caches.csv but not in wants.csv"),
         (WANTS.replace("Hall,,\n", ""), "'hall' is in gains.csv but not in wants.csv"),
-        ("1\n0\n0\n", "caches.csv has 2 files, but wants.csv has 1"),
+        ("1\n0\n0\n", "caches.csv has 2 files, but wants.csv has 1 columns"),
         (WANTS.replace("roof,x", "roof,2"), "wants.csv: line 3, column 2: '2' is not 0 or 1"),
         (CACHES, "wants.csv: has no file that a device lacks"),
     ],
