@@ -108,7 +108,7 @@ def _unit_rows(rows: list[Row]) -> list[Row]:
 
 def _tidied(rows: list[Row], recipe: Recipe, is_value: Callable[[str], bool]) -> list[Row]:
     """The filled columns, with the names first: they may be last, or stand behind remarks."""
-    if mostly_text(rows[0].cells, is_value) or counts_up(rows[0].cells):
+    if mostly_text(top := [*filter(None, rows[0].cells)], is_value) or counts_up(top):
         rows = sheet.with_corner(rows)
     if not (used := [n for n in sheet.filled(rows) if n + 1 not in recipe.skip_columns]):
         raise InputError("holds no table of values")
