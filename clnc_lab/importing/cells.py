@@ -35,7 +35,7 @@ def tidy(cell: str) -> str:
     """A cell without stray spaces and invisible marks."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", re.sub("[\u200b\u200e\u200f\ufeff]", "", cell))
-    return " ".join(cell.split())
+    return " ".join(cell.replace("\0", "").split())
 
 
 def clean(cell: str, blanks: Collection[str]) -> str:

@@ -101,6 +101,10 @@ def test_one_name_is_enough_to_tell_the_encoding(load, name, encoding, before):
     assert ("Windows-1252" in said[0]) == (encoding == "cp1252" and name != "a")
 
 
+def test_a_nul_that_pads_a_name_is_no_part_of_it(load):
+    assert_clean(load(LINKS * 20 + LINKS.replace("b,", "b\0,", 1)))
+
+
 def test_the_byte_that_ends_a_dos_file_is_no_cell(load):
     assert_clean(
         load(*(text.replace("Å", "A") + "\x1a" for text in (GAINS, CACHES))), ("Asa", *"bcd")
