@@ -23,12 +23,11 @@ _SHOWN_NAMES = 3
 def warnings(raw: Readings, level_db: np.ndarray, table: Table, recipe: Recipe) -> Iterator[str]:
     """`raw` has all the source's values, and `level_db` is NaN for those that are left out."""
     yield from _own_rows(raw, table) if recipe.columns else ()
-    if (used := np.flatnonzero(~np.isnan(level_db))).size:
-        links = raw.links[used]
-        yield from _devices(links, table)
-    if used.size and np.isrealobj(raw.values):
-        yield from _far_readings(raw, pd.Series((level_db - raw.sent_dbm)[used], used), links)
-        yield from _floor(raw.values[used], level_db[used].round(9), links)
+    counts = np.bincount(raw.links[~np.isnan(level_db)], minlength=raw.devices**2)
+    yield from _devices(counts.reshape(raw.devices, -1), table) if counts.any() else ()
+    if counts.any() and np.isrealobj(raw.values):
+        yield from _far_readings(raw, level_db - raw.sent_dbm, counts.reshape(raw.devices, -1))
+        yield from _floor(raw, level_db.round(9), counts)
 
 
 def refuse_if_cut_off(links: Table, held: Table, asked: Table | None, is_drawn: bool) -> None:
@@ -69,7 +68,8 @@ def _own_rows(raw: Readings, table: Table) -> Iterator[str]:
         )
 
 
-def _devices(links: np.ndarray, table: Table) -> Iterator[str]:
+def _devices(by_link: np.ndarray, table: Table) -> Iterator[str]:
+    """`by_link` counts each link's readings."""
     linked, odd = np.isfinite(table.values), _one_sided(table)
     if not (linked & linked.T).any():
         yield "no link has its reverse; if each holds both ways, give --mirror (mirror=True)"
@@ -77,39 +77,39 @@ def _devices(links: np.ndarray, table: Table) -> Iterator[str]:
         yield f"{odd['only sends']}, and {odd['only receives']}; is one device spelt in two ways?"
     if "has no link" in odd:
         yield odd["has no link"]
-    counts = np.bincount(np.ravel(np.divmod(links, len(linked))), minlength=len(linked))
-    most = min(np.median(counts), max(pd.Series(links).value_counts().median(), _STRAY_TIMES))
+    counts = by_link.sum(axis=0) + by_link.sum(axis=1)
+    most = min(np.median(counts), max(np.median(by_link[by_link > 0]), _STRAY_TIMES))
     for device in np.flatnonzero((counts > 0) & (_STRAY_TIMES * counts <= most)):
-        fact = f"{table.name(device)!r} is in {counts[device]} of {len(links)} readings"
+        fact = f"{table.name(device)!r} is in {counts[device]} of {by_link.sum()} readings"
         yield f"{fact}; if it is a slip, mend it, or {missing_option([table.name(device)])}"
 
 
-def _far_readings(raw: Readings, gain_db: pd.Series, links: np.ndarray) -> Iterator[str]:
-    """A link's only reading is held against its reverse. `gain_db` is indexed by reading."""
-    by_link = gain_db.groupby(links)
-    reverse = links % raw.devices * raw.devices + links // raw.devices
-    others = np.where(by_link.transform("size") > 1, links, reverse)
-    off_db = gain_db - by_link.quantile(0.5, interpolation="lower").reindex(others).to_numpy()
-    spread_db = off_db.abs().quantile(0.75, interpolation="lower")
+def _far_readings(raw: Readings, gain_db: np.ndarray, counts: np.ndarray) -> Iterator[str]:
+    """A reading is held against the middle one of its link, or if it is alone, of the reverse."""
+    middles = pd.Series(gain_db).groupby(raw.links).quantile(0.5, interpolation="lower")
+    usual_db = middles.reindex(range(counts.size)).to_numpy().reshape(counts.shape)
+    off_db = gain_db - np.where(counts > 1, usual_db, usual_db.T)[raw.senders, raw.receivers]
+    spread_db = pd.Series(abs(off_db)).quantile(0.75, interpolation="lower")
     excess_db = np.fmax(off_db - _SPREADS_ABOVE * spread_db, -off_db - _SPREADS_BELOW * spread_db)
-    if count := (excess_db.round(6) > _FAR_DB).sum():
-        value = spelt(raw.values[row := excess_db.round(6).idxmax()])
+    if count := np.count_nonzero(excess_db.round(6) > _FAR_DB):
+        value = spelt(raw.values[row := np.nanargmax(excess_db.round(6))])
         yield (
             f"{raw.place(row)}: {value} is {abs(off_db[row]):.0f} dB from its link's other readings "
-            f"(so far out: {count}); if it was cut short or is a marker, {missing_option([value])}"
+            f"({count} in all are so far); if it is cut short or a marker, {missing_option([value])}"
         )
 
 
-def _floor(values: np.ndarray, level_db: np.ndarray, links: np.ndarray) -> Iterator[str]:
+def _floor(raw: Readings, level_db: np.ndarray, counts: np.ndarray) -> Iterator[str]:
     """Some loggers fill in one low value for each link that was not heard."""
-    on_floor = level_db == level_db.min()
-    shares = pd.Series(on_floor).groupby(links).mean()  # of each link's readings
-    count, share = np.count_nonzero(shares), max(on_floor.mean(), np.mean(shares == 1))
-    gap_db = (level_db[~on_floor].min(initial=np.inf) - level_db.min()).round(6)
+    lowest = np.nanargmin(level_db)
+    on_floor = np.bincount(raw.links[level_db == level_db[lowest]], minlength=len(counts))
+    count, links = np.count_nonzero(on_floor), np.count_nonzero(counts)
+    share = max(on_floor.sum() / counts.sum(), np.sum((on_floor == counts) & (counts > 0)) / links)
+    gap_db = (level_db[level_db > level_db[lowest]].min(initial=np.inf) - level_db[lowest]).round(6)
     is_common = count > _FLOOR_LINKS and share >= _FLOOR_SHARE
-    if not on_floor.all() and (is_common or (count >= _FLOOR_LINKS and gap_db >= _FLOOR_GAP_DB)):
-        value = spelt(values[on_floor][0])
+    if share < 1 and (is_common or (count >= _FLOOR_LINKS and gap_db >= _FLOOR_GAP_DB)):
+        value = spelt(raw.values[lowest])
         yield (
-            f"{count} of {len(shares)} links have exactly the lowest value, {value}; the next is "
+            f"{count} of {links} links have exactly the lowest value, {value}; the next is "
             f"{gap_db:.2g} dB higher; if it stands for nothing heard, {missing_option([value])}"
         )

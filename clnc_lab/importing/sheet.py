@@ -36,6 +36,8 @@ class Row(NamedTuple):
     def select(self, columns: Sequence[int]) -> "Row":
         present = [column for column in columns if column < len(self.cells)]
         origins = self.origins or range(len(self.cells))
+        if present == [*range(len(self.cells))]:  # a large matrix need not be copied
+            return Row(self.line, self.cells, origins)
         return Row(self.line, [self.cells[c] for c in present], [origins[c] for c in present])
 
 
