@@ -87,6 +87,12 @@ def denies_db(heading: str) -> bool:
     return bool(is_other or in_watts or _OTHER_UNIT.search(text))
 
 
+def names_a_unit(title: str) -> bool:
+    """Whether a title gives a table an unusual unit. Beside a number, it is that number's."""
+    is_named = to_dbm(title, is_in_db=True) or _OTHER_UNIT.search(name_key(title))
+    return bool(is_named) and not re.search(r"\d", title)
+
+
 def is_unknown(heading: str) -> bool:
     """Whether it has a word that we do not know, and none that says dB. A letter is no word."""
     strange = any(len(word) > 2 and word.isalpha() for word in set(words(heading)) - _KNOWN)

@@ -166,7 +166,8 @@ def readings_of(table: Table, recipe: Recipe) -> Readings:
         across = np.argsort(positions(table.rows, table.columns, "the rows", "the columns"))
     ends = [np.tile(np.repeat(np.arange(count), count), frames), np.tile(across, count * frames)]
     senders, receivers = ends[::-1] if recipe.transpose else ends
-    said = [text for text in (table.corner, *table.remarks) if headings.is_loss(text)]
+    texts = (table.corner, *table.remarks)
+    said = [*filter(headings.is_loss, texts), *filter(headings.names_a_unit, texts), table.corner]
 
     def place(entry: int) -> str:
         frame, row, column = map(int, np.unravel_index(entry, (frames, count, count)))
@@ -181,7 +182,7 @@ def readings_of(table: Table, recipe: Recipe) -> Readings:
         table.values.ravel(),
         f"{table.layout}, row = {'receiver' if recipe.transpose else 'sender'}",
         place,
-        heading=said[0] if said else table.corner,
+        heading=said[0],
         unit=table.unit,
         times=np.repeat(np.arange(frames), count**2) if as_trace else None,
     )

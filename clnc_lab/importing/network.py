@@ -95,7 +95,7 @@ def _far_readings(raw: Readings, gain_db: np.ndarray, counts: np.ndarray) -> Ite
         value = spelt(raw.values[row := np.nanargmax(excess_db.round(6))])
         yield (
             f"{raw.place(row)}: {value} is {abs(off_db[row]):.0f} dB from its link's other readings "
-            f"({count} in all are so far); if it is cut short or a marker, {missing_option([value])}"
+            f"(such readings: {count}); if it is cut short or a marker, {missing_option([value])}"
         )
 
 

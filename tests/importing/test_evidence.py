@@ -184,8 +184,9 @@ def test_a_power_is_turned_into_dbm(load, header, row, options):
 
 
 def test_a_matrix_may_be_in_dbw(load):
-    for top in ("dBW,a,b,c\n", ",a,b,c\n,dBW,dBW,dBW\n"):
+    for top in ("dBW,a,b,c\n", ",a,b,c\n,dBW,dBW,dBW\n", "Received power in dBW\n,a,b,c\n"):
         assert (load(top + MATRIX) == GAIN_DB + 30).all()
+    assert (load("# sent at -30 dBW\n,a,b,c\n" + MATRIX) == GAIN_DB).all()
 
 
 @pytest.mark.parametrize("headings", ["rssi,tx power (W)", "rx power (dBW),tx power"])

@@ -55,6 +55,7 @@ def test_choosing_a_column_settles_only_a_heading_that_is_not_known(warned):
     assert not warned(listed("tx,rx,potencia"), columns="1,2,3")
     for heading in ("noise_dbm", "rssi (dBuV)"):
         assert heading in warned(listed(f"tx,rx,{heading}"), columns="1,2,3")
+    assert "dBµV" in warned("Level in dBµV\n,a,b,c\n" + MATRIX)
     assert "'SNR (dB)'" in warned("SNR (dB),a,b,c\n" + MATRIX)
     assert not warned("SNR (dB),a,b,c\n" + MATRIX.replace("-7", ""), noise_dbm=0)
 
