@@ -73,7 +73,7 @@ def _devices(by_link: np.ndarray, table: Table) -> Iterator[str]:
     linked, odd = np.isfinite(table.values), _one_sided(table)
     if not (linked & linked.T).any():
         yield "no link has its reverse; if each holds both ways, give --mirror (mirror=True)"
-    elif {"only sends", "only receives"} <= odd.keys():
+    if {"only sends", "only receives"} <= odd.keys():
         yield f"{odd['only sends']}, and {odd['only receives']}; is one device spelt in two ways?"
     if "has no link" in odd:
         yield odd["has no link"]

@@ -135,6 +135,8 @@ def test_rows_from_a_device_to_itself(warned):
 def test_a_device_that_only_sends_beside_one_that_only_receives(warned):
     assert warned(listed().replace(",a,", ",a0,")).startswith("'a' only sends, and 'a0' only rec")
     assert not warned(listed() + "a,d,-80\nb,d,-81\n")  # a listener alone is nothing odd
+    apart = listed(links=[(k, f"{i}0", gain) for k, i, gain in LINKS])
+    assert "each of 'a', 'b', 'c' only sends, and each of 'b0', 'a0', 'c0' only" in warned(apart)
     assert warned(listed() + "a,d,\n") == "'d' has no link"
 
 
