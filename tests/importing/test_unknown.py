@@ -112,3 +112,5 @@ def test_columns_is_advised_only_for_what_may_be_a_list():
         clnc.import_problem(links, cached_share=1)
     with pytest.raises(clnc.InputError, match=r"not square: 3 rows of 4 gains$"):
         clnc.import_problem(np.full((3, 4), -60), cached_share=1)
+    with pytest.raises(clnc.InputError, match=r"not square: 3 rows of 9 gains$"):
+        clnc.import_problem(np.full((3, 9), -60), cached_share=1)
