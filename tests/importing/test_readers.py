@@ -171,6 +171,8 @@ def test_octave_writes_an_identity_in_short(load, tmp_path, kind, shape, entries
         ("formula.xlsx", workbook(A=[[0, "=-61"], [-62, 0]]), "no stored values"),
         ("two.npz", saved(np.savez, A=G, B=G), "A: 3 x 3, B: 3 x 3"),
         ("noise.npz", saved(np.savez, noise=G, n=[1, 2]), "name one"),
+        ("short.mat", octave("G", "matrix", SQUARE, [1] * 8).encode(), "G has 8 entries, not 9"),
+        ("commas.mat", octave("G", "matrix", SQUARE, ["1,5"] * 9).encode(), "G has commas"),
         ("old.xls", b"\xd0\xcf\x11\xe0", "save it as"),
     ],
     ids=lambda each: each if isinstance(each, str) else "",
