@@ -62,6 +62,8 @@ def joined(readings: Readings, level_db: np.ndarray, recipe: Recipe) -> Table:
             times = np.floor((times - times.min()) / recipe.trace + 1e-6)
         frame = np.unique(times, return_inverse=True)[1]  # a stretch with no value makes no frame
         links, frames = links + frame * size, int(frame.max()) + 1
+    elif recipe.trace:
+        raise InputError("has no times; a trace needs a stack of matrices, or a log with --time")
     if frames * size > MAX_GAINS:
         advice = "give --trace a length of time, for fewer frames"
         raise InputError(f"{frames} frames would pass the limit of {MAX_GAINS:,} gains; {advice}")

@@ -159,8 +159,6 @@ def readings_of(table: Table, recipe: Recipe) -> Readings:
     frames = stacked[0] if stacked else 1
     if recipe.where:
         raise InputError("is no list of links, so it has no rows for --where (where=) to choose")
-    if recipe.trace and not stacked:
-        raise InputError("is one matrix; a trace needs a stack of matrices, or a log with times")
     across = np.arange(count)
     if table.rows and table.columns:
         across = np.argsort(positions(table.rows, table.columns, "the rows", "the columns"))

@@ -58,3 +58,10 @@ def test_a_doubtful_time_is_refused():
     with pytest.raises(clnc.InputError, match=r"'timestamp', 'frame'.*--time"):
         clnc.import_problem(twice, trace=True, **OPTIONS)
     assert (clnc.import_problem(twice, time=1, **OPTIONS).trace_db == TRACE_DB).all()
+
+
+def test_a_trace_with_no_times_is_refused():
+    as_given = {"columns": "src,dst,rssi", "repeats": "mean", "as_given": True}
+    for source, options in ((STACK[0], {}), (log([1, 2, 3]), as_given)):
+        with pytest.raises(clnc.InputError, match="has no times; a trace needs"):
+            clnc.import_problem(source, trace=True, **options, **OPTIONS)
