@@ -18,6 +18,8 @@ _TWO_AXES = re.compile(r"(?:rows )?(.+?) ?(?:[\\/]| columns ) ?(.+)")  # as in t
 
 def array(arrays: Mapping[str, np.ndarray], role: str, recipe: Recipe, devices: int | None) -> str:
     """Which of a file's arrays holds the "gains", "caches" or "wants". Shape counts before name."""
+    if len(arrays) == 1:
+        return next(iter(arrays))
     shapes = {name: matrices.essential(each.shape) for name, each in arrays.items()}
     own = {name: name.rpartition(".")[2] for name in arrays}
     named = [name for name in arrays if re.search(_NAMES[role], own[name], re.I)]
