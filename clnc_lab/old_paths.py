@@ -21,6 +21,17 @@ _RENAMED = {
     "decoders": "clnc_lab.verification.decoders",
     "display": "clnc_lab.plots.html_tables",
     "gf256": "clnc.arithmetic.gf256",
+    "importing.cache_sheet": "clnc_lab.importing.matrix_layout",
+    "importing.delimited": "clnc_lab.importing.readers",
+    "importing.extras": "clnc_lab.importing.matrix_layout",
+    "importing.gain_sheet": "clnc_lab.importing.matrix_layout",
+    "importing.listing": "clnc_lab.importing.link_list",
+    "importing.log": "clnc_lab.importing.link_list",
+    "importing.margins": "clnc_lab.importing.matrix_layout",
+    "importing.missing": "clnc_lab.importing.link_list",
+    "importing.named_formats": "clnc_lab.importing.list_layout",
+    "importing.readings": "clnc_lab.importing.tables",
+    "importing.unknown": "clnc_lab.importing.sources",
     "kernels.variants": "clnc_lab.custom.kernels",
     "measures": "clnc_lab.sweeps.measures",
     "optimal": "clnc_lab.optimum.exact",
@@ -30,20 +41,6 @@ _RENAMED = {
     "schemes.optimal": "clnc_lab.optimum.exact",
     "sweeps.ratios": "clnc_lab.intervals",
     "sweeps.sources": "clnc_lab.sweeps.problem_source",
-}
-# The importer's modules that each of these took in.
-_MERGED = {
-    "link_list": "listing log missing",
-    "list_layout": "named_formats",
-    "matrix_layout": "cache_sheet extras gain_sheet margins",
-    "readers": "delimited",
-    "sources": "unknown",
-    "tables": "readings",
-}
-_RENAMED |= {
-    f"importing.{old}": f"clnc_lab.importing.{new}"
-    for new in _MERGED
-    for old in _MERGED[new].split()
 }
 
 
