@@ -107,16 +107,12 @@ def _merged(gain_db: pd.Series, links: np.ndarray, readings: Readings, recipe: R
     """One gain for each link of a list that repeats some. `gain_db` is indexed by reading."""
     by_link = gain_db.groupby(links)
     if recipe.repeats:
-        rows = f"from {by_link.size().min()} to {by_link.size().max()} rows a link"
-        recipe.notes.append(
-            f"note: each link has the {recipe.repeats} gain in dB of its rows: {rows}"
-        )
+        sizes, how = by_link.size(), f"each link has the {recipe.repeats} gain in dB of its rows"
+        recipe.notes.append(f"note: {how}: from {sizes.min()} to {sizes.max()} rows a link")
         return by_link.agg(recipe.repeats)
     for row in np.flatnonzero(gain_db != by_link.transform("first")):
         pair = gain_db.index[[row, (links == links[row]).argmax()]]
         later, earlier = (readings.place(each).partition(",")[0] for each in pair)
-        option = f"--repeats {'|'.join(REPEATS)} (repeats= in Python)"
-        raise InputError(
-            f"{later}: {earlier} gives this link another value; join them with {option}"
-        )
+        advice = f"join them with --repeats {'|'.join(REPEATS)} (repeats= in Python)"
+        raise InputError(f"{later}: {earlier} gives this link another value; {advice}")
     return by_link.first()

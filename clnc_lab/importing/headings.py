@@ -108,9 +108,8 @@ def is_loss(heading: str) -> bool:
 
 
 def is_received_power(heading: str) -> bool:
-    return bool(set(words(heading)) & (_LEVEL | _POWER)) and not set(words(heading)) & (
-        _GAIN | _LOSS
-    )
+    own = set(words(heading))
+    return bool(own & (_LEVEL | _POWER)) and not own & (_GAIN | _LOSS)
 
 
 def is_something_else(heading: str) -> bool:
@@ -196,9 +195,8 @@ def choose(header: Sequence[str], used: Sequence[int]) -> list[int]:
     for role, found in (("sender", senders), ("receiver", receivers), ("gain", values)):
         if len(found) != 1:
             cause = "several columns may be" if found else "no column is clearly"
-            raise InputError(
-                f"{cause} the {role}: {called(header, *(found or used))}; give {OPTION}"
-            )
+            listed = called(header, *(found or used))
+            raise InputError(f"{cause} the {role}: {listed}; give {OPTION}")
     return [*senders, *receivers, *values]
 
 

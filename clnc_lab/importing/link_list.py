@@ -97,10 +97,8 @@ class Log:
         elif self.recipe.columns[3:] not in ((), ("none",)):
             sent_dbm = np.full(len(self.cells), cells.as_number(self.recipe.columns[3]))
             layout += f" less a transmit power of {sent_dbm[0]:g} dBm"
-        if self.spare:
-            self.recipe.notes.append(
-                f"note: these columns are not used: {self._called(*self.spare)}"
-            )
+        if unused := self._called(*self.spare):
+            self.recipe.notes.append(f"note: these columns are not used: {unused}")
         devices, names, numbered = self._devices(*ends)
         values, unit = self._numbers(value)
         return Readings(
@@ -232,10 +230,8 @@ class Log:
         codes, texts = self.distinct(column)
         seconds = cells.as_times(texts)[codes[:, 0]]
         for row in np.flatnonzero(~np.isfinite(seconds)):
-            fault = (
-                f"{texts[codes[row, 0]]!r} is not a time like 5, 12:00:00 or 2024-01-31 12:00:00"
-            )
-            raise InputError(f"{self._place(row, column)}: {fault}")
+            text, forms = texts[codes[row, 0]], "5, 12:00:00 or 2024-01-31 12:00:00"
+            raise InputError(f"{self._place(row, column)}: {text!r} is not a time like {forms}")
         return seconds
 
     def _place(self, row: int | np.integer, column: int) -> str:

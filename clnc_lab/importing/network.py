@@ -11,9 +11,7 @@ from clnc_lab.importing.cells import missing_option, spelt
 from clnc_lab.importing.recipe import Recipe
 from clnc_lab.importing.tables import Readings, Table
 
-_STRAY_TIMES = (
-    4  # a usual device has so many times a stray's readings, and a usual link in a log too
-)
+_STRAY_TIMES = 4  # a usual device, and in a log a usual link, has so many times a stray's readings
 _FAR_DB = 30  # a reading this far from its link's others, beyond their usual spread, is a slip
 _SPREADS_ABOVE, _SPREADS_BELOW = 3, 6  # fades are deeper than peaks are high
 _FLOOR_LINKS, _FLOOR_SHARE, _FLOOR_GAP_DB = 3, 0.1, 5
