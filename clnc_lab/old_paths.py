@@ -35,6 +35,8 @@ _RENAMED = {
     "kernels.variants": "clnc_lab.custom.kernels",
     "measures": "clnc_lab.sweeps.measures",
     "optimal": "clnc_lab.optimum.exact",
+    "plots.page": "clnc_lab.player",
+    "plots.places": "clnc_lab.maps",
     "plots.tables": "clnc_lab.plots.html_tables",
     "priority": "clnc.graph",
     "radios.tables": "clnc_lab.radios.rate_tables",

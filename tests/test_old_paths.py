@@ -34,6 +34,7 @@ OLD_PATHS = """
     kernels.algorithm2:greedy radio.traces:usable_links schemes.compiled:idnc sweeps.dataset:load
     importing.log:Log importing.readings:Readings importing.delimited:decoded
     sweeps.fingerprint:versions verification.replay:Replay arithmetic.chains:reaches
+    plots.page:replay plots.places:positions
 """
 
 

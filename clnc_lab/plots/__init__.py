@@ -1,6 +1,6 @@
 """Pictures of problems, schedules and sweeps."""
 
-from clnc_lab.plots.page import replay
+from clnc_lab.player import replay
 from clnc_lab.plots.schedules import caches, network, overview, snapshot, timeline
 from clnc_lab.plots.style import PRINT_STYLE, save
 from clnc_lab.plots.sweeps import comparison, curves

@@ -1,18 +1,15 @@
 """One look for each scheme everywhere, and files that come out the same each time."""
 
-import colorsys
 from typing import Any
 
 import matplotlib as mpl
-from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from clnc_lab.files import PathLike, file_type, replacing
+from clnc_lab.maps import BLUE, GREEN, ORANGE, PINK, RED
 from clnc_lab.text import printable
 
-# Okabe and Ito's colours, which the colour-blind can tell apart; the markers work in grey.
-BLUE, SKY, GREEN = "#0072B2", "#56B4E9", "#009E73"
-RED, PINK, ORANGE, YELLOW = "#D55E00", "#CC79A7", "#E69F00", "#F0E442"
+# The markers tell the schemes apart in grey.
 SCHEME_STYLES: dict[str, dict[str, Any]] = {
     "clnc": {"color": RED, "marker": "o", "label": "CLNC"},
     "ra-idnc": {"color": BLUE, "marker": "s", "label": "RA-IDNC"},
@@ -37,15 +34,6 @@ PRINT_STYLE: dict[Any, Any] = {
 }
 _NO_DATES: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": None}
 _MAX_LABEL = 26
-
-
-def sender_colours(count: int) -> list[str]:
-    """A colour for each sender of a slot. Past the first six, hues step by the golden angle."""
-    more = (
-        colorsys.hls_to_rgb((0.75 + 0.381966 * n) % 1, (0.35, 0.22, 0.48)[n % 3], 0.7)
-        for n in range(count - 6)
-    )
-    return [RED, BLUE, GREEN, ORANGE, PINK, SKY, *map(to_hex, more)][:count]
 
 
 def literal(text: str) -> str:

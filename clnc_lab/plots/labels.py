@@ -1,4 +1,4 @@
-"""Where the devices and their names go on a map."""
+"""Where the devices' names go on a map."""
 
 from typing import Any
 
@@ -6,9 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
-from scipy.sparse.csgraph import shortest_path
 
-from clnc.arithmetic import ties
 from clnc.problem import Problem
 from clnc_lab.plots.style import literal
 
@@ -53,12 +51,6 @@ def write_names(
         ax.add_artist(label).set(clip_on=False, zorder=5)
 
 
-def strong_links(problem: Problem) -> list[tuple[int, int]]:
-    """Each device's three strongest incoming links, as (sender, receiver)."""
-    rows = ties.order(-problem.gain_db, axis=0)[:3].tolist()
-    return [(k, i) for row in rows for i, k in enumerate(row) if problem.gain_db[k, i] > -np.inf]
-
-
 def distinct_ends(problem: Problem) -> dict[int, str]:
     """The shortest endings that tell the names apart, as for MAC addresses."""
     names = [problem.device_name(device) for device in range(problem.devices)]
@@ -68,19 +60,3 @@ def distinct_ends(problem: Problem) -> dict[int, str]:
     return {
         i: literal("\u2026" * (len(name) > size) + name[-size:]) for i, name in enumerate(names)
     }
-
-
-def positions(problem: Problem) -> np.ndarray:
-    """The given positions, or classical scaling of the distances that the gains suggest."""
-    if problem.positions_m is not None:
-        return problem.positions_m
-    gain_db = np.maximum(problem.gain_db, problem.gain_db.T)
-    linked = np.isfinite(gain_db)
-    loss_db = np.where(linked, gain_db.max() - np.where(linked, gain_db, 0), 0)
-    apart = shortest_path(np.where(linked, 10 ** (np.minimum(loss_db, 120) / 60), 0))
-    apart[np.isinf(apart)] = 1.5 * max(apart[np.isfinite(apart)].max(), 1)
-    squares = apart**2
-    centred = squares.mean(axis=0) + squares.mean(axis=1)[:, None] - squares - squares.mean()
-    values, vectors = np.linalg.eigh(np.pad(centred, (0, 1)))
-    points = vectors[:-1, :-3:-1] * np.sqrt(np.maximum(values[:-3:-1], 0))
-    return points * np.where(points[0] < 0, -1, 1)

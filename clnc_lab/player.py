@@ -10,8 +10,7 @@ from clnc.caches import Caches
 from clnc.problem import Problem
 from clnc.schedule import Schedule, Slot
 from clnc_lab.files import PathLike, replacing
-from clnc_lab.plots.places import positions, strong_links
-from clnc_lab.plots.style import sender_colours
+from clnc_lab.maps import positions, sender_colours, strong_links
 
 
 def replay(problem: Problem, schedule: Schedule, path: PathLike) -> None:
