@@ -15,6 +15,11 @@ from clnc_lab.maps import positions, sender_colours, strong_links
 
 def replay(problem: Problem, schedule: Schedule, path: PathLike) -> None:
     """Write an HTML page that shows the network and the filling caches, slot by slot."""
+    with replacing(path) as scratch:
+        scratch.write_bytes(page(problem, schedule).encode())
+
+
+def page(problem: Problem, schedule: Schedule) -> str:
     points = positions(problem)
     points = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1)
     state = Caches.of(problem)
@@ -32,9 +37,8 @@ def replay(problem: Problem, schedule: Schedule, path: PathLike) -> None:
         run["unwanted"] = [np.flatnonzero(row).tolist() for row in ~problem.has & ~problem.wanted()]
     text = json.dumps(run, separators=(",", ":"), default=np.generic.item)
     template = (files(__package__) / "replay.html").read_text(encoding="utf-8")
-    with replacing(path) as scratch:
-        # With no "<" left in the data, no name can close the script that holds it.
-        scratch.write_bytes(template.replace("RUN_AS_JSON", text.replace("<", "\\u003c")).encode())
+    # With no "<" left in the data, no name can close the script that holds it.
+    return template.replace("RUN_AS_JSON", text.replace("<", "\\u003c"))
 
 
 def _played(problem: Problem, slot: Slot, state: Caches) -> dict[str, Any]:

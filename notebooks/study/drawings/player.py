@@ -5,11 +5,11 @@ from dataclasses import replace
 from html import escape
 from itertools import accumulate
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from IPython.display import display
 
 import clnc
+from clnc_lab.player import page
 
 _HINT = "If there is no player above, run this cell. Jupyter hides a stored page until then."
 
@@ -26,9 +26,9 @@ def race(problem: clnc.Problem, left: clnc.Schedule, right: clnc.Schedule) -> No
         players += _framed(_page(problem, schedule), f"Replay of {schedule.scheme}")
         lengths_s = (problem.file_bits / slot.rate_bps for slot in schedule.slots)
         times_s.append(list(map(_rounded, accumulate(lengths_s, initial=0))))
-    page = Path(__file__).with_name("race.html").read_text(encoding="utf-8")
-    page = page.replace("TIMES_AS_JSON", json.dumps(times_s)).replace("PLAYERS", players)
-    _show(_framed(page, f"{left.scheme} beside {right.scheme}"))
+    both = Path(__file__).with_name("race.html").read_text(encoding="utf-8")
+    both = both.replace("TIMES_AS_JSON", json.dumps(times_s)).replace("PLAYERS", players)
+    _show(_framed(both, f"{left.scheme} beside {right.scheme}"))
 
 
 def _rounded(number: float) -> float:
@@ -41,15 +41,12 @@ def _page(problem: clnc.Problem, schedule: clnc.Schedule) -> str:
     for slot in schedule.slots:
         packets = tuple(replace(each, power=_rounded(each.power)) for each in slot.transmissions)
         slots.append(clnc.Slot(_rounded(slot.rate_bps), packets))
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "run.html")
-        clnc.plots.replay(problem, replace(schedule, slots=tuple(slots)), path)
-        return path.read_text(encoding="utf-8")
+    return page(problem, replace(schedule, slots=tuple(slots)))
 
 
-def _framed(page: str, title: str) -> str:
+def _framed(html: str, title: str) -> str:
     style = "display: block; width: 100%; height: 36em; border: 0"
-    return f'<iframe title="{escape(title)}" style="{style}" srcdoc="{escape(page)}"></iframe>'
+    return f'<iframe title="{escape(title)}" style="{style}" srcdoc="{escape(html)}"></iframe>'
 
 
 def _show(frame: str) -> None:
