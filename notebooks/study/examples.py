@@ -20,13 +20,18 @@ def toy(holds: Sequence[Sequence[int]], snr_db: Any, **changes: Any) -> clnc.Pro
     return clnc.Problem(has=has, gain_db=snr_db, **(units | changes))
 
 
+def hall_snr_db(positions_m: np.ndarray) -> np.ndarray:
+    """(N, N) the SNRs of Fig. 1's hall, in whole dB, for devices at any places in it."""
+    distance_m = np.linalg.norm(positions_m[:, None] - positions_m, axis=2)
+    return np.round(70 - 40 * np.log10(np.maximum(distance_m, 1)))
+
+
 def figure_1() -> clnc.Problem:
     """Six devices and four files, in the shape of the paper's example. The numbers are ours."""
     positions_m = np.array([[10, 20], [0, 35], [30, 25], [65, 20], [80, 30], [60, 38]])
-    distance_m = np.linalg.norm(positions_m[:, None] - positions_m, axis=2)
     return toy(
         [[0, 1, 2], [1, 2, 3], [0, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1]],
-        np.round(70 - 40 * np.log10(np.maximum(distance_m, 1))),
+        hall_snr_db(positions_m),
         file_bits=10,
         positions_m=positions_m,
         file_names=("a", "b", "c", "d"),
