@@ -1,16 +1,11 @@
 """The built site in a real browser, which can reach nothing but the site."""
 
-import os
 import re
-import shutil
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = [f"notebooks/{path.stem}" for path in sorted(ROOT.glob("notebooks/*.ipynb"))]
@@ -23,43 +18,6 @@ OUT_OF_REACH = """all => all.filter(x =>
     x.querySelector("mjx-math").getBoundingClientRect().left < 0
     || x.scrollWidth > x.clientWidth + 1 && getComputedStyle(x).overflowX == "hidden"
 ).map(x => x.textContent)"""
-expect.set_options(timeout=30_000)  # a busy machine may take long; no test is about speed
-
-
-@pytest.fixture(scope="module")
-def address():
-    files_of_the_site = partial(SimpleHTTPRequestHandler, directory=ROOT / "build")
-    with ThreadingHTTPServer(("127.0.0.1", 0), files_of_the_site) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/site/"  # a host may put it under a path too
-        server.shutdown()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = [os.environ.get("CHROMIUM", ""), "chromium", "google-chrome", "chromium-browser"]
-    program = next(filter(None, map(shutil.which, names)), None)
-    assert program, "Install Chromium or Chrome, or set CHROMIUM to its path"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-@pytest.fixture
-def page(browser, address):
-    """A tab in which any error, missing file or call to another host fails the test."""
-    faults = []
-
-    def refuse(route):
-        faults.append(route.request.url)
-        route.abort()
-
-    with browser.new_context(base_url=address, viewport=DESKTOP) as context:
-        context.route(lambda url: not url.startswith(address), refuse)
-        tab = context.new_page()
-        tab.on("pageerror", faults.append)
-        tab.on("response", lambda answer: answer.status >= 400 and faults.append(answer.url))
-        yield tab
-    assert faults == []
 
 
 def visit(page, name):
