@@ -89,7 +89,7 @@ def find_python() -> list[str]:
     raise SetUpError(_UNSUPPORTED + ("".join(seen) or " none"))
 
 
-def _pip_variables() -> dict[str, str]:
+def pip_variables() -> dict[str, str]:
     """The environment variables under which pip knows only the reader's way to the packages."""
     whole = {**os.environ, "PIP_QUIET": "0", "PIP_USER": "0"}  # either would shorten the list
     listed = _output([PYTHON, *_PIP, "config", "list"], whole)
@@ -103,7 +103,7 @@ def _pip_variables() -> dict[str, str]:
 
 def _install(*arguments: str | Path) -> None:
     options = ("--quiet", "--no-deps", "--no-input", "--disable-pip-version-check")
-    _output([PYTHON, *_PIP, "install", *options, *arguments], _pip_variables())
+    _output([PYTHON, *_PIP, "install", *options, *arguments], pip_variables())
 
 
 def _digest(*names: str) -> bytes:
