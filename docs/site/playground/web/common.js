@@ -1,0 +1,15 @@
+// What the other files share.
+
+export const $ = id => document.getElementById(id);
+
+// The opening scene, the limits and the schemes' styles, as the site's build wrote them.
+export const given = JSON.parse($("given").textContent);
+
+export const rounded = number => String(Number(number.toPrecision(3)));
+
+// A string among the children stays text.
+export function create(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+}
