@@ -42,6 +42,7 @@ def _menu(readme: str, notebooks: list[Path]) -> list[str]:
     parts = {
         "The paper": [f"notebooks/{path.name}" for path in of_the_paper],
         "Going further": [f"notebooks/{path.name}" for path in notebooks[len(of_the_paper) :]],
+        "Try it": ["playground"],
         "Manual": re.findall(r"^\| \[.+\]\((docs/\w+\.md)\) \|", readme, re.MULTILINE),
         "Reference": [
             *("downloads", "reference", "docs/references.bib"),

@@ -11,7 +11,11 @@ from origin import Origin
 
 
 def linked(markdown: str) -> str:
-    """Send citations to their entries of the bibliography, and links to the README home."""
+    """Send citations to their entries of the bibliography, and links to the README home.
+
+    The repository has no playground to link to, so it links to how to build one.
+    """
+    markdown = re.sub(r"\]\([./\w]*site\.md#the-playground\)", "](/playground.md)", markdown)
     markdown = re.sub(r"\]\([./\w]*references\.bib#", "](#", markdown)
     return markdown.replace("](../README.md", "](../index.md")
 

@@ -9,9 +9,11 @@ from tempfile import TemporaryDirectory
 from sphinx.cmd.build import build_main
 
 import downloads
+import playground
 import standalone
 from origin import OriginError, find_origin
 from pages import lay_out
+from playground.runtime import WrongFile
 
 HERE = Path(__file__).parent
 
@@ -28,6 +30,11 @@ def make(root: Path) -> str | None:
         lay_out(root, origin, Path(sources))
         downloads.write(root, origin, Path(html))
         standalone.write(root, origin, Path(html))
+        try:
+            page = playground.write(root, Path(html))
+        except WrongFile as error:
+            return str(error)
+        Path(sources, "playground.md").write_text(page, encoding="utf-8")
         options = ["--fail-on-warning", "--quiet", "--doctree-dir", doctrees]
         footer = downloads.provenance(origin, origin.commit[:7])
         options += ["--define", f"html_theme_options.extra_footer={footer}"]
