@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = [f"notebooks/{path.stem}" for path in sorted(ROOT.glob("notebooks/*.ipynb"))]
 MANUAL = [f"docs/{path.stem}" for path in sorted(ROOT.glob("docs/*.md"))]
-OTHERS = ["downloads", "reference", "docs/references.bib", "clnc/graph.py"]
+OTHERS = ["playground", "downloads", "reference", "docs/references.bib", "clnc/graph.py"]
 PAGES = ["index", *NOTEBOOKS, *MANUAL, *OTHERS]
 DESKTOP, PHONE = {"width": 1366, "height": 768}, {"width": 360, "height": 740}
 # A formula may be wider than the page, if it starts in view and the rest can be scrolled to.

@@ -114,22 +114,43 @@ def test_each_citation_agrees_with_its_entry_and_each_entry_is_cited():
         assert first.last_names[-1].strip("{}") in before, key
 
 
+def small_build(folder, target):
+    """Build a site of a few pages, whose README links to `target`, on a machine without npm."""
+    for name in ("docs/site", "clnc", "notebooks/study", "build/site"):
+        (folder / name).mkdir(parents=True)
+    for name in ("LICENSE", "CITATION.cff", ".gitignore", "docs/references.bib"):
+        shutil.copy(ROOT / name, folder / name)
+    for name, text in {"home.md": "", "downloads.md": "# Files", "archived.txt": "$"}.items():
+        (folder / "docs/site" / name).write_text(text)
+    (folder / "build/site/index.html").write_text("old")
+    (folder / "docs/python.md").write_text("# Python")
+    (folder / "docs/site.md").write_text(
+        "# Site\n\n## The playground\n\n### Building the playground"
+    )
+    table = "| [A](docs/python.md) |\n| [S](docs/site.md) |"
+    (folder / "README.md").write_text(f"# Home\n\n{table}\n\n[B]({target})")
+    env = os.environ | {"CLNC_REPOSITORY": "", "PATH": ""}
+    command = [sys.executable, ROOT / "docs/site/make.py"]
+    return subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True)
+
+
+def test_without_npm_the_site_builds_and_says_why_it_has_no_playground(tmp_path):
+    ended = small_build(tmp_path, "docs/site.md#the-playground")
+    assert ended.returncode == 0 and "no playground, because npm" in ended.stdout
+    assert (
+        parsed(tmp_path / "build/site/index.html").find("a", string="B")["href"]
+        == "playground.html"
+    )
+    assert (
+        "no playground, because npm" in parsed(tmp_path / "build/site/playground.html").get_text()
+    )
+
+
 @pytest.mark.parametrize(
     "target", ["docs/gone.md", "docs/python.md#gone", "clnc/gone.py", "docs/references.bib#gone"]
 )
 def test_a_broken_link_fails_the_build_and_leaves_the_old_site(target, tmp_path):
-    for name in ("docs/site", "clnc", "notebooks/study", "build/site"):
-        (tmp_path / name).mkdir(parents=True)
-    for name in ("LICENSE", "CITATION.cff", ".gitignore", "docs/references.bib"):
-        shutil.copy(ROOT / name, tmp_path / name)
-    for name, text in {"home.md": "", "downloads.md": "# Files", "archived.txt": "$"}.items():
-        (tmp_path / "docs/site" / name).write_text(text)
-    (tmp_path / "build/site/index.html").write_text("old")
-    (tmp_path / "docs/python.md").write_text("# Python")
-    (tmp_path / "README.md").write_text(f"# Home\n\n| [A](docs/python.md) |\n\n[B]({target})")
-    env = os.environ | {"CLNC_REPOSITORY": ""}
-    command = [sys.executable, ROOT / "docs/site/make.py"]
-    ended = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
+    ended = small_build(tmp_path, target)
     (warning,) = re.findall("WARNING.*", ended.stderr)
     assert ended.returncode == 1 and "gone" in warning
     assert [path.read_text("utf-8") for path in (tmp_path / "build").glob("*/*")] == ["old"]
