@@ -11,7 +11,7 @@ permissions:
 
 jobs:
   test:
-    runs-on: ubuntu-24.04 # it comes with Chrome and conda
+    runs-on: ubuntu-24.04 # it comes with Chrome, conda and npm
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v6
