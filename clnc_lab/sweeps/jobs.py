@@ -3,7 +3,7 @@
 import heapq
 import shlex
 from collections.abc import Container, Iterable, Iterator, Mapping
-from itertools import groupby, repeat
+from itertools import repeat
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -101,14 +101,16 @@ def _cost(plan: Plan, cell: Cell) -> float:
 
 def perform(job: Job) -> Outcome:
     """Solve a job's runs. A scheme that is not clnc's own has each schedule verified."""
-    outcome = Outcome({}, {})
-    for cell, run, problem in _with_problems(job):
+    outcome, drawn_for = Outcome({}, {}), None
+    for cell, run in job.runs:
         if cell.key in outcome.failures:
             continue
         seed, part = problem_seed(job.seed, run), "making the problem for "
         try:
-            if isinstance(problem, Exception):
-                raise problem
+            if drawn_for != (cell.varied, run):  # or the last scheme's problem serves again
+                problem, drawn_for = job.make(seed, **cell.keywords), (cell.varied, run)
+            if not isinstance(problem, Problem):
+                raise InputError(f"problems returned {type(problem).__name__}, not a clnc.Problem")
             plan, part = find_scheme(cell.scheme, job.engine), ""
             delivery = begin(problem, plan, seed, cell.effort, backoff_db=None)
             schedule = finish(delivery, plan)
@@ -122,24 +124,6 @@ def perform(job: Job) -> Outcome:
         except Exception as error:
             outcome.failures[cell.key] = Failure(run, error, part)
     return outcome
-
-
-def _with_problems(job: Job) -> Iterator[tuple[Cell, int, Problem | Exception]]:
-    """Each run of a job with its problem, or with the error that came in its place."""
-    for _, same in groupby(job.runs, lambda each: (each[0].varied, each[1])):
-        runs = list(same)
-        problem = _drawn(job, *runs[0])
-        yield from ((cell, run, problem) for cell, run in runs)
-
-
-def _drawn(job: Job, cell: Cell, run: int) -> Problem | Exception:
-    try:
-        problem = job.make(problem_seed(job.seed, run), **cell.keywords)
-    except Exception as error:
-        return error
-    if not isinstance(problem, Problem):
-        return InputError(f"problems returned {type(problem).__name__}, not a clnc.Problem")
-    return problem
 
 
 def _as_number(value: Any) -> float:
