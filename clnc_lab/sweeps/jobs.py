@@ -3,6 +3,7 @@
 import heapq
 import shlex
 from collections.abc import Container, Iterable, Iterator, Mapping
+from functools import partial
 from itertools import repeat
 from numbers import Real
 from typing import Any, NamedTuple
@@ -13,28 +14,15 @@ from clnc.errors import InputError, InvalidSchedule
 from clnc.loop import begin, finish
 from clnc.problem import Problem
 from clnc.schemes import PAPER_SCHEMES, BuiltIn, find_scheme
-from clnc.view import Scheme
 from clnc_lab.sweeps.measures import every_measure
-from clnc_lab.sweeps.plan import Measure, Plan, Point, Results, problem_seed
-from clnc_lab.sweeps.problem_source import function_name
+from clnc_lab.sweeps.plan import Cell, Measure, Plan, Point, Results, problem_seed
+from clnc_lab.sweeps.problem_source import ProblemSource, function_name
 from clnc_lab.verification import verify
 
 # In runs of a paper's scheme on the default cell. Jobs start small, so that a short sweep is spread.
 _FIRST_JOB, _FULL_JOB = 10, 50
 _TO_KEEP_A_RUN_WHOLE = 3  # times that, since two jobs share nothing if they go to two workers
 _SLOW_SCHEME = 50  # ours, a user's, or any on the readable engine
-
-
-class Cell(NamedTuple):
-    """One scheme at one point."""
-
-    key: str
-    name: str  # of the scheme
-    keywords: dict[str, Any]  # of its problems
-    varied: str  # those of them that are varied; the others may be of any type, even arrays
-    scheme: str | Scheme
-    effort: float
-    work: float
 
 
 class Job(NamedTuple):
@@ -70,9 +58,10 @@ def make_jobs(
     They go run by run, so that the time left is estimated fairly. A point's schemes come together,
     to share its problem, and the largest point first, since its fading serves the smaller ones.
     """
-    cells = sorted((_cell(plan, key) for key in runs), key=lambda cell: (-cell.work, cell.varied))
+    cells = sorted((plan.cells[key] for key in runs), key=lambda c: (-c.work, repr(c.for_problem)))
     turns = heapq.merge(*(zip(runs[cell.key], repeat(n)) for n, cell in enumerate(cells)))
-    job = Job([], plan.seed, plan.source.make, plan.measures, plan.engine)
+    make = partial(plan.source.make, **plan.source.given)
+    job = Job([], plan.seed, make, plan.measures, plan.engine)
     spent, full, last_run = 0.0, _FIRST_JOB, 0
     for run, n in turns:
         if spent >= full * (_TO_KEEP_A_RUN_WHOLE if run == last_run else 1):
@@ -83,14 +72,6 @@ def make_jobs(
             spent, last_run = spent + _cost(plan, cells[n]), run
     if job.runs:
         yield job
-
-
-def _cell(plan: Plan, key: str) -> Cell:
-    name, point = plan.cells[key]
-    keywords, effort = plan.for_problem(point), point.get("effort", plan.effort)
-    varied = repr([point[each] for each in point if each in keywords])
-    scheme, work = plan.scheme_at(name, point), plan.source.work(keywords)
-    return Cell(key, name, keywords, varied, scheme, effort, work)
 
 
 def _cost(plan: Plan, cell: Cell) -> float:
@@ -107,11 +88,11 @@ def perform(job: Job) -> Outcome:
             continue
         seed, part = problem_seed(job.seed, run), "making the problem for "
         try:
-            if drawn_for != (cell.varied, run):  # or the last scheme's problem serves again
-                problem, drawn_for = job.make(seed, **cell.keywords), (cell.varied, run)
+            if drawn_for != (cell.for_problem, run):  # or the last scheme's problem serves again
+                problem, drawn_for = job.make(seed, **cell.for_problem), (cell.for_problem, run)
             if not isinstance(problem, Problem):
                 raise InputError(f"problems returned {type(problem).__name__}, not a clnc.Problem")
-            plan, part = find_scheme(cell.scheme, job.engine), ""
+            plan, part = find_scheme(cell.bound_scheme(), job.engine), ""
             delivery = begin(problem, plan, seed, cell.effort, backoff_db=None)
             schedule = finish(delivery, plan)
             if not isinstance(plan, BuiltIn):
@@ -135,16 +116,15 @@ def _as_number(value: Any) -> float:
 
 def where(plan: Plan, key: str, run: int) -> str:
     """A run's scheme, point and seed, in words."""
-    name, point = plan.cells[key]
-    seed = problem_seed(plan.seed, run)
-    return ", ".join([f"scheme {name}", *_pairs(point), f"problem seed {seed}"])
+    cell, seed = plan.cells[key], problem_seed(plan.seed, run)
+    return ", ".join([f"scheme {cell.name}", *_pairs(cell.point), f"problem seed {seed}"])
 
 
 def explained(plan: Plan, key: str, failure: Failure, advice: str) -> Exception:
     """A failed run's error, of its own type, with the run's name and the line that repeats it."""
     run, error, part = failure
     context = f"({part}{where(plan, key, run)}).{advice} Repeat it with: "
-    context += _repeat(plan, _cell(plan, key), problem_seed(plan.seed, run))
+    context += _repeat(plan.source, plan.cells[key], problem_seed(plan.seed, run))
     if isinstance(error, InvalidSchedule):
         error.rule = f"{error.rule} {context}"
     elif all(isinstance(each, str) for each in error.args) and len(error.args) < 2:
@@ -154,17 +134,17 @@ def explained(plan: Plan, key: str, failure: Failure, advice: str) -> Exception:
     return error
 
 
-def _repeat(plan: Plan, cell: Cell, seed: int) -> str:
-    name, point = plan.cells[cell.key]
-    scheme, effort = plan.schemes[name], f"effort={cell.effort!r}" * (cell.effort != 1)
-    if isinstance(scheme, str) and (command := plan.source.command(seed, cell.keywords)):
+def _repeat(source: ProblemSource, cell: Cell, seed: int) -> str:
+    scheme, effort = cell.scheme, f"effort={cell.effort!r}" * (cell.effort != 1)
+    keywords = source.given | cell.for_problem
+    if isinstance(scheme, str) and (command := source.command(seed, keywords)):
         options = ["--scheme", scheme, "--seed", str(seed), *[f"--{effort}"] * bool(effort)]
         return f"{command} --out run.json && clnc solve run.json {shlex.join(options)}"
     code = repr(scheme) if isinstance(scheme, str) else function_name(scheme, "scheme")
-    if keywords := plan.for_scheme(name, point):
-        code = f"lambda view: {code}({', '.join(['view', *_pairs(keywords)])})"
+    if cell.for_scheme:
+        code = f"lambda view: {code}({', '.join(['view', *_pairs(cell.for_scheme)])})"
     arguments = ", ".join(filter(None, ["problem", code, str(seed), effort]))
-    problem = plan.source.python(seed, cell.keywords)
+    problem = source.python(seed, keywords)
     return f"problem = {problem}; clnc.verify(problem, schedule := clnc.solve({arguments}))"
 
 

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import product
-from typing import Any
+from itertools import product, starmap
+from typing import Any, NamedTuple
 
 from clnc.errors import InputError, number, one_of, whole
 from clnc.loop import MAX_EFFORT
@@ -28,6 +28,26 @@ Measure = Callable[[Problem, Schedule], float]
 Results = dict[tuple[str, int], dict[str, float]]  # (key, run) -> each measure's value
 
 
+class Cell(NamedTuple):
+    """One scheme at one point."""
+
+    key: str
+    name: str  # of the scheme
+    scheme: str | Scheme
+    point: Point
+    for_problem: Point  # the varied values that its problems take as keywords
+    for_scheme: Point  # those that a user's scheme takes
+    effort: float
+    work: float
+
+    def bound_scheme(self) -> str | Scheme:
+        if isinstance(self.scheme, str) or not self.for_scheme:
+            return self.scheme
+        bound: Any = partial(self.scheme, **self.for_scheme)
+        bound.__name__ = scheme_name(self.scheme)
+        return bound
+
+
 @dataclass(frozen=True)
 class Plan:
     """A checked request. Make one with `make_plan`."""
@@ -42,10 +62,10 @@ class Plan:
     effort: float
 
     @cached_property
-    def cells(self) -> dict[str, tuple[str, Point]]:
-        """The scheme and the point behind each key, the last varied parameter changing fastest."""
+    def cells(self) -> dict[str, Cell]:
+        """Each scheme at each point by its key, the last varied parameter changing fastest."""
         points = [dict(zip(self.vary, row, strict=True)) for row in product(*self.vary.values())]
-        return {key(name, point): (name, point) for name in self.schemes for point in points}
+        return {cell.key: cell for cell in starmap(self._cell, product(self.schemes, points))}
 
     @cached_property
     def fixed(self) -> dict[str, Any]:
@@ -59,23 +79,13 @@ class Plan:
         frame = {"problems": self.source.kind, "varied parameters": sorted(self.vary)}
         return frame | {"seed": self.seed} | self.fixed
 
-    def for_problem(self, point: Point) -> dict[str, Any]:
-        """The keywords that make a point's problems."""
-        names, takes_any = self.source.names, self.source.takes_any
-        varied = {k: v for k, v in point.items() if k in names or (takes_any and k != "effort")}
-        return self.source.given | varied
-
-    def for_scheme(self, name: str, point: Point) -> dict[str, Any]:
-        """The varied values that a user's scheme takes as keywords."""
-        return {k: point[k] for k in _own_keywords(self.schemes[name], self.source) if k in point}
-
-    def scheme_at(self, name: str, point: Point) -> str | Scheme:
-        scheme, keywords = self.schemes[name], self.for_scheme(name, point)
-        if isinstance(scheme, str) or not keywords:
-            return scheme
-        bound: Any = partial(scheme, **keywords)
-        bound.__name__ = scheme_name(scheme)
-        return bound
+    def _cell(self, name: str, point: Point) -> Cell:
+        source, scheme = self.source, self.schemes[name]
+        taken = [k for k in point if k in source.names or (source.takes_any and k != "effort")]
+        for_problem = {k: point[k] for k in taken}
+        for_scheme = {k: point[k] for k in _own_keywords(scheme, source) if k in point}
+        effort, work = point.get("effort", self.effort), source.work(source.given | for_problem)
+        return Cell(key(name, point), name, scheme, point, for_problem, for_scheme, effort, work)
 
 
 def key(scheme: str, point: Point) -> str:

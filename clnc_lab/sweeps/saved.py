@@ -61,7 +61,7 @@ def wanted(plan: Plan, results: Results, but: Collection[str] = ()) -> Results:
     return {
         (key, run): row
         for (key, run), row in results.items()
-        if run < plan.runs and key in plan.cells and plan.cells[key][0] not in but
+        if run < plan.runs and key in plan.cells and plan.cells[key].name not in but
     }
 
 
@@ -69,7 +69,7 @@ def sample(plan: Plan, results: Results) -> list[tuple[str, int]]:
     """For each scheme: runs from every point, from early to late, and the slowest run of all."""
     by_scheme: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for key, run in sorted(results):
-        by_scheme[plan.cells[key][0]][key].append(run)
+        by_scheme[plan.cells[key].name][key].append(run)
     chosen = []
     for points in by_scheme.values():
         saved = [(key, run) for key, runs in points.items() for run in runs]

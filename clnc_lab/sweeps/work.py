@@ -34,7 +34,7 @@ class Work:
             fresh = self._compute(runs, "checking saved runs")
             for place in sorted(fresh):
                 if found := saved.difference(store[place], fresh[place]):
-                    scheme, _ = plan.cells[place[0]]
+                    scheme = plan.cells[place[0]].name
                     changes.setdefault(scheme, f"{jobs.where(plan, *place)}: {found}")
             results |= {k: row for k, row in store.items() if plan.measures.keys() <= row.keys()}
         if changes and not overwrite:
@@ -70,7 +70,7 @@ class Work:
                     for key, failure in failures.items():
                         if key not in failed or failure.run < failed[key].run:
                             failed[key] = failure
-                        meter.set_postfix_str(f"failed: {self.plan.cells[key][0]}")
+                        meter.set_postfix_str(f"failed: {self.plan.cells[key].name}")
                     if failed and not journal:
                         break
                     if journal and time.monotonic() - saved_at > _SAVE_EVERY_S:
