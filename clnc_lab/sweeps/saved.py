@@ -65,12 +65,12 @@ def wanted(plan: Plan, results: Results, but: Collection[str] = ()) -> Results:
     }
 
 
-def sample(plan: Plan, results: Results) -> list[tuple[str, int]]:
+def sample(plan: Plan, results: Results) -> dict[str, list[int]]:
     """For each scheme: runs from every point, from early to late, and the slowest run of all."""
     by_scheme: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for key, run in sorted(results):
         by_scheme[plan.cells[key].name][key].append(run)
-    chosen = []
+    chosen = {}
     for points in by_scheme.values():
         saved = [(key, run) for key, runs in points.items() for run in runs]
         size = max(LEAST_SAMPLE, min(_SAMPLE_SHARE * len(saved), _SAMPLE_SHARE_CAP))
@@ -78,9 +78,10 @@ def sample(plan: Plan, results: Results) -> list[tuple[str, int]]:
         # The points take turns along the runs, so that together they meet many problems.
         shares = np.linspace(0, 1, each * len(points)).reshape(each, len(points)).T
         for (key, runs), own in zip(points.items(), shares, strict=True):
-            chosen += [(key, runs[int(share * (len(runs) - 1) + 0.501)]) for share in own]
-        chosen.append(max(saved, key=lambda place: results[place]["completion_time"]))
-    return sorted(set(chosen))
+            chosen[key] = {runs[int(share * (len(runs) - 1) + 0.501)] for share in own}
+        key, slowest = max(saved, key=lambda place: results[place]["completion_time"])
+        chosen[key].add(slowest)
+    return {key: sorted(runs) for key, runs in chosen.items()}
 
 
 def difference(saved: Mapping[str, float], fresh: Mapping[str, float]) -> str | None:

@@ -1,7 +1,6 @@
 """The computing of one sweep: check the saved runs, do the missing ones, and save them as they come."""
 
 import time
-from collections import defaultdict
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
@@ -28,10 +27,7 @@ class Work:
         plan, changes = self.plan, dict[str, str]()
         results: Results = {}
         for store in stores:
-            runs = defaultdict(list)
-            for key, run in saved.sample(plan, store):
-                runs[key].append(run)
-            fresh = self._compute(runs, "checking saved runs")
+            fresh = self._compute(saved.sample(plan, store), "checking saved runs")
             for place in sorted(fresh):
                 if found := saved.difference(store[place], fresh[place]):
                     scheme = plan.cells[place[0]].name
