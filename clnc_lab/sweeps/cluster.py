@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from clnc.errors import InputError
 from clnc_lab.sweeps.jobs import Job, Outcome
-from clnc_lab.sweeps.workers import Runner, runner_of
+from clnc_lab.sweeps.workers import Runner, run_on
 
 _TIMEOUT_S = 10
 _LEAST_THREADS = 8  # jobs wait for this many, which is what makes an adaptive cluster grow
@@ -59,7 +59,7 @@ def on_dask(dask: Any, advice: str) -> Iterator[Runner]:
         def run(jobs: Iterable[Job]) -> Iterator[Outcome]:
             """A user's error comes back inside an outcome, so what is raised here is Dask's."""
             try:
-                yield from runner_of(pool, threads)(jobs)
+                yield from run_on(pool, threads, jobs)
             except distributed.KilledWorker:
                 cause = "one job has killed several Dask workers in turn"
                 raise InputError(f"{cause}.{advice}") from None

@@ -28,24 +28,20 @@ _RECOUNT_S = 1  # how often the workers are counted, which on a cluster takes a 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-def runner_of(pool: Any, count_workers: Callable[[], int]) -> Runner:
+def run_on(pool: Any, count_workers: Callable[[], int], jobs: Iterable[Job]) -> Iterator[Outcome]:
     """Run jobs on an executor whose workers may come and go."""
-
-    def run(jobs: Iterable[Job]) -> Iterator[Outcome]:
-        waiting, running, counted_at = iter(jobs), set[Future[bytes]](), -math.inf
-        while True:
-            if time.monotonic() - counted_at >= _RECOUNT_S:
-                window, counted_at = _JOBS_AHEAD * count_workers(), time.monotonic()
-            for job in islice(waiting, max(window - len(running), 0)):
-                running.add(pool.submit(parcels.perform_packed, *parcels.pack(job)))
-            if not running:
-                return
-            done, running = wait(running, _RECOUNT_S, FIRST_COMPLETED)
-            # What has succeeded comes first, so that an error loses none of it.
-            for future in sorted(done, key=lambda f: f.cancelled() or bool(f.exception())):
-                yield pickle.loads(future.result())
-
-    return run
+    waiting, running, counted_at = iter(jobs), set[Future[bytes]](), -math.inf
+    while True:
+        if time.monotonic() - counted_at >= _RECOUNT_S:
+            window, counted_at = _JOBS_AHEAD * count_workers(), time.monotonic()
+        for job in islice(waiting, max(window - len(running), 0)):
+            running.add(pool.submit(parcels.perform_packed, *parcels.pack(job)))
+        if not running:
+            return
+        done, running = wait(running, _RECOUNT_S, FIRST_COMPLETED)
+        # What has succeeded comes first, so that an error loses none of it.
+        for future in sorted(done, key=lambda f: f.cancelled() or bool(f.exception())):
+            yield pickle.loads(future.result())
 
 
 @contextmanager
@@ -54,7 +50,7 @@ def on_cores(workers: int) -> Iterator[Runner]:
         yield partial(map, perform)
         return
     with pool_of(workers) as pool:
-        yield runner_of(pool, lambda: workers)
+        yield partial(run_on, pool, lambda: workers)
 
 
 @contextmanager
