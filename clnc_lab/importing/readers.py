@@ -1,4 +1,4 @@
-"""The table of file formats. A reader turns a file's bytes into a sheet, or into named arrays."""
+"""The file formats. A reader turns a file's bytes into a sheet, or into named arrays."""
 
 import csv
 import gzip
@@ -8,9 +8,9 @@ import os
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,64 +22,75 @@ from clnc_lab.importing.sheet import MAX_CELLS, SAMPLE_ROWS, Lines, Sheet
 
 MAX_LINES = MAX_CELLS // 3
 _BEFORE_UNIT = re.compile(r"(?<=[A-Za-z]) +(?=[(\[][A-Za-z%]+[)\]])|(?<=\d) (?=dBm?\b)")
+_GZIP = b"\x1f\x8b"
+_NOT_READ = (b"\xd0\xcf\x11\xe0", b"Octave-1-", b"\xfd7zXZ", b"BZh91AY", b"PAR1")
+_OTHER_FORMAT = "is in a format that clnc does not read; save it as CSV, .xlsx, .npz or .mat"
 
 Content = Sheet | dict[str, np.ndarray]
 
 
-class Source(NamedTuple):
-    """A file's bytes, and what was asked of it."""
-
-    data: bytes
-    name: str
-    part: str  # the array or sheet after a colon, if any
-    likely: str  # a pattern for the name of the right sheet
-    recipe: Recipe
-
-
 def read(path: files.PathLike, likely: str, recipe: Recipe) -> Content:
-    """Read a file, or the part of it that follows a colon, as in `data.mat:G`."""
+    """Read a file, or the part of it that follows a colon, as in `data.mat:G`.
+
+    The content counts before the file's name. `likely` is a pattern for the name of the right sheet.
+    """
     name, part = os.fspath(path), ""
     if not os.path.exists(name) and os.path.isfile(name.rpartition(":")[0]):
         name, _, part = name.rpartition(":")
-    return _dispatch(Source(files.read_bytes(name), name.lower(), part, likely, recipe))
+    data, name = files.read_bytes(name), name.lower()
+    if data.startswith(_GZIP):
+        data, name = _unpacked(data), name.removesuffix(".gz")
+    if data.startswith(_NOT_READ):
+        raise InputError(_OTHER_FORMAT)
+    if data.startswith(b"PK\x03\x04"):
+        content = _zip(data, part, likely, recipe.blanks)
+    elif data.startswith(b"\x93NUMPY") or name.endswith(".npy"):
+        content = _npy(data)
+    elif _is_matlab(data, name):
+        content = _matlab(data, part, recipe.notes)
+    else:
+        content = _text(data, part, recipe)
+    if isinstance(content, dict) and part:
+        return {one_of("matrix", part, content): content[part]}
+    return content
 
 
-def _dispatch(source: Source) -> Content:
-    kind, reader = next((kind, reader) for kind, test, reader in FORMATS if test(source))
+@contextmanager
+def _reader_of(kind: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
-            content = reader(source)
+            yield
     except InputError:
         raise
     except Exception:  # damaged files fail in many ways
         raise InputError(f"is damaged, or is no {kind} file") from None
-    if isinstance(content, dict) and source.part:
-        return {one_of("matrix", source.part, content): content[source.part]}
-    return content
 
 
-def _gzip(source: Source) -> Content:
-    data = gzip.GzipFile(fileobj=io.BytesIO(source.data)).read(files.MAX_FILE_BYTES + 1)
+@_reader_of("gzip")
+def _unpacked(packed: bytes) -> bytes:
+    data = gzip.GzipFile(fileobj=io.BytesIO(packed)).read(files.MAX_FILE_BYTES + 1)
     files.check_unpacked_size(len(data))
     if data.startswith(_GZIP):
         raise InputError("is compressed twice; unpack it once")
-    return _dispatch(source._replace(data=data, name=source.name.removesuffix(".gz")))
+    return data
 
 
-def _zip(source: Source) -> Content:
-    archive = zipfile.ZipFile(io.BytesIO(source.data))
+@_reader_of(".xlsx or .npz")
+def _zip(data: bytes, part: str, likely: str, blanks: Collection[str]) -> Content:
+    archive = zipfile.ZipFile(io.BytesIO(data))
     files.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
     if "[Content_Types].xml" in archive.namelist():
-        return workbook.read(source.data, source.part, source.likely, source.recipe.blanks)
+        return workbook.read(data, part, likely, blanks)
     members = [name for name in archive.namelist() if name.endswith(".npy")]
     if not members:
-        return _refuse(source)
+        raise InputError(_OTHER_FORMAT)
     arrays = {name[:-4]: _array(archive.read(name)) for name in members}
     return {name: array for name, array in arrays.items() if array is not None}
 
 
-def _npy(source: Source) -> Content:
-    if (array := _array(source.data)) is None:
+@_reader_of("NumPy")
+def _npy(data: bytes) -> Content:
+    if (array := _array(data)) is None:
         raise InputError("holds objects or text, and not numbers; clnc never unpickles")
     return {"": array}
 
@@ -94,26 +105,34 @@ def _array(data: bytes) -> np.ndarray | None:
     return np.load(io.BytesIO(data), allow_pickle=False) if dtype.kind in "biufc" else None
 
 
-def _matlab(source: Source) -> Content:
-    found = matlab.read(source.data, source.part, source.recipe.notes)
+def _is_matlab(data: bytes, name: str) -> bool:
+    marked = data.startswith(b"MATLAB 5.0 MAT-file") or matlab.is_hdf5(data)
+    binary = b"\0" in data[:200] and not data.startswith((b"\xff\xfe", b"\xfe\xff"))
+    return marked or (name.endswith(".mat") and binary)  # version 4 has no mark
+
+
+@_reader_of("MATLAB")
+def _matlab(data: bytes, part: str, notes: list[str]) -> Content:
+    found = matlab.read(data, part, notes)
     objects = {name: f"{name}: {each}" for name, each in found.items() if each.dtype.kind == "U"}
     arrays = {name: each for name, each in found.items() if name not in objects}
     listed = ", ".join(objects.values())
     has_matrix = any(min(each.shape, default=1) > 1 for each in arrays.values())
-    if source.part in objects or (objects and not has_matrix):
+    if part in objects or (objects and not has_matrix):
         raise files.UnknownLayout(f"only MATLAB can export its objects {listed[:80]!r}")
     if objects:
-        source.recipe.notes.append(f"note: MATLAB's objects are not read: {listed!r}")
+        notes.append(f"note: MATLAB's objects are not read: {listed!r}")
     return arrays
 
 
-def _text(source: Source) -> Content:
-    text = decoded(source.data, source.recipe.encoding, source.recipe.notes)
+@_reader_of("text")
+def _text(data: bytes, part: str, recipe: Recipe) -> Content:
+    text = decoded(data, recipe.encoding, recipe.notes)
     if octave.START.search(text[:4096]):
         return octave.read(text)
-    if source.part:
-        raise InputError(f"is a text file, which has no part named {source.part!r}")
-    return text_sheet(text, source.recipe.blanks)
+    if part:
+        raise InputError(f"is a text file, which has no part named {part!r}")
+    return text_sheet(text, recipe.blanks)
 
 
 def decoded(data: bytes, encoding: str | None, notes: list[str]) -> str:
@@ -167,30 +186,3 @@ def _delimiter(text: str) -> str:
             if delimiter != "\t" or any("\t" in line for line in bare):
                 return delimiter
     return "\t" if any("\t" in line for line in sample) else " "
-
-
-def _refuse(source: Source) -> Content:
-    raise InputError("is in a format that clnc does not read; save it as CSV, .xlsx, .npz or .mat")
-
-
-def _starts(*marks: bytes) -> Callable[[Source], bool]:
-    return lambda source: source.data.startswith(marks)
-
-
-def _is_matlab(source: Source) -> bool:
-    marked = source.data.startswith(b"MATLAB 5.0 MAT-file") or matlab.is_hdf5(source.data)
-    binary = b"\0" in source.data[:200] and not source.data.startswith((b"\xff\xfe", b"\xfe\xff"))
-    return marked or (source.name.endswith(".mat") and binary)  # version 4 has no mark
-
-
-_GZIP = b"\x1f\x8b"
-_NOT_READ = (b"\xd0\xcf\x11\xe0", b"Octave-1-", b"\xfd7zXZ", b"BZh91AY", b"PAR1")
-# The first format whose test passes is taken. The content counts before the file's name.
-FORMATS: list[tuple[str, Callable[[Source], bool], Callable[[Source], Content]]] = [
-    ("gzip", _starts(_GZIP), _gzip),
-    (".xlsx or .npz", _starts(b"PK\x03\x04"), _zip),
-    ("other", _starts(*_NOT_READ), _refuse),
-    ("NumPy", lambda each: each.data[:6] == b"\x93NUMPY" or each.name.endswith(".npy"), _npy),
-    ("MATLAB", _is_matlab, _matlab),
-    ("text", lambda source: True, _text),
-]
