@@ -14,8 +14,9 @@ from clnc_lab.kernels.signals import check_signals
 @inner
 def _single_file(
     search: Search, has: Array, wanted: Array, sender: int, listening: int, rate_bps: float
-) -> None:
-    """In place of Algorithm 2: the one file whose receivers weigh most."""
+) -> float:
+    """Like `greedy`, for the one file whose receivers weigh most."""
+    search.found[:] = IDLE
     best, best_file = 0.0, IDLE
     for file in range(has.shape[1]):
         weight = 0.0
@@ -29,6 +30,7 @@ def _single_file(
         device = search.listeners[place]
         gains = at_least(search.rates_bps[place], rate_bps) and wanted[device, best_file]
         search.found[device] = best_file if gains else IDLE
+    return best
 
 
 @inner
@@ -68,24 +70,22 @@ def _every_rate(
     listening: int,
     xor: bool,
     whole_graph: bool,
-) -> tuple[int, float, float]:
+) -> tuple[float, float]:
     """Like `best_set`, for the readings under which its bounds do not hold."""
-    size, best, best_bps = 0, 0.0, 0.0
+    best, best_bps = 0.0, 0.0
     for trial in range(listening):
         check_signals()
-        rate_bps, priority = search.rates_bps[trial], 0.0
+        rate_bps = search.rates_bps[trial]
         if xor:
-            algorithm2.greedy(search, sender, listening, rate_bps)
+            priority = algorithm2.greedy(search, sender, listening, rate_bps)
         else:
-            _single_file(search, has, wanted, sender, listening, rate_bps)
-        for place in range(listening):
-            device = search.listeners[place]
-            priority += search.priority[device] * (search.found[device] != IDLE)
+            priority = _single_file(search, has, wanted, sender, listening, rate_bps)
         if whole_graph:
             priority = _top_score(search, sender, listening, rate_bps)
         if outweighs(search, priority, rate_bps, best, best_bps):
-            size, best, best_bps = algorithm2.take_found(search, listening), priority, rate_bps
-    return size, best, best_bps
+            algorithm2.take_found(search, sender)
+            best, best_bps = priority, rate_bps
+    return best, best_bps
 
 
 @kernel
@@ -98,47 +98,40 @@ def offers(
     least_bps: float,
     xor: bool,
     whole_graph: bool,
-) -> tuple[Array, Array, Array, int]:
-    """Each device's best set as a sender.
+) -> tuple[Array, Array, int]:
+    """Put each device's best set as a sender into `picks`. One with no listener keeps its row.
 
-    Returns (N, N) the file that it would give each device or IDLE, (N,) its rate, (N,) its number
-    of possible receivers, and the sender whose set is heaviest.
+    Returns (N,) each set's rate or 0, (N,) each sender's number of possible receivers, and the
+    sender whose set is heaviest.
     """
-    files, rates = np.full((len(has), len(has)), IDLE), np.zeros(len(has))
-    audiences, heaviest, best = np.zeros(len(has), np.int64), FIRST, 0.0
+    rates, audiences = np.zeros(len(has)), np.zeros(len(has), np.int64)
+    heaviest, best = FIRST, 0.0
     for sender in range(len(has)):
         listening = algorithm2.list_listeners(search, sender, order, rates_bps, least_bps)
         if xor and not whole_graph:
-            size, priority, rate_bps = algorithm2.best_set(search, sender, listening, 0.0, 0.0)
+            priority, rate_bps = algorithm2.best_set(search, sender, listening, 0.0, 0.0)
         else:
-            size, priority, rate_bps = _every_rate(
+            priority, rate_bps = _every_rate(
                 search, has, wanted, sender, listening, xor, whole_graph
             )
-        for place in range(size):
-            files[sender, search.picks[0, place]] = search.picks[1, place]
-        if size and outweighs(search, priority, rate_bps, best, rates[heaviest]):
+        if priority and outweighs(search, priority, rate_bps, best, rates[heaviest]):
             heaviest, best = sender, priority
         rates[sender], audiences[sender] = rate_bps, listening
-    return files, rates, audiences, heaviest
+    return rates, audiences, heaviest
 
 
 @inner
-def _load(links: Links, picks: Array, snr: Array, senders: Array, layout: Array) -> None:
+def _load(links: Links, picks: Array, snr: Array, senders: Array) -> None:
     for group in range(len(senders)):
-        size = FIRST
-        for device in range(len(layout)):
-            if layout[device] == senders[group]:
-                picks[0, size], size = device, size + 1
-        algorithm1.set_group(links, group, senders[group], picks, size)
-        algorithm1.load_gains(links, group, snr)
+        algorithm1.set_group(links, group, senders[group], picks, snr)
 
 
 @kernel
-def reachable(links: Links, snr: Array, senders: Array, layouts: Array, sinrs: Array) -> Array:
-    """For each row of senders and its layout, False if no powers can give it its SINR."""
-    picks, hopeful = np.zeros((2, len(snr)), np.int64), np.empty(len(senders), np.bool_)
+def reachable(links: Links, snr: Array, senders: Array, picks: Array, sinrs: Array) -> Array:
+    """For each row of senders, False if no powers can give it its SINR."""
+    hopeful = np.empty(len(senders), np.bool_)
     for row in range(len(senders)):
-        _load(links, picks, snr, senders[row], layouts[row])
+        _load(links, picks, snr, senders[row])
         hopeful[row] = not algorithm1.out_of_reach(links, senders.shape[1], sinrs[row])
     return hopeful
 
@@ -148,7 +141,7 @@ def control(
     links: Links,
     snr: Array,
     senders: Array,
-    layouts: Array,
+    picks: Array,
     powers: Array,
     rule: tuple[bool, bool, int, float],
 ) -> tuple[Array, Array]:
@@ -159,10 +152,10 @@ def control(
     """
     iterate, weighted, max_rounds, tolerance = rule
     rows, groups = senders.shape
-    picks, lowest, nats = np.zeros((2, len(snr)), np.int64), np.empty(rows), np.zeros(rows)
+    lowest, nats = np.empty(rows), np.zeros(rows)
     for row in range(rows):
         check_signals()
-        _load(links, picks, snr, senders[row], layouts[row])
+        _load(links, picks, snr, senders[row])
         for group in range(groups):
             links.powers[group] = powers[row, group]
             links.sizes[group] = links.sizes[group] if weighted else 1.0

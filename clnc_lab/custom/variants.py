@@ -94,11 +94,9 @@ def make_scheme(
 
 
 class _Draft(NamedTuple):
-    """A slot as it grows."""
+    """A slot as it grows. Each sender's receivers and files are in its row of the search's `picks`."""
 
     powers: dict[int, float]  # of the senders, in the order in which they joined
-    layout: np.ndarray  # (N,) each device's sender, or -1
-    files: np.ndarray  # (N,) the file that each device gains, or -1
     rate_bps: float
     value_bps: float  # what step 3 compares
 
@@ -136,16 +134,20 @@ class Variant:
         def offers_at(capacities_bps: np.ndarray) -> Any:
             return offers(search, view.has, wanted, order, capacities_bps, *readings)
 
-        files, rates_bps, audiences, first = offers_at(view.capacity_bps)
+        rates_bps, audiences, first = offers_at(view.capacity_bps)
         first = int(audiences.argmax()) if self.first_sender == "most receivers" else first
-        layout, rate_bps = np.where(files[first] >= 0, first, -1), float(rates_bps[first])
-        draft = _Draft({first: 1.0}, layout, files[first], rate_bps, rate_bps * (layout >= 0).sum())
+        picks, rate_bps = search.picks, float(rates_bps[first])
+        draft = _Draft({first: 1.0}, rate_bps, rate_bps * (picks[first] >= 0).sum())
         while len(draft.powers) < self.max_senders:
-            if (grown := self._grown(view, offers_at, links, draft)) is None:
+            if (grown := self._grown(view, offers_at, picks, links, draft)) is None:
                 break
             draft = grown
-        gains = list(enumerate(zip(draft.layout.tolist(), draft.files.tolist(), strict=True)))
-        rows = [(k, q, i, f) for k, q in draft.powers.items() for i, (m, f) in gains if m == k]
+        rows = [
+            (sender, share, receiver, file)
+            for sender, share in draft.powers.items()
+            for receiver, file in enumerate(picks[sender].tolist())
+            if file >= 0
+        ]
         return slot_from(draft.rate_bps, rows)
 
     def _counted(self, view: View) -> np.ndarray:
@@ -180,26 +182,30 @@ class Variant:
         return order
 
     def _grown(
-        self, view: View, offers_at: Callable[[np.ndarray], Any], links: Links, draft: _Draft
+        self,
+        view: View,
+        offers_at: Callable[..., Any],
+        picks: np.ndarray,
+        links: Links,
+        draft: _Draft,
     ) -> _Draft | None:
         """Steps 2 and 3: the draft with the best further sender, if one raises its value."""
-        bandwidth_hz, idle = view.problem.bandwidth_hz, draft.layout < 0
+        bandwidth_hz, idle = view.problem.bandwidth_hz, (picks[list(draft.powers)] < 0).all(axis=0)
         idle[list(draft.powers)] = False
         sinr = np.outer(idle, idle) * view.snr / disturbance_at(view.snr, draft.powers)
-        files, rates_bps, *_ = offers_at(capacity_bps(sinr, bandwidth_hz))
+        rates_bps, *_ = offers_at(capacity_bps(sinr, bandwidth_hz))
         new = np.flatnonzero(rates_bps)
         senders = np.column_stack([np.tile(list(draft.powers), (len(new), 1)), new])
-        layouts = np.where(files[new] >= 0, new[:, None], draft.layout)
-        served = (layouts >= 0).sum(axis=1)
+        served = (picks >= 0).sum(axis=1)[senders].sum(axis=1)
 
         to_win_bps = (self.compare == "common rate") * draft.value_bps / served
         nats = np.maximum(to_win_bps, view.min_rate_bps) / bandwidth_hz * math.log(2)
-        hopeful = reachable(links, view.snr, senders, layouts, np.expm1(nats) * (1 - MARGIN))
-        senders, layouts, served = senders[hopeful], layouts[hopeful], served[hopeful]
+        hopeful = reachable(links, view.snr, senders, picks, np.expm1(nats) * (1 - MARGIN))
+        senders, served = senders[hopeful], served[hopeful]
 
-        powers = self._powers(view.snr, senders, layouts)
+        powers = self._powers(view.snr, senders, picks)
         rule = (self.power is None, self.weigh_receivers, self.max_rounds, TOLERANCE)
-        lowest, nats = control(links, view.snr, senders, layouts, powers, rule)
+        lowest, nats = control(links, view.snr, senders, picks, powers, rule)
         best: _Draft | None = None
         for row, each in enumerate(lowest.tolist()):
             rate_bps = capacity_bps(each, bandwidth_hz)
@@ -209,17 +215,16 @@ class Variant:
             fast = rate_bps > 0 and ties.at_least(rate_bps, view.min_rate_bps)
             if fast and ties.exceeds(value_bps, (best or draft).value_bps):
                 shares = dict(zip(senders[row].tolist(), powers[row].tolist(), strict=True))
-                gains = np.maximum(draft.files, files[senders[row, -1]])
-                best = _Draft(shares, layouts[row], gains, rate_bps, value_bps)
+                best = _Draft(shares, rate_bps, value_bps)
         return best
 
-    def _powers(self, snr: np.ndarray, senders: np.ndarray, layouts: np.ndarray) -> np.ndarray:
+    def _powers(self, snr: np.ndarray, senders: np.ndarray, picks: np.ndarray) -> np.ndarray:
         """The user's powers for each candidate, or full power for Algorithm 1 to start from."""
         powers = np.ones(senders.shape)
         if self.power is None:
             return powers
-        for own, layout, out in zip(senders.tolist(), layouts, powers, strict=True):
-            groups = {k: tuple(np.flatnonzero(layout == k).tolist()) for k in own}
+        for own, out in zip(senders.tolist(), powers, strict=True):
+            groups = {k: tuple(np.flatnonzero(picks[k] >= 0).tolist()) for k in own}
             out[:] = self._checked("power", self.power(snr, groups), out.shape, "sender")
             if ties.exceeds(out.max(), 1):
                 raise self._fault("power", f"{out.max():g}, which is over the maximum of 1 (C3)")

@@ -28,23 +28,16 @@ class Links(NamedTuple):
 
 
 @inner
-def set_group(links: Links, group: int, sender: int, picks: Array, size: int) -> None:
-    """Make `sender`, serving `picks`, the group after the first `group` ones."""
-    start = links.starts[group]
-    links.senders[group], links.starts[group + 1] = sender, start + size
-    links.sizes[group] = size
-    for place in range(size):
-        links.receivers[start + place] = picks[0, place]
-        links.files[start + place] = picks[1, place]
-
-
-@inner
-def load_gains(links: Links, group: int, snr: Array) -> None:
-    """Fill in the last group's row and columns of `leak`, and its part of `signal`."""
-    sender, start = links.senders[group], links.starts[group]
+def set_group(links: Links, group: int, sender: int, picks: Array, snr: Array) -> None:
+    """Make `sender`, with the set in its row of `picks`, the group after the first `group` ones."""
+    start = stop = links.starts[group]
+    for device in range(len(picks)):
+        links.receivers[stop], links.files[stop] = device, picks[sender, device]
+        stop += picks[sender, device] >= 0
+    links.senders[group], links.starts[group + 1], links.sizes[group] = sender, stop, stop - start
     for place in range(start):
         links.leak[group, place] = snr[sender, links.receivers[place]]
-    for place in range(start, links.starts[group + 1]):
+    for place in range(start, stop):
         receiver = links.receivers[place]
         links.signal[place], links.leak[group, place] = snr[sender, receiver], 0.0
         for other in range(group):

@@ -34,19 +34,19 @@ class Search(NamedTuple):
     shares: Array  # each member's priority over the first one's
     shared: Array  # for each member, how many of those the receiver on trial holds
     found: Array  # (N,) the file that the latest search gives each device, or IDLE
-    picks: Array  # (2, N) the receivers and the files of the latest search
+    picks: Array  # (N, N) each sender's heaviest set, in the form of `found`
 
 
-def search_for(has: Array, wanted: Array, halving: bool = True) -> Search:
+def search_for(has: Array, wanted: Array) -> Search:
     """Room to search among packed caches and wants, with all priorities 1."""
     devices = len(has)
     ints, reals = iter(np.zeros((4, devices + 1), np.int64)), iter(np.ones((4, devices + 1)))
     return Search(
         has=has,
         wanted=wanted,
-        halving=halving,
+        halving=True,
         remaining=np.empty_like(has),
-        picks=np.zeros((2, devices), np.int64),
+        picks=np.full((devices, devices), IDLE),
         **{name: next(ints) for name in ("listeners", "members", "shared", "found")},
         **{name: next(reals) for name in ("priority", "rates_bps", "bounds", "shares")},
     )
@@ -134,13 +134,13 @@ def _best_vertex(search: Search, count: int) -> tuple[int, int]:
 
 
 @inner
-def greedy(search: Search, sender: int, listening: int, rate_bps: float) -> None:
-    """Algorithm 2 for one sender and rate; fills `found` for the listeners."""
+def greedy(search: Search, sender: int, listening: int, rate_bps: float) -> float:
+    """Algorithm 2 for one sender and rate; fills `found`, and returns its receivers' priority."""
     has, members, remaining = search.has, search.members, search.remaining
+    search.found[:] = IDLE
     count = 0
     for place in range(listening):
         device = search.listeners[place]
-        search.found[device] = IDLE
         if at_least(search.rates_bps[place], rate_bps):
             members[count] = device
             for word in range(has.shape[1]):
@@ -168,6 +168,10 @@ def greedy(search: Search, sender: int, listening: int, rate_bps: float) -> None
         while not remaining[0, word]:
             word += 1
         search.found[members[0]] = word * 64 + lowest_bit(remaining[0, word])
+    priority = 0.0
+    for device in search.listeners[:listening]:
+        priority += search.priority[device] * (search.found[device] != IDLE)
+    return priority
 
 
 @inner
@@ -186,19 +190,10 @@ def _weight_bound(search: Search, listening: int, rate_bps: float, floor: float)
 
 
 @inner
-def take_found(search: Search, listening: int) -> int:
-    """Copy the latest search's result into `picks`, by rising device index; return its size."""
-    picks, size = search.picks, 0
-    for place in range(listening):
-        device = search.listeners[place]
-        if search.found[device] != IDLE:
-            spot = size
-            while spot and picks[0, spot - 1] > device:
-                picks[0, spot], picks[1, spot] = picks[0, spot - 1], picks[1, spot - 1]
-                spot -= 1
-            picks[0, spot], picks[1, spot] = device, search.found[device]
-            size += 1
-    return size
+def take_found(search: Search, sender: int) -> None:
+    """Keep the latest search's result as the sender's heaviest set."""
+    for device in range(np.uint64(len(search.has))):
+        search.picks[sender, device] = search.found[device]
 
 
 @inner
@@ -213,26 +208,23 @@ def outweighs(
 @inner
 def best_set(
     search: Search, sender: int, listening: int, best: float, best_bps: float
-) -> tuple[int, float, float]:
-    """The size, priority and rate of the sender's heaviest set, if it outweighs the one given.
+) -> tuple[float, float]:
+    """The priority and rate of the sender's heaviest set, if it outweighs the one given; else zeros.
 
-    The set is left in `picks`. The size is 0 if there is none.
+    The set is left in the sender's row of `picks`.
     """
-    size = 0
+    taken = False
     trial = 0  # the first listener's own rate is usually the winner, and prunes the others
     for attempt in range(listening):
         rate_bps = search.rates_bps[trial]
         if attempt or _weight_bound(search, listening, rate_bps, 0.0) >= best * best_bps:
-            greedy(search, sender, listening, rate_bps)
-            priority = 0.0
-            for place in range(listening):
-                if search.found[search.listeners[place]] != IDLE:
-                    priority += search.priority[search.listeners[place]]
+            priority = greedy(search, sender, listening, rate_bps)
             wins = outweighs(search, priority, rate_bps, best, best_bps)
-            if size and rate_bps < best_bps:  # a tie goes to the lower of a sender's rates
+            if taken and rate_bps < best_bps:  # a tie goes to the lower of a sender's rates
                 wins = not outweighs(search, best, best_bps, priority, rate_bps)
             if wins:
-                size, best, best_bps = take_found(search, listening), priority, rate_bps
+                take_found(search, sender)
+                taken, best, best_bps = True, priority, rate_bps
         trial, highest = IDLE, best * best_bps
         for place in range(listening):
             other_bps = search.rates_bps[place]
@@ -244,7 +236,7 @@ def best_set(
                 trial, highest = place, search.bounds[place]
         if trial == IDLE:
             break
-    return size, best, best_bps
+    return (best, best_bps) if taken else (0.0, 0.0)
 
 
 @inner

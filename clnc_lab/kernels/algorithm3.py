@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clnc_lab.kernels import FIRST, MARGIN, Array, algorithm2, at_least, exceeds, inner, kernel
-from clnc_lab.kernels.algorithm1 import Links, allocate, load_gains, out_of_reach, set_group
+from clnc_lab.kernels.algorithm1 import Links, allocate, out_of_reach, set_group
 from clnc_lab.kernels.algorithm2 import IDLE, LONG_WORK, Search
 from clnc_lab.kernels.bits import ONE
 from clnc_lab.kernels.signals import check_signals
@@ -42,15 +42,14 @@ class Growth(NamedTuple):
     order: Array  # the idle devices that still want a file
     disturbance: Array  # for each of those, under the chosen senders
     powers: Array  # the chosen senders' powers
-    picks: Array  # (2, N) the receivers and files of the best candidate so far
 
 
 @inner
 def _first_sender(
-    search: Search, links: Links, order: Array, capacity_bps: Array, least: float, rules: Rules
-) -> float:
-    """Step 1 of Algorithm 3; returns the rate, or 0 if no useful link reaches `least` bit/s."""
-    best, best_rate, most = 0.0, 0.0, 0
+    search: Search, order: Array, capacity_bps: Array, least: float, rules: Rules
+) -> tuple[int, float]:
+    """Step 1 of Algorithm 3: the sender and the rate; IDLE if no useful link reaches `least` bit/s."""
+    winner, best, best_rate, most = IDLE, 0.0, 0.0, 0
     for sender in range(len(search.has)):
         ceiling = 0.0  # the weight if it could serve every device, each at its own rate
         for device in order:
@@ -62,11 +61,10 @@ def _first_sender(
             if listening <= most:
                 continue
             best, best_rate, most = 0.0, 0.0, listening
-        size, priority, rate_bps = algorithm2.best_set(search, sender, listening, best, best_rate)
-        if size:
-            best, best_rate = priority, rate_bps
-            set_group(links, FIRST, sender, search.picks, size)
-    return best_rate
+        priority, rate_bps = algorithm2.best_set(search, sender, listening, best, best_rate)
+        if priority:
+            winner, best, best_rate = sender, priority, rate_bps
+    return winner, best_rate
 
 
 @inner
@@ -103,14 +101,14 @@ def _add_sender(
     groups: int,
     waiting: int,
     snr: Array,
-    value: float,
+    rate_bps: float,
     rules: Rules,
     min_rate_bps: float,
-) -> float:
-    """Steps 2 and 3; returns the common rate, or 0 if no sender's sum rate beats `value`."""
-    bandwidth_hz = rules.bandwidth_hz
+) -> tuple[int, float]:
+    """Steps 2 and 3: the sender that raises the sum rate most, or IDLE; and the common rate then."""
+    bandwidth_hz, value = rules.bandwidth_hz, rate_bps * links.starts[groups]
     min_sinr = np.expm1(min_rate_bps / bandwidth_hz * LN2) * (1 - MARGIN)
-    winner, winner_size, winner_rate = IDLE, 0, 0.0
+    winner, winner_rate = IDLE, rate_bps
     for sender in range(len(snr)):
         if not growth.idle[sender]:
             continue
@@ -125,13 +123,12 @@ def _add_sender(
                 listening += at_least(search.rates_bps[listening], min_rate_bps)
         if _hopeless(search, links, groups, sender, listening, snr, value / bandwidth_hz * LN2):
             continue
-        size, _, _ = algorithm2.best_set(search, sender, listening, 0.0, 0.0)
-        if not size:
+        priority, _ = algorithm2.best_set(search, sender, listening, 0.0, 0.0)
+        if not priority:
             continue
         if waiting > LONG_WORK or groups > LONG_WORK:
             check_signals()
-        set_group(links, groups, sender, search.picks, size)
-        load_gains(links, groups, snr)
+        set_group(links, groups, sender, search.picks, snr)
         served = links.starts[groups + 1]
         to_win = np.expm1(value / served / bandwidth_hz * LN2) * (1 - MARGIN)
         if out_of_reach(links, groups + 1, max(to_win, min_sinr)):
@@ -139,22 +136,19 @@ def _add_sender(
         sinr = allocate(links, groups + 1, rules.max_rounds, rules.tolerance)
         rate_bps = bandwidth_hz * math.log1p(sinr) / LN2
         if at_least(rate_bps, min_rate_bps) and exceeds(rate_bps * served, value):
-            winner, winner_size, winner_rate, value = sender, size, rate_bps, rate_bps * served
-            for place in range(size):
-                growth.picks[0, place] = search.picks[0, place]
-                growth.picks[1, place] = search.picks[1, place]
+            winner, winner_rate, value = sender, rate_bps, rate_bps * served
             for group in range(groups + 1):
                 growth.powers[group] = links.powers[group]
-    if winner != IDLE:
-        set_group(links, groups, winner, growth.picks, winner_size)
-    return winner_rate
+    return winner, winner_rate
 
 
 @inner
-def _occupy(links: Links, growth: Growth, groups: int, waiting: int, snr: Array) -> int:
-    """Settle the newest group; returns how many waiting devices are still idle."""
-    load_gains(links, groups - 1, snr)
-    growth.idle[links.senders[groups - 1]] = False
+def _occupy(
+    search: Search, links: Links, growth: Growth, groups: int, sender: int, waiting: int, snr: Array
+) -> int:
+    """Make `sender` the last of the groups; returns how many waiting devices are still idle."""
+    set_group(links, groups - 1, sender, search.picks, snr)
+    growth.idle[sender] = False
     for place in range(links.starts[groups - 1], links.starts[groups]):
         growth.idle[links.receivers[place]] = False
     kept = 0
@@ -238,21 +232,22 @@ def play(
         waiting = _rank(search, growth, state, rates_bps, rules)
         if not waiting:
             break
-        order, least, rate_bps = growth.order[:waiting], rules.min_rate_bps, 0.0
+        order, least = growth.order[:waiting], rules.min_rate_bps
         for _ in range(2):
-            rate_bps = _first_sender(search, links, order, rates_bps, least, rules)
-            if rate_bps:
+            sender, rate_bps = _first_sender(search, order, rates_bps, least, rules)
+            if sender != IDLE:
                 break
             least = 0.0  # no useful link meets the threshold
 
-        groups, growth.powers[0] = FIRST + 1, 1.0
-        while groups < rules.max_senders:
-            waiting = _occupy(links, growth, groups, waiting, gains)
-            value = rate_bps * links.starts[groups]
-            grown = _add_sender(search, links, growth, groups, waiting, gains, value, rules, least)
-            if not grown:
+        groups, growth.powers[0] = FIRST, 1.0
+        while sender != IDLE:
+            groups += 1
+            waiting = _occupy(search, links, growth, groups, sender, waiting, gains)
+            if groups == rules.max_senders:
                 break
-            groups, rate_bps = groups + 1, grown
+            sender, rate_bps = _add_sender(
+                search, links, growth, groups, waiting, gains, rate_bps, rules, least
+            )
 
         for group in range(groups):
             for place in range(links.starts[group], links.starts[group + 1]):
@@ -275,6 +270,5 @@ def workspace(has: Array, wanted: Array) -> tuple[Search, Links, Growth]:
         **{name: next(reals) for name in ("signal", "disturbance")},  # for each receiver
         **{name: next(reals) for name in ("powers", "gain", "price", "sizes")},  # for each sender
     )
-    picks = np.zeros((2, devices), np.int64)
-    growth = Growth(np.ones(devices, bool), next(ints), next(reals), next(reals), picks)
+    growth = Growth(np.ones(devices, bool), next(ints), next(reals), next(reals))
     return algorithm2.search_for(has, wanted), links, growth

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc_lab.kernels import Array, bits, inner, kernel
-from clnc_lab.kernels.algorithm2 import IDLE, LONG_WORK, Search, greedy, list_listeners, search_for
+from clnc_lab.kernels import Array, algorithm2, bits, inner, kernel
+from clnc_lab.kernels.algorithm2 import IDLE, LONG_WORK, Search
 from clnc_lab.kernels.bits import NOTHING, ONE, count_bits, lowest_bit
 from clnc_lab.kernels.signals import check_signals
 
@@ -122,10 +122,8 @@ def _drop_conflicts(graph: Graph, places: int, members: Array, receiver: int, fi
 
 @inner
 def _greedy(graph: Graph, sender: int, rival: int, members: Array, gains: Array) -> int:
-    """Fill in each device's file, or IDLE. Returns their number, or 0 if it is not over `rival`."""
+    """Fill in each receiver's file. Returns their number, or 0 if it is not over `rival`."""
     places, served = 0, 0
-    for device in range(len(gains)):
-        gains[device] = IDLE
     for file in range(len(graph.holders)):
         left = NOTHING
         for word in range(len(members)):
@@ -151,43 +149,35 @@ def _greedy(graph: Graph, sender: int, rival: int, members: Array, gains: Array)
 
 
 @kernel
-def _by_pairs_of_files(graph: Graph, members: Array, gains: Array, best_gains: Array) -> int:
+def _by_pairs_of_files(graph: Graph, members: Array, picks: Array) -> int:
     most, best_sender = 0, IDLE
-    for sender in range(len(gains)):
-        served = _greedy(graph, sender, most, members, gains)
+    for sender in range(len(picks)):
+        served = _greedy(graph, sender, most, members, picks[sender])
         if served:
             most, best_sender = served, sender
-            for device in range(len(gains)):
-                best_gains[device] = gains[device]
     return best_sender
 
 
 @kernel
-def _by_pairs_of_devices(search: Search, order: Array, rates_bps: Array, best_gains: Array) -> int:
-    most, best_sender = 0, IDLE
+def _by_pairs_of_devices(search: Search, order: Array, rates_bps: Array) -> int:
+    most, best_sender = 0.0, IDLE
     for sender in range(len(order)):
-        listening = list_listeners(search, sender, order, rates_bps, 0.0)
+        listening = algorithm2.list_listeners(search, sender, order, rates_bps, 0.0)
         if listening > most:
-            for device in order:
-                search.found[device] = IDLE
-            greedy(search, sender, listening, 0.0)
-            served = 0
-            for device in order:
-                served += search.found[device] != IDLE
+            served = algorithm2.greedy(search, sender, listening, 0.0)  # each has a priority of 1
             if served > most:
                 most, best_sender = served, sender
-                for device in order:
-                    best_gains[device] = search.found[device]
+                algorithm2.take_found(search, sender)
     return best_sender
 
 
 def widest_xor(has: Array, wanted: Array, rates_bps: Array) -> tuple[int, Array]:
     """The sender that serves most devices, and the file that each device gains, or IDLE."""
     devices, files = has.shape
-    gains, best_gains = np.empty((2, devices), np.int64)
     if files > MOST_FILES_A_DEVICE * devices:
-        search = search_for(bits.pack(has), bits.pack(wanted))
-        return _by_pairs_of_devices(search, np.arange(devices), rates_bps, best_gains), best_gains
+        search = algorithm2.search_for(bits.pack(has), bits.pack(wanted))
+        sender = _by_pairs_of_devices(search, np.arange(devices), rates_bps)
+        return sender, search.picks[sender]
     packed, holders, room = bits.pack(has), bits.pack(has.T), files + LANES
     graph = Graph(
         has=packed,
@@ -201,4 +191,6 @@ def widest_xor(has: Array, wanted: Array, rates_bps: Array) -> tuple[int, Array]
         **{name: np.empty(files, np.int64) for name in ("files", "place")},
         **{name: np.zeros(room, np.int32) for name in ("most", "degrees")},
     )
-    return _by_pairs_of_files(graph, np.empty_like(holders[0]), gains, best_gains), best_gains
+    picks = np.full((devices, devices), IDLE)
+    sender = _by_pairs_of_files(graph, np.empty_like(holders[0]), picks)
+    return sender, picks[sender]
