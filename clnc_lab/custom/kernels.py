@@ -120,50 +120,34 @@ def offers(
     return rates, audiences, heaviest
 
 
-@inner
-def _load(links: Links, picks: Array, snr: Array, senders: Array) -> None:
-    for group in range(len(senders)):
-        algorithm1.set_group(links, group, senders[group], picks, snr)
-
-
-@kernel
-def reachable(links: Links, snr: Array, senders: Array, picks: Array, sinrs: Array) -> Array:
-    """For each row of senders, False if no powers can give it its SINR."""
-    hopeful = np.empty(len(senders), np.bool_)
-    for row in range(len(senders)):
-        _load(links, picks, snr, senders[row])
-        hopeful[row] = not algorithm1.out_of_reach(links, senders.shape[1], sinrs[row])
-    return hopeful
-
-
 @kernel
 def control(
     links: Links,
     snr: Array,
-    senders: Array,
     picks: Array,
+    senders: Array,
+    least_sinrs: Array,
     powers: Array,
-    rule: tuple[bool, bool, int, float],
+    rule: tuple[bool, int, float],
 ) -> tuple[Array, Array]:
-    """For each row, the lowest SINR and eq. 7 in nats under its `powers`.
+    """Algorithm 1 for each row of senders, from its row of `powers`, which is updated.
 
-    `rule` says whether Algorithm 1 is to fill in `powers` first, whether it weighs a sender by
-    its receivers, its most rounds and its tolerance.
+    `rule` says whether a sender weighs by its receivers, the most rounds, and the tolerance.
+    Returns each row's lowest SINR, or -1 if no powers could give it its least; and eq. 7 in nats.
     """
-    iterate, weighted, max_rounds, tolerance = rule
+    weighted, max_rounds, tolerance = rule
     rows, groups = senders.shape
-    lowest, nats = np.empty(rows), np.zeros(rows)
+    lowest, nats = np.full(rows, -1.0), np.zeros(rows)
     for row in range(rows):
         check_signals()
-        _load(links, picks, snr, senders[row])
+        for group in range(groups):
+            algorithm1.set_group(links, group, senders[row, group], picks, snr)
+        if algorithm1.out_of_reach(links, groups, least_sinrs[row]):
+            continue
         for group in range(groups):
             links.powers[group] = powers[row, group]
             links.sizes[group] = links.sizes[group] if weighted else 1.0
-        lowest[row] = (
-            algorithm1.allocate(links, groups, max_rounds, tolerance)
-            if iterate
-            else algorithm1.measure(links, groups)
-        )
+        lowest[row] = algorithm1.allocate(links, groups, max_rounds, tolerance)
         for group in range(groups):
             powers[row, group], worst = links.powers[group], links.worst[group]
             sinr = links.powers[group] * links.signal[worst] / links.disturbance[worst]

@@ -19,7 +19,7 @@ from clnc.problem import MAX_DEVICES
 from clnc.schedule import Slot, slot_from
 from clnc.schemes import SCHEMES, refuse_if_done
 from clnc.view import Scheme, View, read_only
-from clnc_lab.custom.kernels import control, offers, reachable
+from clnc_lab.custom.kernels import control, offers
 from clnc_lab.kernels import MARGIN, algorithm3, bits
 from clnc_lab.kernels.algorithm1 import Links
 from clnc_lab.radios.view import refuse_if_stranded
@@ -200,15 +200,18 @@ class Variant:
 
         to_win_bps = (self.compare == "common rate") * draft.value_bps / served
         nats = np.maximum(to_win_bps, view.min_rate_bps) / bandwidth_hz * math.log(2)
-        hopeful = reachable(links, view.snr, senders, picks, np.expm1(nats) * (1 - MARGIN))
-        senders, served = senders[hopeful], served[hopeful]
+        least_sinrs, powers = np.expm1(nats) * (1 - MARGIN), np.ones(senders.shape)
+        rule = (self.weigh_receivers, self.max_rounds if self.power is None else 0, TOLERANCE)
+        lowest, nats = control(links, view.snr, picks, senders, least_sinrs, powers, rule)
+        hopeful = np.flatnonzero(lowest >= 0).tolist()
+        if self.power is not None and hopeful:
+            for row in hopeful:
+                powers[row] = self._users_powers(view.snr, picks, senders[row].tolist())
+            lowest, nats = control(links, view.snr, picks, senders, least_sinrs, powers, rule)
 
-        powers = self._powers(view.snr, senders, picks)
-        rule = (self.power is None, self.weigh_receivers, self.max_rounds, TOLERANCE)
-        lowest, nats = control(links, view.snr, senders, picks, powers, rule)
         best: _Draft | None = None
-        for row, each in enumerate(lowest.tolist()):
-            rate_bps = capacity_bps(each, bandwidth_hz)
+        for row in hopeful:
+            rate_bps = capacity_bps(float(lowest[row]), bandwidth_hz)
             value_bps = rate_bps * served[row]
             if self.compare == "capacities":
                 value_bps = nats[row] * bandwidth_hz / math.log(2)
@@ -218,16 +221,12 @@ class Variant:
                 best = _Draft(shares, rate_bps, value_bps)
         return best
 
-    def _powers(self, snr: np.ndarray, senders: np.ndarray, picks: np.ndarray) -> np.ndarray:
-        """The user's powers for each candidate, or full power for Algorithm 1 to start from."""
-        powers = np.ones(senders.shape)
-        if self.power is None:
-            return powers
-        for own, out in zip(senders.tolist(), powers, strict=True):
-            groups = {k: tuple(np.flatnonzero(picks[k] >= 0).tolist()) for k in own}
-            out[:] = self._checked("power", self.power(snr, groups), out.shape, "sender")
-            if ties.exceeds(out.max(), 1):
-                raise self._fault("power", f"{out.max():g}, which is over the maximum of 1 (C3)")
+    def _users_powers(self, snr: np.ndarray, picks: np.ndarray, senders: list[int]) -> np.ndarray:
+        assert self.power is not None
+        groups = {k: tuple(np.flatnonzero(picks[k] >= 0).tolist()) for k in senders}
+        powers = self._checked("power", self.power(snr, groups), (len(senders),), "sender")
+        if ties.exceeds(powers.max(), 1):
+            raise self._fault("power", f"{powers.max():g}, which is over the maximum of 1 (C3)")
         return powers
 
     def _checked(self, part: str, result: Any, shape: tuple[int, ...], each: str) -> np.ndarray:

@@ -91,9 +91,7 @@ def measure(links: Links, groups: int) -> float:
 
 @inner
 def allocate(links: Links, groups: int, max_rounds: int, tolerance: float) -> float:
-    """Algorithm 1; leaves the result in `powers` and returns the lowest SINR."""
-    for group in range(groups):
-        links.powers[group] = 1.0
+    """Algorithm 1 from the present `powers`, which it updates; returns the lowest SINR."""
     lowest = measure(links, groups)
     for _ in range(max_rounds):
         settled = True

@@ -133,6 +133,7 @@ def _add_sender(
         to_win = np.expm1(value / served / bandwidth_hz * LN2) * (1 - MARGIN)
         if out_of_reach(links, groups + 1, max(to_win, min_sinr)):
             continue
+        links.powers[: groups + 1] = 1.0
         sinr = allocate(links, groups + 1, rules.max_rounds, rules.tolerance)
         rate_bps = bandwidth_hz * math.log1p(sinr) / LN2
         if at_least(rate_bps, min_rate_bps) and exceeds(rate_bps * served, value):
