@@ -4,72 +4,48 @@ import math
 
 import numpy as np
 
-from clnc_lab.kernels import FIRST, Array, algorithm1, algorithm2, at_least, exceeds, inner, kernel
+from clnc_lab.kernels import FIRST, Array, algorithm1, algorithm2, exceeds, inner, kernel
 from clnc_lab.kernels.algorithm1 import Links
 from clnc_lab.kernels.algorithm2 import IDLE, Search, outweighs
-from clnc_lab.kernels.bits import ONE, count_bits
+from clnc_lab.kernels.bits import is_set
 from clnc_lab.kernels.signals import check_signals
 
 
 @inner
-def _single_file(
-    search: Search, has: Array, wanted: Array, sender: int, listening: int, rate_bps: float
-) -> float:
+def _single_file(search: Search, sender: int, listening: int, rate_bps: float) -> float:
     """Like `greedy`, for the one file whose receivers weigh most."""
+    members = search.members[: algorithm2.list_vertices(search, sender, listening, rate_bps)]
+    best, best_file = 0.0, FIRST
+    for file in range(64 * search.has.shape[1]):
+        if is_set(search.has, sender, file):
+            weight = 0.0
+            for device in members:
+                weight += search.priority[device] * is_set(search.wanted, device, file)
+            if exceeds(weight, best):
+                best, best_file = weight, file
     search.found[:] = IDLE
-    best, best_file = 0.0, IDLE
-    for file in range(has.shape[1]):
-        weight = 0.0
-        for place in range(listening if has[sender, file] else 0):
-            device = search.listeners[place]
-            gains = at_least(search.rates_bps[place], rate_bps) and wanted[device, file]
-            weight += search.priority[device] * gains
-        if exceeds(weight, best):
-            best, best_file = weight, file
-    for place in range(listening):
-        device = search.listeners[place]
-        gains = at_least(search.rates_bps[place], rate_bps) and wanted[device, best_file]
-        search.found[device] = best_file if gains else IDLE
+    for device in members:
+        search.found[device] = best_file if is_set(search.wanted, device, best_file) else IDLE
     return best
-
-
-@inner
-def _available(search: Search, sender: int, device: int, file: int, other: int) -> int:
-    """How many of the sender's vertices for `other` go with the vertex (device, file)."""
-    has, file_word, bit = search.has, file >> 6, ONE << np.uint64(file & 63)
-    if not has[other, file_word] & bit:
-        return count_bits(search.wanted[other, file_word] & bit)
-    count = 0
-    for word in range(has.shape[1]):
-        count += count_bits(has[sender, word] & search.wanted[other, word] & has[device, word])
-    return count
 
 
 @inner
 def _top_score(search: Search, sender: int, listening: int, rate_bps: float) -> float:
     """The square root of the largest score of eq. 12 at this rate, over the rate."""
-    best = 0.0
-    for place in range(listening):
-        device, file = search.listeners[place], search.found[search.listeners[place]]
+    best, count = 0.0, algorithm2.list_vertices(search, sender, listening, rate_bps)
+    for member in range(count):
+        device, file = search.members[member], search.found[search.members[member]]
         degree = 0.0  # the greedy set holds the top vertex, so only its vertices need a look
-        for spot in range(listening if file != IDLE else 0):
-            other = search.listeners[spot]
-            if at_least(search.rates_bps[spot], rate_bps):
-                for _ in range(_available(search, sender, device, file, other)):
-                    degree += search.priority[other]
+        for other in range(count if file != IDLE else 0):
+            for _ in range(algorithm2.compatible(search, member, file, other)):
+                degree += search.priority[search.members[other]]
         best = max(best, math.sqrt(search.priority[device]) * math.sqrt(degree))
     return best
 
 
 @inner
 def _every_rate(
-    search: Search,
-    has: Array,
-    wanted: Array,
-    sender: int,
-    listening: int,
-    xor: bool,
-    whole_graph: bool,
+    search: Search, sender: int, listening: int, xor: bool, whole_graph: bool
 ) -> tuple[float, float]:
     """Like `best_set`, for the readings under which its bounds do not hold."""
     best, best_bps = 0.0, 0.0
@@ -79,7 +55,7 @@ def _every_rate(
         if xor:
             priority = algorithm2.greedy(search, sender, listening, rate_bps)
         else:
-            priority = _single_file(search, has, wanted, sender, listening, rate_bps)
+            priority = _single_file(search, sender, listening, rate_bps)
         if whole_graph:
             priority = _top_score(search, sender, listening, rate_bps)
         if outweighs(search, priority, rate_bps, best, best_bps):
@@ -90,30 +66,21 @@ def _every_rate(
 
 @kernel
 def offers(
-    search: Search,
-    has: Array,
-    wanted: Array,
-    order: Array,
-    rates_bps: Array,
-    least_bps: float,
-    xor: bool,
-    whole_graph: bool,
+    search: Search, order: Array, rates_bps: Array, least_bps: float, xor: bool, whole_graph: bool
 ) -> tuple[Array, Array, int]:
     """Put each device's best set as a sender into `picks`. One with no listener keeps its row.
 
     Returns (N,) each set's rate or 0, (N,) each sender's number of possible receivers, and the
     sender whose set is heaviest.
     """
-    rates, audiences = np.zeros(len(has)), np.zeros(len(has), np.int64)
+    rates, audiences = np.zeros(len(rates_bps)), np.zeros(len(rates_bps), np.int64)
     heaviest, best = FIRST, 0.0
-    for sender in range(len(has)):
+    for sender in range(len(rates_bps)):
         listening = algorithm2.list_listeners(search, sender, order, rates_bps, least_bps)
         if xor and not whole_graph:
             priority, rate_bps = algorithm2.best_set(search, sender, listening, 0.0, 0.0)
         else:
-            priority, rate_bps = _every_rate(
-                search, has, wanted, sender, listening, xor, whole_graph
-            )
+            priority, rate_bps = _every_rate(search, sender, listening, xor, whole_graph)
         if priority and outweighs(search, priority, rate_bps, best, rates[heaviest]):
             heaviest, best = sender, priority
         rates[sender], audiences[sender] = rate_bps, listening

@@ -18,7 +18,7 @@ from clnc.power import MAX_ROUNDS, TOLERANCE, Groups, disturbance_at
 from clnc.problem import MAX_DEVICES
 from clnc.schedule import Slot, slot_from
 from clnc.schemes import SCHEMES, refuse_if_done
-from clnc.view import Scheme, View, read_only
+from clnc.view import Scheme, View
 from clnc_lab.custom.kernels import control, offers
 from clnc_lab.kernels import MARGIN, algorithm3, bits
 from clnc_lab.kernels.algorithm1 import Links
@@ -132,7 +132,7 @@ class Variant:
         readings = (view.min_rate_bps, self.xor, self.search == "whole graph")
 
         def offers_at(capacities_bps: np.ndarray) -> Any:
-            return offers(search, view.has, wanted, order, capacities_bps, *readings)
+            return offers(search, order, capacities_bps, *readings)
 
         rates_bps, audiences, first = offers_at(view.capacity_bps)
         first = int(audiences.argmax()) if self.first_sender == "most receivers" else first
@@ -157,7 +157,7 @@ class Variant:
         mask = self._checked("window", self.window(view), view.has.shape, "device and file")
         if len(wrong := mask[(mask != 0) & (mask != 1)]):
             raise self._fault("window", f"{wrong[0]:g}; a mask holds only True and False")
-        counted = read_only(view.wanted & (mask == 1))  # or the kernel would be compiled again
+        counted = view.wanted & (mask == 1)
         fast = (view.capacity_bps > 0) & ties.at_least(view.capacity_bps, view.min_rate_bps)
         return counted if (fast & overlap(view.has, counted)).any() else view.wanted
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from clnc.arithmetic.ties import TIE
 from clnc_lab.kernels import MARGIN, Array, at_least, exceeds, inner, tied
-from clnc_lab.kernels.bits import NOTHING, ONE, count_bits, lowest_bit
+from clnc_lab.kernels.bits import NOTHING, ONE, count_bits, is_set, lowest_bit
 from clnc_lab.kernels.signals import check_signals
 
 EXACT_SHARE = 2.0**-30  # a degree over powers of two down to this share is exact in a float
@@ -62,12 +62,11 @@ def _held_by(search: Search, member: int, device: int) -> int:
 
 
 @inner
-def _compatible(search: Search, member: int, file: int, other: int) -> int:
+def compatible(search: Search, member: int, file: int, other: int) -> int:
     """How many vertices of `other` the vertex (member, file) leaves available."""
-    word, bit = file >> 6, ONE << np.uint64(file & 63)
-    if search.has[search.members[other], word] & bit:
+    if is_set(search.has, search.members[other], file):
         return _held_by(search, other, search.members[member])
-    return 1 if search.remaining[other, word] & bit else 0
+    return 1 if is_set(search.remaining, other, file) else 0
 
 
 @inner
@@ -81,8 +80,8 @@ def _exact_lead(search: Search, count: int, member: int, file: int, rival: int, 
         priority = search.priority[search.members[other]]
         if abs(lead) > 2.0**40 * priority:
             break
-        own = _compatible(search, member, file, other)
-        lead += (own - _compatible(search, rival, its, other) * handicap) * priority
+        own = compatible(search, member, file, other)
+        lead += (own - compatible(search, rival, its, other) * handicap) * priority
         if abs(lead) <= TIE * max(own, 1) * priority:
             lead = 0.0
     return lead
@@ -134,18 +133,24 @@ def _best_vertex(search: Search, count: int) -> tuple[int, int]:
 
 
 @inner
+def list_vertices(search: Search, sender: int, listening: int, rate_bps: float) -> int:
+    """Fill `members` and `remaining` with one sender's graph at one rate; returns the members' number."""
+    has, count = search.has, 0
+    for place in range(listening):
+        if at_least(search.rates_bps[place], rate_bps):
+            search.members[count] = device = search.listeners[place]
+            for word in range(has.shape[1]):
+                search.remaining[count, word] = has[sender, word] & search.wanted[device, word]
+            count += 1
+    return count
+
+
+@inner
 def greedy(search: Search, sender: int, listening: int, rate_bps: float) -> float:
     """Algorithm 2 for one sender and rate; fills `found`, and returns its receivers' priority."""
     has, members, remaining = search.has, search.members, search.remaining
     search.found[:] = IDLE
-    count = 0
-    for place in range(listening):
-        device = search.listeners[place]
-        if at_least(search.rates_bps[place], rate_bps):
-            members[count] = device
-            for word in range(has.shape[1]):
-                remaining[count, word] = has[sender, word] & search.wanted[device, word]
-            count += 1
+    count = list_vertices(search, sender, listening, rate_bps)
     while count > 1:
         if count * has.shape[1] > LONG_WORK:
             check_signals()

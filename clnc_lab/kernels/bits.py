@@ -6,6 +6,8 @@ import numpy as np
 from numba import types
 from numba.extending import lower_builtin, type_callable
 
+from clnc_lab.kernels import inner
+
 NOTHING = np.uint64(0)
 ONE = np.uint64(1)
 
@@ -16,6 +18,12 @@ def pack(table: np.ndarray) -> np.ndarray:
     padded = np.zeros((rows, -(-columns // 64) * 64), dtype=bool)
     padded[:, :columns] = table
     return np.packbits(padded, axis=1, bitorder="little").view("<u8")
+
+
+@inner
+def is_set(packed: np.ndarray, row: int, column: int) -> bool:
+    """One entry of a table that `pack` has made."""
+    return packed[row, column >> 6] >> np.uint64(column & 63) & ONE != NOTHING
 
 
 def count_bits(word: Any) -> int:

@@ -11,7 +11,7 @@ import numpy as np
 
 from clnc_lab.kernels import Array, algorithm2, bits, inner, kernel
 from clnc_lab.kernels.algorithm2 import IDLE, LONG_WORK, Search
-from clnc_lab.kernels.bits import NOTHING, ONE, count_bits, lowest_bit
+from clnc_lab.kernels.bits import NOTHING, ONE, count_bits, is_set, lowest_bit
 from clnc_lab.kernels.signals import check_signals
 
 LANES = 32  # a loop over a multiple of this many counts has no slow scalar tail
@@ -100,17 +100,12 @@ def _take_best(graph: Graph, places: int, members: Array, gains: Array) -> tuple
 
 
 @inner
-def _holds(graph: Graph, device: int, file: int) -> bool:
-    return graph.has[device, file >> 6] >> np.uint64(file & 63) & ONE != NOTHING
-
-
-@inner
 def _drop_conflicts(graph: Graph, places: int, members: Array, receiver: int, file: int) -> int:
     """Keep the members' vertices that go with (receiver, file); returns the places left."""
     kept = 0
     for old in range(places):
         other, left = graph.files[old], NOTHING
-        if other == file or _holds(graph, receiver, other):
+        if other == file or is_set(graph.has, receiver, other):
             for word in range(len(members)):
                 allowed = members[word] & (~NOTHING if other == file else graph.holders[file, word])
                 graph.wanting[kept, word] = graph.wanting[old, word] & allowed
@@ -130,7 +125,7 @@ def _greedy(graph: Graph, sender: int, rival: int, members: Array, gains: Array)
             graph.wanting[places, word] = graph.linked[sender, word] & graph.wanters[file, word]
             left |= graph.wanting[places, word]
         graph.files[places] = file
-        places += left != NOTHING and _holds(graph, sender, file)
+        places += left != NOTHING and is_set(graph.has, sender, file)
     while places:
         count = 0
         for word in range(len(members)):
