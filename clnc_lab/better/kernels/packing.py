@@ -66,29 +66,18 @@ def _fill(pack: Pack, links: LinkSystem, order: Array, sinr: float, skip: float)
 
 
 @inner
-def _any_useful(pack: Pack, snr: Array, min_sinr: float) -> bool:
-    """Whether a link of this SNR can do more than relay. Any coded packet that teaches counts."""
-    for sender in range(len(snr)):
-        for receiver in range(len(snr)):
-            useful = pack.coded or pack.has[sender] & pack.wanted[receiver] != 0
-            if (
-                useful
-                and snr[sender, receiver] >= min_sinr
-                and bundles.teaches(pack, sender, receiver)
-            ):
-                return True
-    return False
+def _rank_senders(pack: Pack, snr: Array, min_sinr: float) -> tuple[int, bool]:
+    """Fill `nearest`, and `orders[0]` with the devices that can be served.
 
-
-@inner
-def _rank_senders(pack: Pack, snr: Array, min_sinr: float) -> int:
-    """Fill `nearest`, and `orders[0]` with the devices that can be served; returns how many."""
-    waiting, nearest = 0, pack.nearest
+    Returns how many, and whether any link can do more than relay. Any coded packet that teaches can.
+    """
+    waiting, useful, nearest = 0, False, pack.nearest
     for receiver in range(len(snr)):
         found = 0
         for sender in range(len(snr)):
             gain = snr[sender, receiver]
             if gain >= min_sinr and bundles.teaches(pack, sender, receiver):
+                useful |= pack.coded or pack.has[sender] & pack.wanted[receiver] != 0
                 spot, found = found, min(found + 1, bundles.NEAREST)
                 while spot and exceeds(gain, snr[nearest[receiver, spot - 1], receiver]):
                     nearest[receiver, spot] = nearest[receiver, spot - 1]
@@ -96,7 +85,7 @@ def _rank_senders(pack: Pack, snr: Array, min_sinr: float) -> int:
                 nearest[receiver, spot] = sender
         pack.reachable[receiver], pack.orders[0, waiting] = found, receiver
         waiting += found > 0
-    return waiting
+    return waiting, useful
 
 
 @inner
@@ -142,9 +131,11 @@ def search(
     Returns its number of rows, its SINR and its value; 0 rows if no link can bring anything.
     """
     best, present, nearest, orders = pack.best, pack.present, pack.nearest, pack.orders
-    if not _any_useful(pack, links.snr, max(min_sinr, TINY)):  # so the threshold is not in force
-        min_sinr = least_sinr(ladder, 0.0)
-    waiting = _rank_senders(pack, links.snr, max(min_sinr, TINY))
+    for _ in range(2):
+        waiting, useful = _rank_senders(pack, links.snr, max(min_sinr, TINY))
+        if useful:
+            break
+        min_sinr = least_sinr(ladder, 0.0)  # the threshold is not in force
     shuffles = min(bundles.ORDERS, LEAST_ORDERS + repacks // REPACKS_AN_ORDER)
     bundles.clear(pack)
     _shuffle(pack, waiting, shuffles)
