@@ -50,8 +50,7 @@ def out_of_reach(links: Links, groups: int, sinr: float) -> bool:
 
     Raising each power to just what its receivers need never overshoots a feasible solution.
     """
-    for group in range(groups):
-        links.powers[group] = 0.0
+    links.powers[:groups] = 0.0
     for _ in range(SCREENING_SWEEPS):
         for group in range(groups - 1, -1, -1):
             needed = 0.0

@@ -76,8 +76,7 @@ def _hopeless(
     To keep an SINR, each chosen sender must answer the new one's power, and a listener hears that.
     """
     echo = search.bounds  # for each listener and unit of that power and SINR
-    for place in range(listening):
-        echo[place] = 0.0
+    echo[:listening] = 0.0
     for group in range(groups):
         answer = 0.0
         for link in range(links.starts[group], links.starts[group + 1]):
@@ -168,15 +167,13 @@ def _rank(search: Search, growth: Growth, state: State, capacity_bps: Array, rul
     """Order the waiting devices by eq. 3 and give them their priorities; returns their number."""
     estimates_s, bit_s, linked, waiting = search.bounds, search.rates_bps, search.shared, 0
     devices = np.uint64(len(search.has))
-    for device in range(devices):
-        bit_s[device], linked[device] = 0.0, 0
+    bit_s[:], linked[:], growth.idle[:] = 0.0, 0, True
     for sender in range(devices):  # row by row, so that several divisions go at once
         for device in range(devices):
             rate_bps = capacity_bps[sender, device]
             bit_s[device] += 1 / rate_bps if rate_bps > 0 else 0.0
             linked[device] += rate_bps > 0
     for device in range(len(search.has)):
-        growth.idle[device] = True
         if not state.wants[device]:
             continue
         mean_bit_s = bit_s[device] / max(linked[device], 1)

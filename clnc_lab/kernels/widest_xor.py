@@ -39,8 +39,7 @@ class Graph(NamedTuple):
 def _count_pairs(graph: Graph, places: int) -> int:
     """Fill in `offered`, `place`, `pairs` and `most`; returns the number of vertices."""
     vertices, words = 0, np.uint64(graph.holders.shape[1])
-    for word in range(len(graph.offered)):
-        graph.offered[word] = NOTHING
+    graph.offered[:] = NOTHING
     for f in range(np.uint64(places)):
         file, own = np.uint64(graph.files[f]), 0
         graph.offered[file >> np.uint64(6)] |= ONE << (file & np.uint64(63))

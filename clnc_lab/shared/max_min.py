@@ -109,8 +109,7 @@ def feasible(links: LinkSystem, groups: int, count: int, sinr: float) -> bool:
 def best_sinr(links: LinkSystem, groups: int, count: int, low: float, steps: int) -> float:
     """The largest common SINR, from below, given that `low` is feasible. 0 is always allowed."""
     high, at_full_power = np.inf, np.inf
-    for group in range(groups):
-        links.powers[group] = 1.0
+    links.powers[:groups] = 1.0
     for link in range(count):
         group, receiver = links.group[link], links.receivers[link]
         signal = links.snr[links.senders[group], receiver]
@@ -151,11 +150,8 @@ def max_min(links: LinkSystem, sender_of: Array, sinrs: Array, powers: Array) ->
         sinr = best_sinr(links, groups, count, 0.0, FINE_STEPS) * (1 - _BACK_OFF)
         # Near the limit the system is almost singular: trust the powers' direction, not their size.
         if groups == 1 or not feasible(links, groups, count, sinr):
-            for group in range(groups):
-                links.powers[group] = 1.0
-        highest = 0.0
-        for group in range(groups):
-            highest = max(highest, links.powers[group])
+            links.powers[:groups] = 1.0
+        highest = max(links.powers[:groups])
         for group in range(groups):
             links.powers[group] /= highest
             powers[row, links.senders[group]] = links.powers[group]

@@ -46,8 +46,7 @@ def hopeless(links: LinkSystem, groups: int, sender: int, receiver: int, sinr: f
 def _open_group(links: LinkSystem, responses: Responses, groups: int) -> None:
     """Add a silent sender. Its row of `rise` is the others' answer to a unit of its power."""
     rise, new = responses.rise, np.uint64(groups)
-    for group in range(new):
-        rise[new, group] = rise[group, new] = 0.0
+    rise[new, :groups] = rise[:groups, new] = 0.0
     for victim in range(new):
         heard = links.snr[links.senders[new], links.worst[victim]]
         for group in range(new):

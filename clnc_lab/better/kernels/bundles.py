@@ -218,12 +218,9 @@ def add_link(pack: Pack, links: LinkSystem, sender: int, receiver: int, sinr: fl
 
 @inner
 def clear(pack: Pack) -> None:
-    for bundle in range(pack.sizes[BUNDLES]):
-        for file in range(pack.totals.shape[1]):
-            pack.totals[bundle, file] = 0.0
-    for device in range(len(pack.role)):
-        pack.role[device] = FREE
-    pack.sizes[GROUPS], pack.sizes[LINKS], pack.sizes[BUNDLES] = 0, 0, 0
+    pack.totals[: pack.sizes[BUNDLES]] = 0.0
+    pack.role[:] = FREE
+    pack.sizes[:] = 0
 
 
 @inner

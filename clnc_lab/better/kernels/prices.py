@@ -136,9 +136,8 @@ def _sharers(pack: Pack, file: int) -> int:
 def set_prices(pack: Pack, trees: Trees, weights: Weights, bias: Array) -> None:
     """Fill the pack's prices for its caches. `bias` is added to each device's log price."""
     devices, files = pack.prices.shape
-    for device in range(devices):
-        trees.load_s[device] = trees.duty_s[device] = trees.wants[device] = 0.0
-        pack.sought[device] = NOTHING
+    trees.load_s[:] = trees.duty_s[:] = trees.wants[:] = 0.0
+    pack.sought[:] = NOTHING
     for file in range(files):
         check_signals()
         _grow(pack, trees, file, weights.detour)

@@ -79,8 +79,7 @@ def _waiting(space: Space, state: int) -> int:
 
 @inner
 def _time_left(space: Space, state: int, sums: Array) -> float:
-    for column in range(np.uint64(len(sums))):
-        sums[column] = 0.0
+    sums[:] = 0.0
     for file in range(space.files):
         row = np.uint64(_row(space, state, file))
         for column in range(np.uint64(len(sums))):
@@ -113,8 +112,7 @@ def _list_outcomes(space: Space, state: int, outcomes: Outcomes) -> bool:
     xors, listed, any_fast, every_file = outcomes.xors, 0, False, 0
     for file in range(space.files):
         every_file |= 1 << file * space.devices
-    for packet in range(len(outcomes.first)):
-        outcomes.first[packet] = -1
+    outcomes.first[:] = -1
     for sender in range(space.devices):
         xors[0, 0], xors[0, 1], xors[0, 2], count = 0, space.audience[sender], 0, 1
         for file in range(space.files):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from clnc_lab.kernels import FIRST, MARGIN, Array, inner, kernel
+from clnc_lab.kernels import MARGIN, Array, inner, kernel
 from clnc_lab.kernels.bits import NOTHING, ONE, lowest_bit
 from clnc_lab.kernels.signals import check_signals
 from clnc_lab.shared.max_min import FINE_STEPS, LinkSystem, best_sinr, feasible
@@ -73,11 +73,8 @@ def richest_layout(
                 clash |= other == receiver or links.receivers[link] == sender
             if clash:
                 continue
-            links.senders[group], links.receivers[count], links.group[count] = (
-                sender,
-                receiver,
-                group,
-            )
+            links.senders[group] = sender
+            links.receivers[count], links.group[count] = receiver, group
             groups, count = max(groups, group + 1), count + 1
         check_signals()
         value = _earnings(links, groups, count, cuts_of, prices)
@@ -91,8 +88,7 @@ def richest_layout(
         if place < devices and feasible(links, groups, count, needed):
             sinr = best_sinr(links, groups, count, needed, FINE_STEPS)
             best, budget = value * math.log1p(sinr) * (1 + MARGIN), budget - FINE_STEPS * groups
-            for device in range(devices):
-                found[records % KEPT, device] = FIRST - 1
+            found[records % KEPT, :] = -1
             for link in range(count):
                 found[records % KEPT, links.receivers[link]] = links.senders[links.group[link]]
             records += 1
