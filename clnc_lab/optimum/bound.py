@@ -12,7 +12,7 @@ from clnc.channel import capacity_bps, mean_snr
 from clnc.errors import InputError
 from clnc.problem import Problem
 from clnc_lab.optimum import exact, layouts
-from clnc_lab.optimum.kernels.richest_layout import KEPT, richest_layout
+from clnc_lab.optimum.kernels.richest_layout import richest_layout
 from clnc_lab.shared import clusters
 from clnc_lab.shared.max_min import links_for
 
@@ -135,8 +135,7 @@ def _richest(
     worth = prices @ cuts
     members = ties.order(-worth)[: np.count_nonzero(worth)]
     nat_s = problem.file_bits * math.log(2) / problem.bandwidth_hz
-    found = np.empty((KEPT, problem.devices), np.int64)
-    best, records, steps = richest_layout(
+    return richest_layout(
         links_for(snr),
         members,
         np.ascontiguousarray(ties.order(-snr.T[members])),
@@ -146,6 +145,4 @@ def _richest(
         min_sinr,
         1 + 1e-6,
         steps,
-        found,
     )
-    return best, found[:records], steps

@@ -9,7 +9,7 @@ from clnc_lab.kernels.bits import NOTHING, ONE, lowest_bit
 from clnc_lab.kernels.signals import check_signals
 from clnc_lab.shared.max_min import FINE_STEPS, LinkSystem, best_sinr, feasible
 
-KEPT = 64  # layouts returned
+_KEPT = 64  # layouts returned
 
 
 @inner
@@ -40,16 +40,16 @@ def richest_layout(
     min_sinr: float,
     best: float,
     budget: int,
-    found: Array,
-) -> tuple[float, int, int]:
+) -> tuple[float, Array, int]:
     """The most that earnings * ln(1 + SINR) can be, or `best` if that is more.
 
     Each of `members` in turn is given a sender from its row of `senders` (strongest first) or
-    none. `ahead[d]` is the most that members d onwards can earn. Each new record is written to
-    `found`, as every device's sender. Also returns the records' number and the budget left; if
-    that is negative the search is incomplete and proves nothing.
+    none. `ahead[d]` is the most that members d onwards can earn. Also returns the latest records,
+    as rows of every device's sender, and the budget left; if that is negative the search is
+    incomplete and proves nothing.
     """
     depth, records, devices = 0, 0, len(cuts_of)
+    found = np.zeros((_KEPT, devices), np.int64)
     trial = np.zeros(len(members) + 1, np.int64)
     sizes = np.zeros((len(members) + 1, 2), np.int64)  # groups and links on reaching each depth
     earned = np.zeros(len(members) + 1)
@@ -88,10 +88,10 @@ def richest_layout(
         if place < devices and feasible(links, groups, count, needed):
             sinr = best_sinr(links, groups, count, needed, FINE_STEPS)
             best, budget = value * math.log1p(sinr) * (1 + MARGIN), budget - FINE_STEPS * groups
-            found[records % KEPT, :] = -1
+            found[records % _KEPT, :] = -1
             for link in range(count):
-                found[records % KEPT, links.receivers[link]] = links.senders[links.group[link]]
+                found[records % _KEPT, links.receivers[link]] = links.senders[links.group[link]]
             records += 1
         depth += 1
         trial[depth], sizes[depth, 0], sizes[depth, 1], earned[depth] = 0, groups, count, value
-    return best, min(records, KEPT), budget
+    return best, found[:records], budget
