@@ -22,6 +22,7 @@ from clnc.view import Scheme, View
 from clnc_lab.custom.kernels import control, offers
 from clnc_lab.kernels import MARGIN, algorithm3, bits
 from clnc_lab.kernels.algorithm1 import Links
+from clnc_lab.kernels.algorithm2 import Search
 from clnc_lab.radios.view import refuse_if_stranded
 
 _MOST_ROUNDS = 100_000
@@ -129,23 +130,18 @@ class Variant:
         search, links, _ = algorithm3.workspace(bits.pack(view.has), bits.pack(wanted))
         search = search._replace(halving=self.weights is None)
         order = self._prioritise(view, wanted.sum(axis=1), search.priority)
-        readings = (view.min_rate_bps, self.xor, self.search == "whole graph")
-
-        def offers_at(capacities_bps: np.ndarray) -> Any:
-            return offers(search, order, capacities_bps, *readings)
-
-        rates_bps, audiences, first = offers_at(view.capacity_bps)
+        rates_bps, audiences, first = self._offers(view, search, order, view.capacity_bps)
         first = int(audiences.argmax()) if self.first_sender == "most receivers" else first
-        picks, rate_bps = search.picks, float(rates_bps[first])
-        draft = _Draft({first: 1.0}, rate_bps, rate_bps * (picks[first] >= 0).sum())
+        rate_bps = float(rates_bps[first])
+        draft = _Draft({first: 1.0}, rate_bps, rate_bps * (search.picks[first] >= 0).sum())
         while len(draft.powers) < self.max_senders:
-            if (grown := self._grown(view, offers_at, picks, links, draft)) is None:
+            if (grown := self._grown(view, search, order, links, draft)) is None:
                 break
             draft = grown
         rows = [
             (sender, share, receiver, file)
             for sender, share in draft.powers.items()
-            for receiver, file in enumerate(picks[sender].tolist())
+            for receiver, file in enumerate(search.picks[sender].tolist())
             if file >= 0
         ]
         return slot_from(draft.rate_bps, rows)
@@ -181,19 +177,19 @@ class Variant:
         priority[order] = np.ldexp(1.0, min(len(order), TOP_EXPONENT) - np.arange(len(order)))
         return order
 
+    def _offers(self, view: View, search: Search, order: np.ndarray, rates_bps: np.ndarray) -> Any:
+        whole_graph = self.search == "whole graph"
+        return offers(search, order, rates_bps, view.min_rate_bps, self.xor, whole_graph)
+
     def _grown(
-        self,
-        view: View,
-        offers_at: Callable[..., Any],
-        picks: np.ndarray,
-        links: Links,
-        draft: _Draft,
+        self, view: View, search: Search, order: np.ndarray, links: Links, draft: _Draft
     ) -> _Draft | None:
         """Steps 2 and 3: the draft with the best further sender, if one raises its value."""
-        bandwidth_hz, idle = view.problem.bandwidth_hz, (picks[list(draft.powers)] < 0).all(axis=0)
+        bandwidth_hz, picks = view.problem.bandwidth_hz, search.picks
+        idle = picks[list(draft.powers)].max(axis=0) < 0
         idle[list(draft.powers)] = False
         sinr = np.outer(idle, idle) * view.snr / disturbance_at(view.snr, draft.powers)
-        rates_bps, *_ = offers_at(capacity_bps(sinr, bandwidth_hz))
+        rates_bps, *_ = self._offers(view, search, order, capacity_bps(sinr, bandwidth_hz))
         new = np.flatnonzero(rates_bps)
         senders = np.column_stack([np.tile(list(draft.powers), (len(new), 1)), new])
         served = (picks >= 0).sum(axis=1)[senders].sum(axis=1)
