@@ -65,6 +65,11 @@ def test_a_sweeps_worker_and_the_command_line_start_without_the_slow_libraries()
     assert not {"networkx", "numba", "pandas", "scipy", "xarray"} & loaded
 
 
+def test_the_playgrounds_python_needs_no_library_that_a_browser_lacks():
+    code = "import sys, clnc_lab.player, clnc_lab.verification, study.examples; print(*sys.modules)"
+    assert not {"matplotlib", "numba", "pandas", "scipy", "xarray"} & loaded_by(code)
+
+
 def test_the_core_is_thin_and_one_file_of_it_names_the_lab(root):
     texts = {path.relative_to(root): path.read_text("utf-8") for path in root.glob("clnc/**/*.py")}
     assert sum(text.count("\n") for text in texts.values()) <= 2_200
