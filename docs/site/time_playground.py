@@ -7,7 +7,6 @@ import time
 import numpy as np
 from playwright.sync_api import Page, sync_playwright
 
-import clnc
 from playground import MAX_DEVICES, race
 
 SEEDS, DEMAND_RATIOS = range(20), (0.5, 0.7, 0.9)
@@ -22,9 +21,8 @@ ANSWER_S = """async scene => {
 
 def answer_s(page: Page, seed: int, demand_ratio: float) -> float:
     """For a cell with no threshold, whose graph is the largest."""
-    sizes = {"devices": MAX_DEVICES, "files": len(race.FILE_NAMES)}
-    cell = clnc.generate(seed=seed, demand_ratio=demand_ratio, radius_m=45, min_rate_bps=0, **sizes)
-    return page.evaluate(ANSWER_S, race.scene_of(cell, (40, 30)))
+    largest = {"devices": [None] * MAX_DEVICES, "files": len(race.FILE_NAMES), "threshold": 0}
+    return page.evaluate(ANSWER_S, race.random_cell(largest, seed, demand_ratio=demand_ratio))
 
 
 def main(address: str) -> None:

@@ -57,12 +57,12 @@ def scene_of(problem: clnc.Problem, shift_m: Any = 0) -> Json:
     return {"devices": devices, "files": problem.files, "threshold": problem.min_rate_bps}
 
 
-def random_cell(scene: Json, seed: int) -> Json:
+def random_cell(scene: Json, seed: int, **changes: Any) -> Json:
     """As many devices and files as the scene has, with the places and caches of a random cell."""
     sizes = {"devices": len(scene["devices"]), "files": scene["files"]}
     setting = clnc.Setting(radius_m=_CELL_RADIUS_M, min_rate_bps=scene["threshold"])
     centre_m = np.mean(list(HALL_M.values()), axis=1)
-    return scene_of(clnc.generate(setting, seed, **sizes), centre_m)
+    return scene_of(clnc.generate(setting, seed, **sizes, **changes), centre_m)
 
 
 def problem_file(scene: Json) -> Json:
