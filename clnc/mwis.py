@@ -6,7 +6,6 @@ Neither picks a node that has a negative weight or a loop.
 
 import math
 from collections.abc import Hashable
-from fractions import Fraction
 from numbers import Rational
 from typing import TYPE_CHECKING
 
@@ -64,15 +63,15 @@ def exact(graph: "nx.Graph") -> set[Hashable]:
 
 def _integer_weights(graph: "nx.Graph") -> dict[Hashable, int]:
     """The weights of the nodes worth picking, all scaled by one factor to whole numbers."""
-    fractions = {}
+    ratios = {}
     for node, weight in graph.nodes(data="weight"):
         if weight is None:
             raise InputError(f"node {node!r} has no weight")
         if isinstance(weight, Rational):
-            value = Fraction(int(weight.numerator), int(weight.denominator))
+            top, bottom = int(weight.numerator), int(weight.denominator)
         else:
-            value = Fraction(number(f"the weight of node {node!r}", weight))
-        if value >= 0 and not graph.has_edge(node, node):
-            fractions[node] = value
-    scale = math.lcm(*(value.denominator for value in fractions.values()))
-    return {node: int(value * scale) for node, value in fractions.items()}
+            top, bottom = number(f"the weight of node {node!r}", weight).as_integer_ratio()
+        if top >= 0 and not graph.has_edge(node, node):
+            ratios[node] = top, bottom
+    scale = math.lcm(*(bottom for _, bottom in ratios.values()))
+    return {node: top * (scale // bottom) for node, (top, bottom) in ratios.items()}
