@@ -349,7 +349,7 @@ def test_a_finger_can_work_it_on_a_phone(page):
 def test_the_keyboard_alone_can_work_it(page):
     def press(name, *keys):
         focus = "x => x === document.activeElement"
-        target = page.get_by_label(name).or_(button(page, name)).first
+        target = page.get_by_label(name).or_(button(page, name)).or_(page.get_by_title(name)).first
         assert any(target.evaluate(focus) or page.keyboard.press("Tab") for _ in range(150)), name
         for key in keys:
             page.keyboard.press(key)
@@ -367,7 +367,7 @@ def test_the_keyboard_alone_can_work_it(page):
 
     player = page.frame_locator("iframe")
     expect(player.locator("h1")).to_contain_text("ra-idnc")
-    press("Save the problem", "Tab", "ArrowRight")
+    press("Replay of ra-idnc", "ArrowRight")
     expect(player.locator("#status")).to_contain_text("Slot 1 lasts")
     press("Your scheme, in Python", "Control+Enter")
     assert time_s(page, "yours") == pytest.approx(clnc.solve(problem, sample).completion_time)
