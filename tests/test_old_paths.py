@@ -110,6 +110,12 @@ clnc.sweep, clnc.plots.save, clnc.solve(clnc.generate(devices=3, files=2), "clnc
     subprocess.run([sys.executable, "-W", "error", "-c", code], check=True)
 
 
+def test_the_styles_module_keeps_the_colours_that_it_was_released_with():
+    from clnc.plots.style import SKY, YELLOW, sender_colours
+
+    assert (SKY, YELLOW, sender_colours(2)) == ("#56B4E9", "#F0E442", ["#D55E00", "#0072B2"])
+
+
 def test_a_folder_that_git_leaves_behind_hides_no_moved_module(root, tmp_path):
     shutil.copytree(root / "clnc", tmp_path / "clnc")
     (tmp_path / "clnc/plots/__pycache__").mkdir(parents=True)
