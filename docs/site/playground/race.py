@@ -99,15 +99,16 @@ def readers_run(scene: Json, code: str) -> Json:
     return result | {"printed": printed.getvalue()}
 
 
-_JOBS: tuple[Callable[..., Json], ...] = (random_cell, problem_file, papers_run, readers_run)
+_JOBS: dict[str, Callable[..., Json]] = {
+    job.__name__: job for job in (random_cell, problem_file, papers_run, readers_run)
+}
 
 
 def answer(request: str) -> str:
     """Do one job for the page. The request is a JSON list of its name and its arguments."""
     name, *arguments = json.loads(request)
-    (job,) = (each for each in _JOBS if each.__name__ == name)
     try:
-        return json.dumps(job(*arguments))
+        return json.dumps(_JOBS[name](*arguments))
     except clnc.InputError as error:
         return json.dumps({"error": f"No scheme can finish, since {error}."})
 
