@@ -5,15 +5,17 @@ const NOT_PROSE = ".prev-next-area, .buttons, .figure-files, .jupyter-only, summ
 const SCROLLERS = ".pst-scrollable-table-container, .output.text_html, div.math";
 const ENLARGED = 1.3;  // times a picture's own size, which makes its smallest labels 11 px high
 
-function create(tag, properties) {
-  return Object.assign(document.createElement(tag), properties);
+// The playground uses this too. A string among the children stays text.
+function create(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
 }
 
 function enlarge(picture) {
   const large = create("img", {src: picture.src, alt: picture.alt, width: ENLARGED * picture.naturalWidth});
   const viewer = create("dialog", {className: "enlarged", ariaLabel: "The picture, enlarged"});
-  const frame = create("div", {tabIndex: 0});
-  frame.append(large);
+  const frame = create("div", {tabIndex: 0}, large);
   viewer.append(create("button", {textContent: "Close"}), frame);
   viewer.onclick = () => viewer.close();
   viewer.onclose = () => viewer.remove();

@@ -7,9 +7,4 @@ export const given = JSON.parse($("given").textContent);
 
 export const rounded = number => String(Number(number.toPrecision(3)));
 
-// A string among the children stays text.
-export function create(tag, properties = {}, ...children) {
-  const element = Object.assign(document.createElement(tag), properties);
-  element.append(...children);
-  return element;
-}
+export const {create} = window;  // from site.js, which every page has loaded by now
