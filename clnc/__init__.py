@@ -53,8 +53,6 @@ else:
     def __getattr__(name: str) -> object:
         if name in lab.PUBLIC:
             return getattr(lab, name)
-        if name.isidentifier() and lab.has_moved(f"clnc.{name}"):
-            return lab.follow_old_path(f"clnc.{name}")
         raise AttributeError(f"module 'clnc' has no attribute {name!r}")
 
 

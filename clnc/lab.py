@@ -4,16 +4,11 @@ The core writes `lab.write_problem`, say, and the code behind that name loads at
 paper's schemes on the readable engine use none of it.
 """
 
-import sys
-from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec, PathFinder
-from importlib.util import find_spec
 from pkgutil import resolve_name
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # so that an editor knows the public names
-    from clnc_lab import plots as plots
+    from clnc import plots as plots
     from clnc_lab.custom.variants import make_scheme as make_scheme
     from clnc_lab.decoding import decode_times as decode_times
     from clnc_lab.importing import import_problem as import_problem
@@ -32,7 +27,7 @@ PUBLIC = {  # users write `clnc.sweep` and so on
     "latex_table": "clnc_lab.sweeps.tables:latex_table",
     "lower_bound": "clnc_lab.optimum.bound:lower_bound",
     "make_scheme": "clnc_lab.custom.variants:make_scheme",
-    "plots": "clnc_lab.plots",
+    "plots": "clnc.plots",
     "redraw": "clnc_lab.sweeps.sites:redraw",
     "report": "clnc_lab.sweeps.report:report",
     "sweep": "clnc_lab.sweeps.driver:sweep",
@@ -62,9 +57,6 @@ FOR_THE_CORE = {
     "with_radio": "clnc_lab.radios.traces:with_radio",
     "rates_as_text": "clnc_lab.radios.rate_tables:as_text",
     "link_for": "clnc_lab.radios.link:link_for",
-    # The paths that modules had in earlier releases.
-    "new_path": "clnc_lab.old_paths:new_path",
-    "follow_old_path": "clnc_lab.old_paths:follow",
 }
 SUPPLIED = PUBLIC | COMPILED | FOR_THE_CORE
 
@@ -73,29 +65,3 @@ def __getattr__(name: str) -> Any:
     if name not in SUPPLIED:
         raise AttributeError(f"the lab supplies no {name!r}")
     return resolve_name(SUPPLIED[name])
-
-
-def has_moved(path: str) -> bool:
-    """Whether an earlier release had a module at this path, which now has another."""
-    parent = path.rpartition(".")[0]
-    if parent.partition(".")[0] not in ("clnc", "clnc_lab"):
-        return False
-    folder = sys.modules[parent]
-    found = folder.__name__ == parent and PathFinder.find_spec(path, folder.__path__)
-    if found and found.origin:  # a folder with only an old __pycache__ in it has none
-        return False
-    return bool(find_spec("clnc_lab") and __getattr__("new_path")(path))
-
-
-class _Forwarder(MetaPathFinder, Loader):
-    """Answers an import of an old path with the very module at the new one."""
-
-    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if has_moved(name) else None
-
-    def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = __getattr__("follow_old_path")(module.__name__)
-
-
-# It goes first, or Python would load a moved folder's modules again under their old names.
-sys.meta_path.insert(0, _Forwarder())

@@ -97,9 +97,3 @@ def _is_the_papers(problem: Problem) -> bool:
     """Whether the radio is ideal, and no file has to cross a device that does not want it."""
     links, pairs = np.isfinite(problem.gain_db).sum(), problem.devices * (problem.devices - 1)
     return problem.ideal and (links == pairs or not problem.has_requests)
-
-
-def __getattr__(name: str) -> object:
-    if name == "Run":  # released from this module
-        return lab.Run
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -61,9 +61,6 @@ def typical_ratio(times: Any, baseline: Any) -> Ratio:
     return Ratio(*map(float, np.exp(interval(np.log(np.asarray(times) / np.asarray(baseline))))))
 
 
-of_means, typical = ratio_of_means, typical_ratio  # their names in released notebooks
-
-
 def _bootstrap(statistic: Callable[..., Any], *samples: np.ndarray) -> tuple[np.ndarray, ...]:
     result = stats.bootstrap(
         samples,

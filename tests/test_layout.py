@@ -70,10 +70,16 @@ def test_the_playgrounds_python_needs_no_library_that_a_browser_lacks():
     assert not {"matplotlib", "numba", "pandas", "scipy", "xarray"} & loaded_by(code)
 
 
-def test_the_core_is_thin_and_one_file_of_it_names_the_lab(root):
-    texts = {path.relative_to(root): path.read_text("utf-8") for path in root.glob("clnc/**/*.py")}
-    assert sum(text.count("\n") for text in texts.values()) <= 2_200
-    assert [path for path, text in texts.items() if "clnc_lab" in text] == [Path("clnc/lab.py")]
+def test_the_core_is_thin(root):
+    assert sum(path.read_text("utf-8").count("\n") for path in root.glob("clnc/**/*.py")) <= 2_200
+
+
+@pytest.mark.parametrize(
+    "line", ["import clnc.plots", "from clnc.plots import save", "from clnc import *"]
+)
+def test_the_plots_come_by_any_form_of_import(line):
+    code = f"{line}; import clnc; clnc.plots.save, clnc.plots.style.RED"
+    subprocess.run([sys.executable, "-W", "error", "-c", code], check=True)
 
 
 @pytest.mark.parametrize("name", lab.SUPPLIED)

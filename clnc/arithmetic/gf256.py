@@ -88,13 +88,6 @@ class Span:
         rest = vector.take(self.columns)
         return rest ^ combine(rest.take(self.pivots), self.rows)
 
-    def learn(self, vector: np.ndarray) -> bool:
-        """Take in a packet's coefficients, and return whether it was new."""
-        if new := bool(self.residue(vector).any()):
-            own = Echelons(self.rows[None], self.pivots[None], np.array([len(self.pivots)]))
-            (self.rows,), (self.pivots,), _ = own.extended(vector[None, self.columns])
-        return new
-
     def mix(self, coefficients: np.ndarray) -> np.ndarray:
         """The packet that `rank` coefficients make of the coded rows and the cached files."""
         vector = np.zeros(len(self.cached), dtype=np.uint8)

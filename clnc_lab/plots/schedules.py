@@ -18,9 +18,9 @@ from clnc.caches import Caches
 from clnc.errors import whole
 from clnc.problem import Problem
 from clnc.schedule import Schedule, Slot, Transmission
-from clnc_lab.maps import positions, strong_links
+from clnc_lab.maps import RED, SKY, YELLOW, positions, sender_colours, strong_links
 from clnc_lab.plots.labels import distinct_ends, write_names
-from clnc_lab.plots.style import RED, SKY, YELLOW, literal, sender_colours
+from clnc_lab.plots.style import literal
 
 _MAX_NAMED = 70  # devices or files; more would overlap
 _MAX_CHARACTERS_ON_MAP = 160

@@ -6,7 +6,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from clnc_lab.files import PathLike, file_type, replacing
-from clnc_lab.maps import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, sender_colours  # noqa: F401
+from clnc_lab.maps import BLUE, GREEN, ORANGE, PINK, RED
 from clnc_lab.text import printable
 
 # The markers tell the schemes apart in grey.

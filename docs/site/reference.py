@@ -20,7 +20,7 @@ def page(docs: Path) -> str:
         "come from the manual, and the tests run each of them by itself.",
     ]
     for module in (clnc, *modules):
-        title = module.__name__.replace("clnc_lab", "clnc")  # as a user writes it
+        title = module.__name__
         prefix = f"{title}.".removeprefix("clnc.")
         named = re.findall(rf"`{prefix}(\w+)`", manual)
         lines += [f"{title}\n{'-' * len(title)}", f".. automodule:: {title}"]

@@ -5,7 +5,8 @@ import pytest
 
 import clnc
 from cases import awkward
-from clnc.arithmetic.gf256 import PRODUCT, Span
+from clnc.arithmetic.gf256 import PRODUCT
+from clnc.caches import Caches
 from clnc.schemes import PAPER_SCHEMES
 from study.examples import figure_1, toy
 
@@ -102,10 +103,10 @@ def test_gf256_is_polynomial_multiplication():
 
 
 def test_a_span_counts_only_independent_packets():
-    span = Span(np.array([True, False, False]))
-    for vector, rank in (([9, 1, 2], 2), ([0, 2, 4], 2), ([0, 1, 3], 3)):
-        span.learn(np.array(vector, dtype=np.uint8))
-        assert (span.rank, span.decoded().all()) == (rank, rank == 3)
+    caches = Caches(np.array([[True, False, False]]))
+    for vector, rank in (((9, 1, 2), 2), ((0, 2, 4), 2), ((0, 1, 3), 3)):
+        caches.deliver(clnc.Slot(1, (clnc.Transmission(1, (0,), coefficients=vector),)))
+        assert (caches.span(0).rank, caches.span(0).decoded().all()) == (rank, rank == 3)
 
 
 @pytest.mark.parametrize("scheme", ["clnc", "idnc", "clnc-plus"])

@@ -6,8 +6,8 @@ from html import escape
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from clnc.plots.style import GREEN, SCHEME_STYLES
 from clnc.schemes import PAPER_SCHEMES
-from clnc_lab.plots.style import GREEN, SCHEME_STYLES
 from playground import race, runtime
 from study.examples import figure_1
 

@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 import clnc
+from clnc.plots import PRINT_STYLE
+from clnc.plots.style import GREEN, RED
 from clnc_lab.intervals import Ratio, ratio_of_means
-from clnc_lab.plots.style import GREEN, PRINT_STYLE, RED
 from study.drawings import results
 
 

@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from clnc_lab.plots.style import BLUE, PRINT_STYLE, RED
+from clnc.plots import PRINT_STYLE
+from clnc.plots.style import BLUE, RED
 from study.checks import verdicts
 from study.drawings import results
 from study.inputs.cells import ASSUMED, RADII_M

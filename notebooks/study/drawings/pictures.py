@@ -14,7 +14,7 @@ from matplotlib.patches import FancyArrowPatch, Patch, Rectangle
 from PIL import Image
 
 import clnc
-from clnc_lab.plots.style import BLUE, GREEN, RED, YELLOW, sender_colours
+from clnc_lab.maps import BLUE, GREEN, RED, YELLOW, sender_colours
 
 RULES = {"CC1": RED, "CC2": "0.85", "CC3": BLUE, "half duplex": GREEN}
 _CELL_M = 3.0  # the side of one file's square
