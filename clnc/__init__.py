@@ -10,13 +10,14 @@ This package is the paper. Read it in the paper's order::
 All that is ours is handed in by `lab`, at its first use. docs/python.md lists the public names.
 """
 
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from clnc import channel, graph, lab, mwis, power
 from clnc.errors import InputError, InvalidSchedule
 from clnc.loop import solve, steps
-from clnc.problem import Problem, read_problem
-from clnc.schedule import Schedule, Slot, Transmission, read_schedule
+from clnc.problem import Problem
+from clnc.schedule import Schedule, Slot, Transmission
 from clnc.schemes import SCHEMES, find_scheme
 from clnc.setting import Setting, generate
 from clnc.view import View
@@ -39,8 +40,6 @@ __all__ = [
     "graph",
     "mwis",
     "power",
-    "read_problem",
-    "read_schedule",
     "solve",
     "steps",
 ]
@@ -52,7 +51,7 @@ else:
 
     def __getattr__(name: str) -> object:
         if name in lab.PUBLIC:
-            return getattr(lab, name)
+            return resolve_name(lab.PUBLIC[name])
         raise AttributeError(f"module 'clnc' has no attribute {name!r}")
 
 

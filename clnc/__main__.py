@@ -2,7 +2,7 @@
 
 import sys
 
-from clnc import lab
+from clnc_lab.cli import main
 
 if __name__ == "__main__":
-    sys.exit(lab.main())
+    sys.exit(main())

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from clnc import lab
 from clnc.delivery import Delivery
 from clnc.errors import InputError, number, whole
 from clnc.link import Link
@@ -74,7 +73,9 @@ def begin(
     seed, effort = whole("seed", seed), number("effort", effort, 0, MAX_EFFORT)
     if backoff_db is None and _is_the_papers(problem):
         return Delivery(Link(problem), seed, effort)
-    return Delivery(lab.link_for(problem, plan, backoff_db), seed, effort)
+    from clnc_lab.radios.link import link_for
+
+    return Delivery(link_for(problem, plan, backoff_db), seed, effort)
 
 
 def finish(delivery: Delivery, plan: Scheme) -> Schedule:

@@ -11,7 +11,6 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from clnc import lab
 from clnc.arithmetic import ties
 
 __all__ = ["allocate", "iterates", "max_min", "objective", "update", "worst_sinr"]
@@ -63,7 +62,9 @@ def allocate(snr: np.ndarray, groups: Groups, max_rounds: int = MAX_ROUNDS) -> n
 
 def max_min(snr: np.ndarray, groups: Groups) -> np.ndarray:
     """Ours, not the paper's: the powers that make the lowest SINR as high as it can be."""
-    return lab.max_min_powers(snr, groups)
+    from clnc_lab.shared.exact_power import max_min_powers
+
+    return max_min_powers(snr, groups)
 
 
 def disturbance_at(snr: np.ndarray, powers: Mapping[int, float]) -> np.ndarray:

@@ -1,8 +1,7 @@
 """A problem: who holds what, and how well each device hears each other one."""
 
 import math
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
@@ -10,12 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from clnc import lab
+from clnc import tables
 from clnc.arithmetic.sets import unreachable
-from clnc.errors import InputError, as_list, number, whole
+from clnc.errors import InputError, number, whole
 
-MAX_DEVICES = 2_000
-MAX_FILES = 10_000
 MAX_DB = 1_000  # keeps products of two SNRs inside a float
 
 LIMITS = {
@@ -78,22 +75,26 @@ class Problem:
 
         for name, limits in LIMITS.items():
             keep(name, number(name, getattr(self, name), *limits))
-        keep("has", _checked_marks("has", self.has))
+        keep("has", tables.marks("has", self.has))
         if self.wants is not None:
-            keep("wants", _checked_marks("wants", self.wants, (self.devices, self.files)))
-        keep("device_names", _checked_names("device_names", self.device_names, self.devices))
-        keep("file_names", _checked_names("file_names", self.file_names, self.files))
-        gain_db = _array("gain_db", self.gain_db, (self.devices, self.devices))
-        keep("gain_db", checked_gains(self, gain_db))
+            keep("wants", tables.marks("wants", self.wants, (self.devices, self.files)))
+        keep("device_names", tables.names("device_names", self.device_names, self.devices))
+        keep("file_names", tables.names("file_names", self.file_names, self.files))
+        gain_db = tables.numbers("gain_db", self.gain_db, (self.devices, self.devices))
+        keep("gain_db", _checked_gains(self, gain_db))
         if self.fading_seed is not None:
             keep("fading_seed", whole("fading_seed", self.fading_seed))
         if self.positions_m is not None:
-            keep("positions_m", _array("positions_m", self.positions_m, (self.devices, 2)))
+            keep("positions_m", tables.numbers("positions_m", self.positions_m, (self.devices, 2)))
             if not np.isfinite(self.positions_m).all():
                 raise InputError("positions_m must be finite numbers")
-        if not self.ideal:
-            for name, value in lab.checked_radio(self):
-                keep(name, value)
+        for name in ("trace_db", "known_db"):
+            if (frames := getattr(self, name)) is not None:
+                keep(name, _checked_gains(self, tables.frames(name, frames, self.devices)))
+        if self.rates is not None:
+            keep("rates", tables.rates(self.rates))
+        if self.trace_db is not None and self.fading_seed is not None:
+            raise InputError("trace_db replaces the fading, so it cannot go with a fading_seed")
         _refuse_if_unfinishable(self)
 
     @property
@@ -135,10 +136,14 @@ class Problem:
 
     def write(self, path: str | PathLike[str]) -> None:
         """Save as a clnc-problem file, in the earliest version that can hold it."""
-        lab.write_problem(self, path)
+        from clnc_lab.files.problems import write_problem
+
+        write_problem(self, path)
 
     def _repr_html_(self) -> str:
-        return lab.problem_table(self)
+        from clnc_lab.plots.html_tables import problem_table
+
+        return problem_table(self)
 
     def __repr__(self) -> str:
         channel = "static" if self.fading_seed is None else "fading"
@@ -149,38 +154,7 @@ class Problem:
         return f"<Problem: {self.devices} devices, {self.files} files, {wanted} wanted, {channel}>"
 
 
-def read_problem(path: str | PathLike[str]) -> Problem:
-    """Read a problem file.
-
-    Args:
-        path: a JSON file, as `Problem.write` makes it.
-
-    Returns:
-        The problem. For a faulty file, an InputError names the place and the cause.
-    """
-    return lab.read_problem(path)
-
-
-def _array(name: str, value: object, shape: tuple[int, int] | None = None) -> np.ndarray:
-    try:
-        array = np.array(value, dtype=float, order="C")
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be a table of numbers with rows of one length") from None
-    if array.ndim != 2 or (shape and array.shape != shape):
-        raise InputError(f"{name} must have shape {shape or '(devices, files)'}, not {array.shape}")
-    return array
-
-
-def _checked_marks(name: str, value: object, shape: tuple[int, int] | None = None) -> np.ndarray:
-    table = _array(name, value, shape)
-    whole("the number of devices", table.shape[0], 1, MAX_DEVICES)
-    whole("the number of files", table.shape[1], 1, MAX_FILES)
-    if ((table != 0) & (table != 1)).any():
-        raise InputError(f"{name} must hold only 0 and 1, one row a device and one column a file")
-    return table == 1
-
-
-def checked_gains(problem: Problem, gain_db: np.ndarray) -> np.ndarray:
+def _checked_gains(problem: Problem, gain_db: np.ndarray) -> np.ndarray:
     """Matrices with -inf for no link and on the diagonal. An SNR past MAX_DB is refused."""
     gain_db[np.isnan(gain_db) | np.eye(problem.devices, dtype=bool)] = -np.inf
     snr_db = gain_db + problem.max_power_dbm - problem.noise_dbm
@@ -195,21 +169,24 @@ def checked_gains(problem: Problem, gain_db: np.ndarray) -> np.ndarray:
     return gain_db
 
 
-def _checked_names(kind: str, names: Sequence[str] | None, count: int) -> tuple[str, ...] | None:
-    if names is None:
-        return None
-    if len(as_list(kind, names)) != count or not all(isinstance(name, str) for name in names):
-        raise InputError(f"{kind} must be a list of {count} strings")
-    name, uses = Counter(names).most_common(1)[0]
-    if uses > 1:
-        raise InputError(f"{kind} has {name!r} twice")
-    return tuple(map(str, names))
+def usable_links(problem: Problem) -> np.ndarray:
+    """(N, N) bool: the links that can carry some packet in some slot."""
+    least_db = -np.inf if problem.rates is None else problem.rates[0, 1] - 4e-10  # as in `ties`
+    least_db += problem.noise_dbm - problem.max_power_dbm
+    if problem.trace_db is not None:
+        true = problem.trace_db > least_db
+    else:
+        true = problem.gain_db[None] > (least_db if problem.fading_seed is None else -np.inf)
+    told = true if problem.known_db is None else problem.known_db > least_db
+    step = math.gcd(len(true), len(told))  # frames meet if their numbers agree modulo this
+    up, told_up = (each.reshape(-1, step, *each.shape[1:]).any(axis=0) for each in (true, told))
+    return np.any(up & told_up, axis=0)
 
 
 def _refuse_if_unfinishable(problem: Problem) -> None:
     ways = {"no chain of links leads there from a holder": np.isfinite(problem.gain_db)}
     if not problem.ideal:
-        usable = lab.usable_links(problem)
+        usable = usable_links(problem)
         ways["no chain of links from a holder ever has a rate, truly and as told"] = usable
     for lack, links in ways.items():
         if (cut_off := unreachable(links, problem.has) & problem.wanted()).any():

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any
 
-from clnc import lab
-
 
 @dataclass(frozen=True, slots=True)
 class Transmission:
@@ -62,10 +60,14 @@ class Schedule:
 
     def write(self, path: str | PathLike[str]) -> None:
         """Save as a clnc-schedule/1 file, or as version 2 if it needs that."""
-        lab.write_schedule(self, path)
+        from clnc_lab.files.schedules import write_schedule
+
+        write_schedule(self, path)
 
     def _repr_html_(self) -> str:
-        return lab.schedule_table(self)
+        from clnc_lab.plots.html_tables import schedule_table
+
+        return schedule_table(self)
 
     def __repr__(self) -> str:
         return f"<Schedule by {self.scheme}: {len(self.slots)} slots, {self.completion_time:.4g} s>"
@@ -81,15 +83,3 @@ def slot_from(rate_bps: float, deliveries: Iterable[Sequence[Any]]) -> Slot:
         for (sender, power), gains in groups.items()
     ]
     return Slot(rate_bps, tuple(transmissions))
-
-
-def read_schedule(path: str | PathLike[str]) -> Schedule:
-    """Read a schedule file. This checks its form; `verify` checks its rules.
-
-    Args:
-        path: a JSON file, as `Schedule.write` makes it.
-
-    Returns:
-        The schedule. For a faulty file, an InputError names the place and the cause.
-    """
-    return lab.read_schedule(path)

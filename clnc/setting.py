@@ -6,15 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from clnc import lab
 from clnc.errors import InputError, number, one_of, whole
-from clnc.problem import MAX_DEVICES, MAX_FILES, Problem
+from clnc.problem import Problem
+from clnc.tables import MAX_DEVICES, MAX_FILES
 
 SHANNON = "shannon"
 
 
 def _parameter(default: Any, units: str, low: float, high: float) -> Any:
     return field(default=default, metadata={"units": units, "limits": (low, high)})
+
+
+def _rates_as_text(rates: Any) -> str:
+    if str(rates) == SHANNON:
+        return SHANNON
+    from clnc_lab.radios.rate_tables import as_text
+
+    return as_text(rates)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +76,7 @@ class Setting:
         for each in fields(self):
             value = getattr(self, each.name)
             if each.name == "rates":
-                value = SHANNON if str(value) == SHANNON else lab.rates_as_text(value)
+                value = _rates_as_text(value)
             elif each.type is not bool:
                 check = whole if each.type is int else number
                 value = check(each.name, value, *each.metadata["limits"])
@@ -135,7 +143,11 @@ def generate(setting: Setting | None = None, seed: int = 0, **changes: Any) -> P
         positions_m=positions_m,
     )
     radio = {name: getattr(setting, name) for name in IDEAL_RADIO}
-    return problem if radio == IDEAL_RADIO else lab.with_radio(problem, seed, **radio)
+    if radio == IDEAL_RADIO:
+        return problem
+    from clnc_lab.radios.traces import with_radio
+
+    return with_radio(problem, seed, **radio)
 
 
 def hexagon_points_m(count: int, radius_m: float, rng: np.random.Generator) -> np.ndarray:

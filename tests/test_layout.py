@@ -1,8 +1,10 @@
 """What import-linter cannot see: the modules that a run really loads, and the size of the core."""
 
+import re
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -71,7 +73,7 @@ def test_the_playgrounds_python_needs_no_library_that_a_browser_lacks():
 
 
 def test_the_core_is_thin(root):
-    assert sum(path.read_text("utf-8").count("\n") for path in root.glob("clnc/**/*.py")) <= 2_200
+    assert sum(path.read_text("utf-8").count("\n") for path in root.glob("clnc/**/*.py")) <= 2_300
 
 
 @pytest.mark.parametrize(
@@ -82,6 +84,9 @@ def test_the_plots_come_by_any_form_of_import(line):
     subprocess.run([sys.executable, "-W", "error", "-c", code], check=True)
 
 
-@pytest.mark.parametrize("name", lab.SUPPLIED)
-def test_the_lab_supplies_each_name_in_the_table(name):
-    assert getattr(lab, name) is not None
+def test_a_type_checker_sees_just_the_names_that_the_lab_supplies(root):
+    text = (root / "clnc/lab.py").read_text("utf-8")
+    imported = {name: module for module, name in re.findall(r"from (\S+) import (\w+) as", text)}
+    assert imported.keys() == lab.PUBLIC.keys()
+    for name, module in imported.items():
+        assert getattr(clnc, name) is getattr(import_module(module), name)

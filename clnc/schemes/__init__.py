@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pkgutil import resolve_name
 
 import numpy as np
 
@@ -69,7 +70,7 @@ def built_in(name: str, engine: str = "compiled") -> BuiltIn:
     name, engine = one_of("scheme", name, SCHEMES), one_of("engine", engine, ENGINES)
     if name in PAPER and (engine == "readable" or name not in lab.COMPILED):
         return PAPER[name]
-    return getattr(lab, name)
+    return resolve_name(lab.COMPILED[name])
 
 
 def find_scheme(scheme: str | Scheme, engine: str = "compiled") -> Scheme:

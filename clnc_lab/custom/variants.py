@@ -15,9 +15,9 @@ from clnc.channel import capacity_bps
 from clnc.errors import InputError, one_of, whole
 from clnc.graph import TOP_EXPONENT, estimate_s
 from clnc.power import MAX_ROUNDS, TOLERANCE, Groups, disturbance_at
-from clnc.problem import MAX_DEVICES
 from clnc.schedule import Slot, slot_from
 from clnc.schemes import SCHEMES, refuse_if_done
+from clnc.tables import MAX_DEVICES
 from clnc.view import Scheme, View
 from clnc_lab.custom.kernels import control, offers
 from clnc_lab.kernels import MARGIN, algorithm3, bits

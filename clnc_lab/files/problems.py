@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from clnc.errors import InputError, as_list, number, whole
-from clnc.problem import LIMITS, MAX_DEVICES, MAX_FILES, Problem
+from clnc.problem import LIMITS, Problem
+from clnc.tables import MAX_DEVICES, MAX_FILES
 from clnc_lab import files
 from clnc_lab.files import PathLike, blaming
 
@@ -22,7 +23,7 @@ _OPTIONAL = ("min_rate_bps", "fading_seed", "positions_m", "device_names", "file
 _ADDED_IN = dict.fromkeys(RADIO_KEYS, RADIO_FORMAT) | {"wants": REQUESTS_FORMAT}
 
 
-def write(problem: Problem, path: PathLike) -> None:
+def write_problem(problem: Problem, path: PathLike) -> None:
     files.refuse_oversize(path, _least_bytes(problem))
     data = {"format": FORMAT if problem.ideal else RADIO_FORMAT, "files": problem.files}
     data |= {name: getattr(problem, name) for name in (*LIMITS, "fading_seed")}
@@ -38,7 +39,15 @@ def write(problem: Problem, path: PathLike) -> None:
     files.write_json(path, data | extra, _check_keys)
 
 
-def read(path: PathLike) -> Problem:
+def read_problem(path: PathLike) -> Problem:
+    """Read a problem file.
+
+    Args:
+        path: a JSON file, as `Problem.write` makes it.
+
+    Returns:
+        The problem. For a faulty file, an InputError names the place and the cause.
+    """
     with blaming(path):
         data = files.read_json(path)
         files.check_format(data, REQUESTS_FORMAT)

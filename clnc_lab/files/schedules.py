@@ -14,7 +14,7 @@ RADIO_FORMAT = "clnc-schedule/2"  # for a schedule with a lost packet or a silen
 _KEYS = ("format", "scheme", "completion_time_s", "slots")
 
 
-def write(schedule: Schedule, path: PathLike) -> None:
+def write_schedule(schedule: Schedule, path: PathLike) -> None:
     slots = [
         {"rate_bps": float(slot.rate_bps), "transmissions": list(map(_to_json, slot.transmissions))}
         for slot in schedule.slots
@@ -28,7 +28,15 @@ def write(schedule: Schedule, path: PathLike) -> None:
     write_json(path, data | extra, schedule_from_json)
 
 
-def read(path: PathLike) -> Schedule:
+def read_schedule(path: PathLike) -> Schedule:
+    """Read a schedule file. This checks its form; `verify` checks its rules.
+
+    Args:
+        path: a JSON file, as `Schedule.write` makes it.
+
+    Returns:
+        The schedule. For a faulty file, an InputError names the place and the cause.
+    """
     with blaming(path):
         return schedule_from_json(read_json(path))
 

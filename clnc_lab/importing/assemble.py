@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from clnc.errors import InputError, number, whole
-from clnc.problem import LIMITS, MAX_FILES, Problem
+from clnc.problem import LIMITS, Problem
 from clnc.setting import random_caches
+from clnc.tables import MAX_FILES
 from clnc_lab.files import blaming
 from clnc_lab.importing import network
 from clnc_lab.importing.cells import name_key

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from clnc.errors import InputError
+from clnc.tables import MAX_GAINS
 from clnc_lab.importing import headings
 from clnc_lab.importing.cells import MOST_MARKERS, missing_option, spelt
 from clnc_lab.importing.recipe import REPEATS, Recipe
 from clnc_lab.importing.tables import Readings, Table
-from clnc_lab.radios.traces import MAX_GAINS
 
 
 def without_markers(readings: Readings, recipe: Recipe) -> Readings:

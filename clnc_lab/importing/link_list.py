@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from clnc.errors import InputError, whole
-from clnc.problem import MAX_DEVICES
+from clnc.tables import MAX_DEVICES
 from clnc_lab.importing import cells, headings, sheet
 from clnc_lab.importing.cells import name_key
 from clnc_lab.importing.recipe import Recipe

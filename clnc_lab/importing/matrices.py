@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse
 
 from clnc.errors import InputError, number, whole
-from clnc.problem import MAX_DEVICES
+from clnc.tables import MAX_DEVICES
 from clnc_lab.importing import headings, sheet
 from clnc_lab.importing.cells import as_flag, as_values, has_number, name_key
 from clnc_lab.importing.recipe import Recipe

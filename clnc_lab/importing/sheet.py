@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clnc.errors import InputError
-from clnc.problem import MAX_DEVICES, MAX_FILES
+from clnc.tables import MAX_DEVICES, MAX_FILES
 from clnc_lab.files import UnknownLayout
 from clnc_lab.importing.cells import UNCOMPUTED, clean, counts_up, has_number, is_value, name_key
 from clnc_lab.importing.headings import IF_A_LIST

@@ -7,9 +7,10 @@ import numpy as np
 
 from clnc import channel, power
 from clnc.graph import TOP_EXPONENT
-from clnc.problem import MAX_DEVICES, Problem
+from clnc.problem import Problem
 from clnc.schedule import Slot, Transmission
 from clnc.schemes import PAPER
+from clnc.tables import MAX_DEVICES
 from clnc.view import View
 from clnc_lab.kernels import algorithm3, bits
 from clnc_lab.kernels.widest_xor import widest_xor

@@ -13,13 +13,12 @@ from clnc import channel
 from clnc.arithmetic import ties
 from clnc.errors import InvalidSchedule, number
 from clnc.link import Link
-from clnc.problem import Problem
+from clnc.problem import Problem, usable_links
 from clnc.schedule import Slot
 from clnc.schemes import BuiltIn
 from clnc.view import Scheme, View, read_only
 from clnc_lab.radios.adaptation import Adaptation, sinrs
 from clnc_lab.radios.rate_tables import capacity_bps
-from clnc_lab.radios.traces import usable_links
 from clnc_lab.radios.view import Feedback, LabView, needs_relay
 
 MAX_BACKOFF_DB = 100

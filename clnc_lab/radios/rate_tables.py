@@ -1,44 +1,25 @@
 """Rate tables. A table has rows of (rate in bit/s, the least SINR in dB that carries it)."""
 
-import reprlib
 from typing import Any
 
 import numpy as np
 
-from clnc import channel
+from clnc import channel, tables
 from clnc.arithmetic.ties import TIE
-from clnc.errors import InputError, number, whole
+from clnc.errors import InputError
 from clnc.problem import Problem
 from clnc.setting import SHANNON
 
-MAX_ROWS = 1_000
 # The bits a symbol of LTE's 15 channel quality indices: 3GPP TS 36.213, table 7.2.3-1.
 _LTE_EFFICIENCIES = (0.1523, 0.2344, 0.3770, 0.6016, 0.8770, 1.1758, 1.4766, 1.9141, 2.4063, 2.7305,
                      3.3223, 3.9023, 4.5234, 5.1152, 5.5547)  # fmt: skip
 _LTE_GAP_DB = 3  # above Shannon's SINR (assumed)
 
 
-def checked(rows: Any) -> np.ndarray:
-    """The table as an array."""
-    try:
-        pairs = [(rate, sinr) for rate, sinr in rows]
-    except (TypeError, ValueError):
-        cause = f"rates must be pairs of a rate and an SINR in dB, not {reprlib.repr(rows)}"
-        raise InputError(cause) from None
-    whole("the number of rates", len(pairs), 1, MAX_ROWS)
-    table = np.array(
-        [(number("a rate", r, 1e-9, 1e18), number("a rate's SINR", s, -1e3, 1e3)) for r, s in pairs]
-    )
-    if (falls := (np.diff(table, axis=0) <= 0).any(axis=1)).any():
-        row = falls.argmax() + 1
-        raise InputError(f"rates[{row}] must have a higher rate and SINR than the row before")
-    return table
-
-
 def as_text(table: Any) -> str:
     """A setting's table as one plain value: "shannon", "lte", or rows like "1e6@10/2e6@15"."""
     if table is None or not isinstance(table, str):
-        rows = [] if table is None else checked(table).tolist()
+        rows = [] if table is None else tables.rates(table).tolist()
         return "/".join(f"{rate!r}@{sinr!r}" for rate, sinr in rows) or SHANNON
     if (text := table.strip().lower()) in (SHANNON, "lte"):
         return text
@@ -59,7 +40,7 @@ def from_text(text: str, bandwidth_hz: float) -> np.ndarray | None:
         raise InputError(
             f"rates must be shannon, lte, or rows of RATE@DB such as 1e6@10/2e6@15, not {text!r}"
         ) from None
-    return checked(rows)
+    return tables.rates(rows)
 
 
 def least_sinrs(table: np.ndarray) -> np.ndarray:

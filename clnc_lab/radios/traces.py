@@ -1,61 +1,20 @@
-"""Stacks of gain matrices, true ones and those that a scheme is told: checked, and drawn at random."""
+"""Stacks of gain matrices, true ones and those that a scheme is told, drawn at random."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from clnc import channel
-from clnc.errors import InputError, whole
-from clnc.problem import Problem, checked_gains
+from clnc.errors import InputError
+from clnc.problem import Problem
 from clnc.setting import SHANNON
 from clnc_lab.radios import rate_tables
 
-MAX_GAINS = 25_000_000  # in one stack
 _DRAWN_GAINS = 2**21
 _FEWEST_FRAMES, _MOST_FRAMES = 4, 256
 _STREAM = 2_000
-
-
-def checked_radio(problem: Problem) -> Iterator[tuple[str, np.ndarray]]:
-    """The name and the array of each part of a real radio that a new problem has."""
-    for name in ("trace_db", "known_db"):
-        if (frames := getattr(problem, name)) is not None:
-            yield name, checked_gains(problem, _stack(name, frames, problem.devices))
-    if problem.rates is not None:
-        yield "rates", rate_tables.checked(problem.rates)
-    if problem.trace_db is not None and problem.fading_seed is not None:
-        raise InputError("trace_db replaces the fading, so it cannot go with a fading_seed")
-
-
-def _stack(name: str, frames: Any, devices: int) -> np.ndarray:
-    if hasattr(frames, "__len__"):
-        whole(f"the number of gains in {name}", len(frames) * devices**2, 0, MAX_GAINS)
-    try:
-        gain_db = np.array(frames, dtype=float, order="C")
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be a list of matrices of numbers, all of one size") from None
-    if gain_db.shape[1:] != (devices, devices) or not len(gain_db):
-        raise InputError(
-            f"{name} must have shape (frames, {devices}, {devices}), not {gain_db.shape}"
-        )
-    return gain_db
-
-
-def usable_links(problem: Problem) -> np.ndarray:
-    """(N, N) bool: the links that can carry some packet in some slot."""
-    least_db = -np.inf if problem.rates is None else problem.rates[0, 1] - 4e-10  # as in `ties`
-    least_db += problem.noise_dbm - problem.max_power_dbm
-    if problem.trace_db is not None:
-        true = problem.trace_db > least_db
-    else:
-        true = problem.gain_db[None] > (least_db if problem.fading_seed is None else -np.inf)
-    told = true if problem.known_db is None else problem.known_db > least_db
-    step = math.gcd(len(true), len(told))  # frames meet if their numbers agree modulo this
-    up, told_up = (each.reshape(-1, step, *each.shape[1:]).any(axis=0) for each in (true, told))
-    return np.any(up & told_up, axis=0)
 
 
 def with_radio(

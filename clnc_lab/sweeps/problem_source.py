@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 from clnc.errors import InputError, one_of
-from clnc.problem import Problem, read_problem
+from clnc.problem import Problem
 from clnc.setting import IDEAL_RADIO, UNITS, Setting, checked_value, generate, resolve
+from clnc_lab.files.problems import read_problem
 from clnc_lab.sweeps import sites
 
 UNFILED = IDEAL_RADIO | {"request_ratio": Setting.request_ratio}  # a sweep leaves these values out

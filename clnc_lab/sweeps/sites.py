@@ -7,10 +7,10 @@ import numpy as np
 
 from clnc.arithmetic.sets import reaches
 from clnc.errors import InputError, number, one_of, whole
-from clnc.problem import LIMITS, Problem
+from clnc.problem import LIMITS, Problem, usable_links
 from clnc.setting import IDEAL_RADIO, Setting, checked_value, random_caches, random_requests
 from clnc.setting import UNITS as CELL_UNITS
-from clnc_lab.radios.traces import usable_links, with_radio
+from clnc_lab.radios.traces import with_radio
 
 _DRAWN = ("files", "demand_ratio", "demand_spread", "request_ratio", "fading")
 UNITS = {name: CELL_UNITS.get(name, "dBm") for name in (*_DRAWN, *LIMITS, *IDEAL_RADIO)}

@@ -10,10 +10,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from clnc.errors import InputError, InvalidSchedule, whole
-from clnc.problem import Problem, read_problem
-from clnc.schedule import Schedule, read_schedule
+from clnc.problem import Problem
+from clnc.schedule import Schedule
 from clnc_lab.files import PathLike
-from clnc_lab.files.schedules import schedule_from_json
+from clnc_lab.files.problems import read_problem
+from clnc_lab.files.schedules import read_schedule, schedule_from_json
 from clnc_lab.verification.radio import TOLERANCE
 from clnc_lab.verification.replay import Replay, is_coded
 

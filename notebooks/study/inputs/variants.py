@@ -9,8 +9,8 @@ import numpy as np
 
 import clnc
 from clnc import channel
-from clnc.problem import MAX_DEVICES
 from clnc.schemes import BuiltIn, broadcast, built_in
+from clnc.tables import MAX_DEVICES
 from clnc.view import Scheme
 from clnc_lab.kernels import compiled
 
