@@ -62,7 +62,7 @@ def allocate(snr: np.ndarray, groups: Groups, max_rounds: int = MAX_ROUNDS) -> n
 
 def max_min(snr: np.ndarray, groups: Groups) -> np.ndarray:
     """Ours, not the paper's: the powers that make the lowest SINR as high as it can be."""
-    from clnc_lab.shared.exact_power import max_min_powers
+    from clnc_lab.power_control.exact_power import max_min_powers
 
     return max_min_powers(snr, groups)
 

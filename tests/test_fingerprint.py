@@ -19,7 +19,7 @@ print(source_digest(), source_digest(is_compiled))
         ("clnc/graph.py", False),
         ("clnc/arithmetic/ties.py", True),
         ("clnc_lab/replay.html", False),
-        ("clnc_lab/shared/max_min.py", True),
+        ("clnc_lab/power_control/max_min.py", True),
         ("clnc_lab/kernels/signals.py", True),
     ],
 )

@@ -6,7 +6,7 @@ from scipy.optimize import approx_fprime
 from cases import perron_sinr, reachable_by_program
 from clnc import power
 from clnc_lab.better.kernels.admission import admit, responses_for
-from clnc_lab.shared.max_min import disturbance, links_for
+from clnc_lab.power_control.max_min import disturbance, links_for
 
 GROUPS = {0: (3, 4), 1: (5,), 2: (6, 7, 8)}
 

@@ -22,8 +22,8 @@ from clnc.view import View
 from clnc_lab.better import plus
 from clnc_lab.better.kernels.coded_rollout import Exponents
 from clnc_lab.better.planner import WINDOW, BasePlanner
+from clnc_lab.planning.plans import along, planned_slot, played_ahead
 from clnc_lab.radios.view import Relaying, stranded
-from clnc_lab.shared.plans import along, planned_slot, played_ahead
 
 # Fitted by an evolution strategy on seeds below 1,000,000, and rounded.
 FADING = plus.Recipe(

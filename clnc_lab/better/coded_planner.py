@@ -15,7 +15,7 @@ from clnc_lab.better.kernels.coded_rollout import Exponents, Tree
 from clnc_lab.better.kernels.rollout import Job
 from clnc_lab.better.planner import WINDOW, BasePlanner, Played
 from clnc_lab.kernels import as_floats
-from clnc_lab.shared import clusters
+from clnc_lab.planning import clusters
 
 MAX_CHECK_BYTES = 2**30
 

@@ -12,11 +12,11 @@ from clnc.schedule import Slot
 from clnc.view import View
 from clnc_lab.better.kernels import bundles, ladder, prices, rollout
 from clnc_lab.kernels import as_floats, bits
+from clnc_lab.power_control import max_min
+from clnc_lab.power_control.exact_power import powered_slot, threshold_sinr
 from clnc_lab.radios.adaptation import sinrs_at_receivers
 from clnc_lab.radios.rate_tables import capacity_bps
 from clnc_lab.radios.view import feedback
-from clnc_lab.shared import max_min
-from clnc_lab.shared.exact_power import powered_slot, threshold_sinr
 
 WINDOW = 64  # files planned at once: the bits of a word
 

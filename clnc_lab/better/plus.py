@@ -24,9 +24,9 @@ from clnc_lab.better.planner import BasePlanner, Planner, Played
 from clnc_lab.better.regrouping import regrouped
 from clnc_lab.kernels import compiled
 from clnc_lab.optimum import exact
+from clnc_lab.planning.plans import planned_slot, played_ahead, remaining
 from clnc_lab.radios.adaptation import fastest_link
 from clnc_lab.radios.view import Relaying, feedback, relayable, stranded
-from clnc_lab.shared.plans import planned_slot, played_ahead, remaining
 
 QUICK_REPACKS = 25  # for slots that are only rehearsed
 _LOOK_AHEAD_EFFORT = 8  # below this, too few futures are tried to tell good slots apart

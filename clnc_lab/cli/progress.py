@@ -9,7 +9,7 @@ from contextvars import copy_context
 
 from clnc.schedule import Slot
 from clnc.view import Scheme, View
-from clnc_lab.shared.plans import WATCHER
+from clnc_lab.planning.plans import WATCHER
 
 _QUIET_S = 1.0  # work that ends sooner shows no bar
 _TICK_S = 0.2

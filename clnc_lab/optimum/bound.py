@@ -13,8 +13,8 @@ from clnc.errors import InputError
 from clnc.problem import Problem
 from clnc_lab.optimum import exact, layouts
 from clnc_lab.optimum.kernels.richest_layout import richest_layout
-from clnc_lab.shared import clusters
-from clnc_lab.shared.max_min import links_for
+from clnc_lab.planning import clusters
+from clnc_lab.power_control.max_min import links_for
 
 # Work is counted in steps, so that results repeat. Together these take about a second.
 _PATH_STEPS = 20_000_000

@@ -10,9 +10,9 @@ from clnc.schedule import Slot
 from clnc.view import View
 from clnc_lab.optimum import layouts
 from clnc_lab.optimum.kernels import best_first
+from clnc_lab.planning.plans import planned_slot, remaining
+from clnc_lab.power_control.exact_power import powered_slot
 from clnc_lab.radios.view import Relaying
-from clnc_lab.shared.exact_power import powered_slot
-from clnc_lab.shared.plans import planned_slot, remaining
 from clnc_lab.verification import TOLERANCE
 
 MAX_DEVICES = 8

@@ -15,9 +15,9 @@ from scipy.optimize import linprog
 from clnc.arithmetic.sets import overlap
 from clnc.channel import capacity_bps
 from clnc.problem import Problem
+from clnc_lab.power_control import max_min
+from clnc_lab.power_control.exact_power import threshold_sinr
 from clnc_lab.radios.view import needs_relay
-from clnc_lab.shared import max_min
-from clnc_lab.shared.exact_power import threshold_sinr
 
 _JITTER = 1e-3  # of a file; among equally good prices it picks one set, which noise would otherwise
 _NO_PRICE = 1e-9  # of the highest

@@ -114,7 +114,7 @@ def test_solves_where_no_cache_can_be_written(root, tmp_path):
     # Files stand where the cache folders would go, since permissions do not stop root.
     for name in ("clnc", "clnc_lab"):
         shutil.copytree(root / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "clnc_lab/shared/__pycache__").touch()
+    (tmp_path / "clnc_lab/power_control/__pycache__").touch()
     (tmp_path / "home").touch()
     env = os.environ | dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / "home"))
     code = (

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clnc_lab.kernels import Array, inner
-from clnc_lab.shared.max_min import MAX_SWAPS, LinkSystem, disturbance
+from clnc_lab.power_control.max_min import MAX_SWAPS, LinkSystem, disturbance
 
 _SHORTFALL = 1e-11  # of a receiver's SINR; a smaller one is rounding noise
 

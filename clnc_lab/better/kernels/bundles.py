@@ -15,7 +15,7 @@ from clnc.arithmetic.ties import TIE
 from clnc_lab.better.kernels.admission import Responses, admit, hopeless, responses_for
 from clnc_lab.kernels import Array, at_least, inner
 from clnc_lab.kernels.bits import ONE, lowest_bit
-from clnc_lab.shared.max_min import LinkSystem, disturbance
+from clnc_lab.power_control.max_min import LinkSystem, disturbance
 
 NEAREST = 8  # senders tried for each receiver, strongest first
 ORDERS = 16  # shuffled orders of the receivers, drawn once for each slot

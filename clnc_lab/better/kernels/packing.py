@@ -11,7 +11,7 @@ from clnc_lab.better.kernels.bundles import ALONE, BUNDLES, FREE, GROUPS, LINKS,
 from clnc_lab.better.kernels.ladder import Ladder, least_sinr, nats_at, rung_under
 from clnc_lab.kernels import FIRST, Array, exceeds, inner
 from clnc_lab.kernels.signals import check_signals
-from clnc_lab.shared.max_min import LinkSystem, best_sinr, disturbance, feasible
+from clnc_lab.power_control.max_min import LinkSystem, best_sinr, disturbance, feasible
 
 # The search is a simulated annealing. docs/optimum.md says how its constants were chosen.
 OPENINGS = 4  # first packs, made from nothing and with no skipping

@@ -10,7 +10,7 @@ from clnc_lab.better.kernels.packing import search
 from clnc_lab.better.kernels.prices import Trees, set_prices
 from clnc_lab.kernels import FIRST, Array, inner, kernel
 from clnc_lab.kernels.bits import ONE
-from clnc_lab.shared.max_min import LinkSystem
+from clnc_lab.power_control.max_min import LinkSystem
 
 
 class Job(NamedTuple):

@@ -9,7 +9,7 @@ from clnc.errors import InputError
 from clnc.power import Groups
 from clnc.problem import Problem
 from clnc.schedule import Slot, slot_from
-from clnc_lab.shared import max_min
+from clnc_lab.power_control import max_min
 
 
 def max_min_powers(snr: np.ndarray, groups: Groups) -> np.ndarray:

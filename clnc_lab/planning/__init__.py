@@ -1,0 +1,1 @@
+"""Looking past one slot: whole plans, and the clusters that files must get into."""

@@ -1,0 +1,1 @@
+"""Exact power control, which makes the lowest SINR of a slot as high as it can be."""

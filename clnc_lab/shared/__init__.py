@@ -1,1 +1,0 @@
-"""What more than one of the folders beside this one needs."""
