@@ -13,18 +13,19 @@ All that is ours is handed in by `lab`, at its first use. docs/python.md lists t
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
-from clnc import channel, graph, lab, mwis, power
+from clnc import channel, formulas, graph, lab, mwis, power, readings
 from clnc.errors import InputError, InvalidSchedule
 from clnc.loop import solve, steps
 from clnc.problem import Problem
 from clnc.schedule import Schedule, Slot, Transmission
-from clnc.schemes import SCHEMES, find_scheme
+from clnc.schemes import PAPER_SCHEMES, SCHEMES, find_scheme, paper
 from clnc.setting import Setting, generate
 from clnc.view import View
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "PAPER_SCHEMES",
     "SCHEMES",
     "InputError",
     "InvalidSchedule",
@@ -36,10 +37,13 @@ __all__ = [
     "View",
     "channel",
     "find_scheme",
+    "formulas",
     "generate",
     "graph",
     "mwis",
+    "paper",
     "power",
+    "readings",
     "solve",
     "steps",
 ]

@@ -1,15 +1,15 @@
-"""Signal-to-noise ratios, fading and capacity (section II-A; the formulas are reconstructed).
+"""Signal-to-noise ratios, fading and capacity (section II-A).
 
 Everywhere in clnc the noise is 1 and a power is a share of the maximum, so `snr[k, i]` is all
 that a scheme needs to know about the link from k to i. 0 means no link.
 """
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from clnc import formulas
 from clnc.arithmetic.streams import exponentials
 from clnc.problem import Problem
 
@@ -31,7 +31,8 @@ def fading(seed: int, slots: Sequence[int], devices: int) -> np.ndarray:
 
 
 def capacity_bps(sinr: Any, bandwidth_hz: float) -> Any:
-    """Shannon's bandwidth * log2(1 + SINR), for a number or an array."""
-    # NumPy's logarithm differs from the kernels' in the last bit on some processors.
-    log1p: Any = math.log1p if isinstance(sinr, float) else np.log1p
-    return bandwidth_hz * log1p(sinr) / math.log(2)
+    """`formulas.capacity_bps`, for a number or an array."""
+    try:
+        return formulas.capacity_bps(sinr, bandwidth_hz)
+    except (TypeError, ValueError):  # a reader's form of it may take only one number at a time
+        return np.vectorize(formulas.capacity_bps, [float])(sinr, bandwidth_hz)

@@ -1,12 +1,17 @@
-"""The D2D-RA-IDNC graph of section IV-A, whose independent sets are candidate slots."""
+"""The D2D-RA-IDNC graph of section IV-A, whose independent sets are candidate slots.
 
-import math
+This is the graph as the paper defines it, to draw and to test against. The schemes search the same
+vertices under the same formulas without building it, in `algorithms/`.
+"""
+
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, combinations
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from clnc import formulas
+from clnc.algorithms import ranking
 from clnc.arithmetic import ties
 from clnc.view import View
 
@@ -14,8 +19,6 @@ if TYPE_CHECKING:
     import networkx as nx
 
 __all__ = ["Vertex", "build", "conflict", "estimate_s", "vertices", "weights"]
-
-TOP_EXPONENT = 950  # of a weight: floats end at 2 ** 1024, and only the weights' ratios matter
 
 
 class Vertex(NamedTuple):
@@ -65,26 +68,18 @@ def conflict(u: Vertex, v: Vertex, has: np.ndarray) -> str | None:
 
 
 def estimate_s(view: View) -> np.ndarray:
-    """(N,) Corollary 1, eq. 3: `B |W_i(0)|` / (harmonic mean of the capacities to i) + the delay so far."""
-    linked = view.capacity_bps > 0
-    seconds_per_bit = 1 / np.where(linked, view.capacity_bps, np.inf)
-    mean_seconds_per_bit = seconds_per_bit.sum(axis=0) / np.maximum(linked.sum(axis=0), 1)
+    """(N,) Corollary 1, eq. 3: `formulas.estimate_s` for each device, with its wants at the start."""
     wanted_bits = view.problem.file_bits * view.problem.wanted().sum(axis=1)
-    return wanted_bits * mean_seconds_per_bit + view.delay_s
-
-
-def waiting_order(view: View) -> np.ndarray:
-    """The devices that still want a file, largest estimate first; ties go to the lowest index."""
-    order = ties.order(-estimate_s(view))
-    return order[view.waiting[order]]
+    devices = zip(wanted_bits, view.capacity_bps.T.tolist(), view.delay_s, strict=True)
+    return np.array([ranking.estimate_s(*device) for device in devices], dtype=float)
 
 
 def weights(view: View, nodes: Iterable[Vertex]) -> dict[Vertex, float]:
-    """Eq. 5: w = 2^(n - d + 1) r / B, where d is the receiver's rank among n waiting devices."""
-    order = waiting_order(view).tolist()
-    n = min(len(order), TOP_EXPONENT)
-    exponent = {device: n - d + 1 for d, device in enumerate(order, start=1)}
-    return {v: math.ldexp(v.rate_bps / view.problem.file_bits, exponent[v.receiver]) for v in nodes}
+    """Eq. 5: `formulas.weight` for each vertex, from its rate and its receiver's urgency."""
+    urgency = np.zeros(len(view.has))
+    ranking.set_urgency(urgency, np.flatnonzero(view.waiting), estimate_s(view))
+    file_bits = view.problem.file_bits
+    return {v: float(formulas.weight(urgency[v.receiver], v.rate_bps, file_bits)) for v in nodes}
 
 
 def build(view: View, weighted: Mapping[Vertex, float] | None = None) -> "nx.Graph":
@@ -93,7 +88,7 @@ def build(view: View, weighted: Mapping[Vertex, float] | None = None) -> "nx.Gra
     Nodes have a `weight` and edges a `conflict`. The whole graph has about N^3 F / 8 vertices,
     nearly all pairs of them joined, so build it only for a handful of devices.
     """
-    import networkx as nx  # slow to load, and the compiled engine builds no graph
+    import networkx as nx  # slow to load, and no scheme builds a graph
 
     if weighted is None:
         rows = enumerate(ties.merged(view.capacity_bps))  # CC2 compares the senders' rates

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:  # so that editors and type checkers know the public names
     from clnc import plots as plots
-    from clnc_lab.custom.variants import make_scheme as make_scheme
     from clnc_lab.decoding import decode_times as decode_times
     from clnc_lab.files.problems import read_problem as read_problem
     from clnc_lab.files.schedules import read_schedule as read_schedule
@@ -15,6 +14,7 @@ if TYPE_CHECKING:  # so that editors and type checkers know the public names
     from clnc_lab.sweeps.report import report as report
     from clnc_lab.sweeps.sites import redraw as redraw
     from clnc_lab.sweeps.tables import latex_table as latex_table
+    from clnc_lab.variants import make_scheme as make_scheme
     from clnc_lab.verification import verify as verify
 
 PUBLIC = {
@@ -23,7 +23,7 @@ PUBLIC = {
     "import_problem": "clnc_lab.importing:import_problem",
     "latex_table": "clnc_lab.sweeps.tables:latex_table",
     "lower_bound": "clnc_lab.optimum.bound:lower_bound",
-    "make_scheme": "clnc_lab.custom.variants:make_scheme",
+    "make_scheme": "clnc_lab.variants:make_scheme",
     "plots": "clnc.plots",
     "read_problem": "clnc_lab.files.problems:read_problem",
     "read_schedule": "clnc_lab.files.schedules:read_schedule",
@@ -31,12 +31,4 @@ PUBLIC = {
     "report": "clnc_lab.sweeps.report:report",
     "sweep": "clnc_lab.sweeps.driver:sweep",
     "verify": "clnc_lab.verification:verify",
-}
-COMPILED = {
-    "clnc": "clnc_lab.kernels.compiled:CLNC",
-    "ra-idnc": "clnc_lab.kernels.compiled:RA_IDNC",
-    "idnc": "clnc_lab.kernels.compiled:IDNC",
-    "clnc-plus": "clnc_lab.better.plus:CLNC_PLUS",
-    "optimal": "clnc_lab.optimum.exact:OPTIMAL",
-    "rlnc-plus": "clnc_lab.better.coded:RLNC_PLUS",
 }

@@ -1,14 +1,16 @@
 """Maximum-weight independent sets of any networkx graph with a `weight` on each node.
 
-Both searches work in exact integers, so neither rounding nor the order of a sum decides a tie.
-Neither picks a node that has a negative weight or a loop.
+No rounding error decides between two nodes or sets. Neither search picks a node that has a negative weight or a loop.
 """
 
 import math
 from collections.abc import Hashable
+from fractions import Fraction
 from numbers import Rational
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from clnc import formulas
+from clnc.arithmetic import ties
 from clnc.errors import InputError, number
 
 if TYPE_CHECKING:
@@ -20,22 +22,35 @@ __all__ = ["exact", "greedy"]
 def greedy(graph: "nx.Graph") -> set[Hashable]:
     """Algorithm 2 (eq. 11 and 12, reconstructed): a maximal independent set.
 
-    Take the node with the largest weight times the total weight of the remaining nodes that it
-    leaves available, itself included; drop its neighbours; repeat. Ties go to the node that was
-    added to the graph first.
+    Take the node of the highest `formulas.score`, which is its weight times the total weight of
+    the remaining nodes that it leaves available, itself included. Drop its neighbours, and repeat.
+    Ties go to the node that was added to the graph first.
     """
-    remaining, edges = _integer_weights(graph), graph.to_undirected(as_view=True)
+    remaining, edges = _weights(graph), graph.to_undirected(as_view=True)
     neighbours = {v: set(edges[v]) for v in remaining}
     chosen = set()
     while remaining:
-        score = {
-            v: weight * sum(w for u, w in remaining.items() if u not in neighbours[v])
-            for v, weight in remaining.items()
-        }
-        best = max(score, key=score.__getitem__)
+        best = _best_node(remaining, neighbours)
         chosen.add(best)
         remaining = {v: w for v, w in remaining.items() if v != best and v not in neighbours[best]}
     return chosen
+
+
+def _best_node(weights: dict[Hashable, Any], neighbours: dict[Hashable, set[Hashable]]) -> Hashable:
+    """Scores of floats tie if they differ only by rounding. Where that would hide a node, or the
+    floats would overflow, the scores are exact fractions."""
+    total, lightest = sum(weights.values()), min(filter(None, weights.values()), default=0)
+    rounded = isinstance(total, float) and 1e-100 < ties.MARGIN * total < min(lightest, 1e100)
+    if not rounded:
+        weights = {v: Fraction(weight) for v, weight in weights.items()}
+    scores = {
+        v: formulas.score(weight, sum(w for u, w in weights.items() if u not in neighbours[v]))
+        for v, weight in weights.items()
+    }
+    top = max(scores.values())
+    return next(
+        v for v, score in scores.items() if score == top or (rounded and ties.tied(score, top))
+    )
 
 
 def exact(graph: "nx.Graph") -> set[Hashable]:
@@ -44,9 +59,11 @@ def exact(graph: "nx.Graph") -> set[Hashable]:
     The problem is NP-hard: expect seconds for a few hundred nodes if the graph is dense, and
     far longer if it is sparse and connected.
     """
-    import networkx as nx  # slow to load, and the compiled engine needs no graph
+    import networkx as nx  # slow to load, and no scheme needs a graph
 
-    weights = _integer_weights(graph)
+    fractions = {v: Fraction(weight) for v, weight in _weights(graph).items()}
+    scale = math.lcm(*(each.denominator for each in fractions.values()))
+    weights = {v: int(each * scale) for v, each in fractions.items()}  # networkx takes only these
     simple = nx.Graph(graph.subgraph(weights).edges())
     chosen = {v for v in weights if v not in simple}
     place = {v: index for index, v in enumerate(weights)}
@@ -61,17 +78,16 @@ def exact(graph: "nx.Graph") -> set[Hashable]:
     return chosen
 
 
-def _integer_weights(graph: "nx.Graph") -> dict[Hashable, int]:
-    """The weights of the nodes worth picking, all scaled by one factor to whole numbers."""
-    ratios = {}
+def _weights(graph: "nx.Graph") -> dict[Hashable, Fraction | float]:
+    """The weights of the nodes worth picking."""
+    weights: dict[Hashable, Fraction | float] = {}
     for node, weight in graph.nodes(data="weight"):
         if weight is None:
             raise InputError(f"node {node!r} has no weight")
         if isinstance(weight, Rational):
-            top, bottom = int(weight.numerator), int(weight.denominator)
+            weight = Fraction(int(weight.numerator), int(weight.denominator))
         else:
-            top, bottom = number(f"the weight of node {node!r}", weight).as_integer_ratio()
-        if top >= 0 and not graph.has_edge(node, node):
-            ratios[node] = top, bottom
-    scale = math.lcm(*(bottom for _, bottom in ratios.values()))
-    return {node: top * (scale // bottom) for node, (top, bottom) in ratios.items()}
+            weight = number(f"the weight of node {node!r}", weight)
+        if weight >= 0 and not graph.has_edge(node, node):
+            weights[node] = weight
+    return weights

@@ -1,7 +1,7 @@
-"""Algorithm 1: power control for a fixed set of senders and receivers (eq. 7 to 10).
+"""Algorithm 1 for your own senders and receivers (eq. 7 to 10, reconstructed).
 
-The formulas are reconstructed. It seeks the largest sum over senders k of n_k log2(1 + S_k), where
-n_k counts k's receivers and S_k is the SINR of the worst of them.
+It seeks the largest sum over senders k of n_k log2(1 + S_k), where n_k counts k's receivers and S_k
+is the SINR of the worst of them. These functions only call `algorithms/algorithm1.py`.
 
 Arguments throughout: `snr` is (N, N) at full power, `groups` maps each sender to its receivers,
 and `powers` has one share of the maximum for each sender, in the order of `groups`.
@@ -10,54 +10,51 @@ and `powers` has one share of the maximum for each sender, in the order of `grou
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from clnc.arithmetic import ties
+from clnc.algorithms import algorithm1
+from clnc.algorithms.algorithm1 import MAX_ROUNDS, TOLERANCE
+from clnc.errors import InputError
 
-__all__ = ["allocate", "iterates", "max_min", "objective", "update", "worst_sinr"]
-
-MAX_ROUNDS = 40  # assumed; the update often does not settle, so results depend on this cap
-TOLERANCE = 1e-3
+__all__ = ["TOLERANCE", "allocate", "iterates", "max_min", "objective", "update", "worst_sinr"]
 
 Groups = Mapping[int, Sequence[int]]
 
 
-def worst_sinr(snr: np.ndarray, groups: Groups, powers: np.ndarray) -> np.ndarray:
+def worst_sinr(snr: np.ndarray, groups: Groups, powers: ArrayLike) -> np.ndarray:
     """S_k for each sender."""
-    return _worst_receivers(snr, groups, powers)[0]
+    return _at_powers(snr, groups, powers).sinr[: len(groups)]
 
 
-def objective(snr: np.ndarray, groups: Groups, powers: np.ndarray) -> float:
+def objective(snr: np.ndarray, groups: Groups, powers: ArrayLike) -> float:
     """Eq. 7, in bit/s/Hz."""
-    return float(_sizes(groups) @ np.log2(1 + worst_sinr(snr, groups, powers)))
+    return float(algorithm1.objective_bps(_at_powers(snr, groups, powers), len(groups), 1.0))
 
 
-def update(snr: np.ndarray, groups: Groups, powers: np.ndarray) -> np.ndarray:
+def update(snr: np.ndarray, groups: Groups, powers: ArrayLike) -> np.ndarray:
     """Eq. 8: each power becomes the sender's own gain over the harm that it does, at most 1."""
-    sinr, worst, disturbance = _worst_receivers(snr, groups, powers)
-    gain = _sizes(groups) * sinr / (1 + sinr)
-    harm = np.zeros(len(groups))
-    for m, receiver in enumerate(worst):
-        leak = snr[list(groups), receiver]  # from each sender into group m's worst receiver
-        leak[m] = 0
-        harm += gain[m] / disturbance[m] * leak
-    return np.divide(gain, harm, out=np.ones(len(groups)), where=gain < harm)
+    lists = _at_powers(snr, groups, powers)
+    algorithm1.update(lists, len(groups), snr, weighted=True)
+    return lists.powers[: len(groups)]
 
 
 def iterates(snr: np.ndarray, groups: Groups, max_rounds: int = MAX_ROUNDS) -> Iterator[np.ndarray]:
     """Full power, then the powers after each round, until none moves by 0.1 % of its value."""
-    powers = np.ones(len(groups))
-    yield powers
+    lists, count = _at_powers(snr, groups, np.ones(len(groups))), len(groups)
+    yield lists.powers[:count].copy()
     for _ in range(max_rounds):
-        before, powers = powers, update(snr, groups, powers)
-        yield powers
-        if (np.abs(powers - before) < TOLERANCE * before).all():
+        settled = algorithm1.update(lists, count, snr, weighted=True)
+        yield lists.powers[:count].copy()
+        if settled:
             return
+        algorithm1.find_worst(lists, count, snr)
 
 
 def allocate(snr: np.ndarray, groups: Groups, max_rounds: int = MAX_ROUNDS) -> np.ndarray:
     """Algorithm 1: the powers at which the iteration stops."""
-    *_, powers = iterates(snr, groups, max_rounds)
-    return powers
+    lists = _at_powers(snr, groups, np.ones(len(groups)))
+    algorithm1.allocate(lists, len(groups), snr, max_rounds, weighted=True)
+    return lists.powers[: len(groups)]
 
 
 def max_min(snr: np.ndarray, groups: Groups) -> np.ndarray:
@@ -67,23 +64,14 @@ def max_min(snr: np.ndarray, groups: Groups) -> np.ndarray:
     return max_min_powers(snr, groups)
 
 
-def disturbance_at(snr: np.ndarray, powers: Mapping[int, float]) -> np.ndarray:
-    """(N,) noise plus interference at each device, from senders at the given powers."""
-    return sum((power * snr[sender] for sender, power in powers.items()), np.ones(len(snr)))
-
-
-def _sizes(groups: Groups) -> np.ndarray:
-    return np.array([len(receivers) for receivers in groups.values()])
-
-
-def _worst_receivers(snr: np.ndarray, groups: Groups, powers: np.ndarray) -> tuple[np.ndarray, ...]:
-    """For each sender: S_k, its worst receiver j(k), and the noise and interference I_j(k)."""
-    rows = []
-    for sender, receivers in groups.items():
-        others = dict(zip(groups, powers, strict=True))
-        signal = others.pop(sender) * snr[sender]
-        disturbance = disturbance_at(snr, others)
-        sinr = signal / disturbance
-        worst = ties.smallest(receivers, key=sinr.__getitem__)
-        rows.append((sinr[worst], worst, disturbance[worst]))
-    return tuple(np.array(column) for column in zip(*rows, strict=True))
+def _at_powers(snr: np.ndarray, groups: Groups, powers: ArrayLike) -> algorithm1.Groups:
+    """The groups as Algorithm 1 keeps them, with their worst receivers found."""
+    sizes, count = [len(each) for each in groups.values()], len(groups)
+    if not all(sizes) or np.shape(powers) != (count,):
+        raise InputError("every sender needs a receiver and a power")
+    lists = algorithm1.room_for_groups(sum(sizes))
+    lists.senders[:count], lists.powers[:count] = list(groups), powers
+    lists.starts[1 : count + 1] = np.cumsum(sizes)
+    lists.receivers[:] = [receiver for each in groups.values() for receiver in each]
+    algorithm1.find_worst(lists, count, snr)
+    return lists

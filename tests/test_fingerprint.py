@@ -17,10 +17,12 @@ print(source_digest(), source_digest(is_compiled))
     ("path", "compiled"),
     [
         ("clnc/graph.py", False),
+        ("clnc/formulas.py", True),
+        ("clnc/algorithms/algorithm1.py", True),
         ("clnc/arithmetic/ties.py", True),
         ("clnc_lab/replay.html", False),
         ("clnc_lab/power_control/max_min.py", True),
-        ("clnc_lab/kernels/signals.py", True),
+        ("clnc_lab/kernels/bridge.py", True),
     ],
 )
 def test_an_edit_changes_the_digests_that_it_bears_on(path, compiled, root, tmp_path):

@@ -9,14 +9,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import locket
 import numba
-import numpy as np
 import pytest
 
 import clnc
 from cases import awkward, full_disk, posix_only, with_requests
 from clnc_lab.better import plus
 from clnc_lab.better.kernels import coded_rollout, prices, rollout
-from clnc_lab.kernels import algorithm2, bits
 from clnc_lab.optimum.kernels import heap
 
 # A kernel that compiles in a moment. It prints its result, and how often the cache served it.
@@ -112,12 +110,3 @@ assert caller(1) == 2
 """
     optimised = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "caller" in optimised and "helper" not in optimised
-
-
-def test_a_helper_can_be_called_from_python():
-    """Two devices each lack the file that the other holds, so one XOR serves both."""
-    has = np.array([[1, 1], [1, 0], [0, 1]], dtype=bool)
-    search = algorithm2.search_for(bits.pack(has), bits.pack(~has))
-    listening = algorithm2.list_listeners(search, 0, np.array([1, 2]), np.ones((3, 3)), 0.0)
-    algorithm2.greedy(search, 0, listening, 1.0)
-    assert listening == 2 and search.found[1:3].tolist() == [1, 0]

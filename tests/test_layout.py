@@ -56,6 +56,12 @@ def test_the_readable_engine_loads_nothing_of_the_lab():
     assert "clnc.schemes.paper" in loaded and "clnc_lab" not in loaded
 
 
+def test_a_made_scheme_runs_on_the_readable_engine_without_numba():
+    made = 'clnc.make_scheme("mine", power=lambda snr, groups: [1] * len(groups), wants="now")'
+    code = f"import sys, clnc; clnc.solve(clnc.generate(files=3), {made}, engine='readable')"
+    assert "numba" not in loaded_by(f"{code}; print(*sys.modules)")
+
+
 def test_the_compiled_engine_loads_only_the_labs_kernels():
     loaded = loaded_by(RUN, "compiled")
     ours = {name.split(".")[1] for name in loaded if name.startswith("clnc_lab.")}
@@ -73,7 +79,7 @@ def test_the_playgrounds_python_needs_no_library_that_a_browser_lacks():
 
 
 def test_the_core_is_thin(root):
-    assert sum(path.read_text("utf-8").count("\n") for path in root.glob("clnc/**/*.py")) <= 2_300
+    assert sum(path.read_text("utf-8").count("\n") for path in root.glob("clnc/**/*.py")) <= 3_400
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 import clnc
 from clnc_lab.sweeps.workers import pool_of
-from study.inputs import variants
+from study.inputs import cells
 from study.inputs.cells import HIGH, Values
 
 
@@ -23,7 +23,7 @@ class Job(NamedTuple):
 def job(values: Values, curve: str, point: Mapping[str, Any]) -> Job:
     """What gives one curve of a cell at one point."""
     name, setting = ("clnc", values.high_setting) if curve == HIGH else (curve, values.setting)
-    departures = tuple(variants.departures(name, values.reading).items())
+    departures = tuple(clnc.readings.departures(name, values.reading).items())
     return Job(name, departures, setting.replace(**point))
 
 
@@ -37,6 +37,6 @@ def simulate(jobs: Iterable[Job], seeds: Sequence[int], title: str) -> dict[Job,
 
 
 def _runs(seeds: Sequence[int], job: Job) -> np.ndarray:
-    scheme = variants.scheme(job.scheme, dict(job.departures))
+    scheme = cells.scheme(job.scheme, dict(job.departures))
     schedules = (clnc.solve(clnc.generate(job.setting, seed), scheme, seed) for seed in seeds)
     return np.transpose([(each.completion_time, len(each.slots)) for each in schedules])

@@ -13,10 +13,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from clnc import readings
 from clnc_lab.files import replacing
 from study.checks import statements
 from study.checks.comparisons import Curves
-from study.inputs import thresholds, variants
+from study.inputs import thresholds
 from study.inputs.cells import ASSUMED, CURVES, Values
 from study.store.record import FIGURES
 from tools import batch
@@ -29,7 +30,7 @@ GRID: dict[str, list[Any]] = {
     "fading": [True, False],
     # None of the three numbers may bind in a small cell, so ours is also scaled to each cell.
     "high_threshold_bps": ["2e6", "3e6", "5e6", SCALED],
-} | {question: variants.CHOICES[question] for question in READINGS}
+} | {question: readings.choices()[question] for question in READINGS}
 FIRST_SEEDS, SECOND_SEEDS = range(30), range(30, 230)
 FINALISTS = 4  # with fading, and as many without
 
@@ -82,7 +83,7 @@ def _figure(
 
 def ranked(rows: pd.DataFrame) -> pd.DataFrame:
     """Most statements first; then fading, fewest departures from our reading, and most room."""
-    kept = sum(rows[question] == variants.DEFAULT[question] for question in READINGS)
+    kept = sum(rows[question] == readings.OUR_ANSWERS[question] for question in READINGS)
     order = rows.assign(kept=kept).sort_values(["met", "fading", "kept", "margin"], ascending=False)
     return rows.loc[order.index]
 

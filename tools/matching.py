@@ -7,12 +7,12 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from clnc import readings
 from clnc.arithmetic import ties
 from clnc_lab.sweeps.plan import problem_seed
 from study.checks.judging import FEW_RUNS
 from study.drawings.results import Point
 from study.inputs.cells import SEED, Values
-from study.inputs.variants import CHOICES
 from tools import batch
 
 FIRST_RUNS, MOST_RUNS = 12, 40  # for every reading, and for the nearest quarter of them
@@ -20,6 +20,7 @@ FAR = 0.1  # in our trials, the true reading was well within this
 TRIALS, CONFIDENCE = 500, 0.99  # high, since eight questions are asked of the same points
 PAPER_RUNS = 100  # behind a published point (assumed)
 RULER_ERROR = 0.01  # of a point that is read off a printed figure (assumed)
+CHOICES = readings.choices()
 READINGS = pd.DataFrame(product(*CHOICES.values()), columns=list(CHOICES))
 
 

@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import clnc
 
-OF_THE_PAPER = ["clnc", "variants"]
+OF_THE_PAPER = ["clnc", "idnc"]
 
 
 def _run(part: str) -> None:
@@ -14,14 +14,13 @@ def _run(part: str) -> None:
     if part.endswith("plus"):
         clnc.solve(clnc.generate(devices=4, files=3), part)
     elif part == "clnc":
-        clnc.solve(problem, "idnc")
-        clnc.solve(clnc.generate(devices=2, files=20), "idnc")
         clnc.solve(problem, part)
     elif part == "optimal":
         clnc.solve(problem, part)
         importlib.import_module("clnc_lab.optimum.bound").cut_bound(problem)
     else:
-        clnc.solve(problem, clnc.make_scheme("variant"))
+        clnc.solve(problem, part)
+        clnc.solve(clnc.generate(devices=2, files=20), part)
         importlib.import_module("matplotlib.pyplot")
 
 
@@ -35,4 +34,4 @@ def main(parts: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(["clnc-plus", "rlnc-plus", "clnc", "optimal", "variants"])
+    main(["clnc-plus", "rlnc-plus", "clnc", "optimal", "idnc"])

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 TIE = 1e-10  # a thousand times the noise in an SNR, and a tenth of what `verify` forgives
+MARGIN = 1e-9  # bounds are loosened by this much, so that rounding never prunes a winner
 
 Item = TypeVar("Item")
 
@@ -27,8 +28,13 @@ def at_least(a: Any, b: Any) -> Any:
 
 
 def tied(a: float, b: float) -> bool:
-    """Whether two numbers that are not negative count as equal."""
-    return abs(a - b) <= TIE * b
+    """Whether two numbers count as equal. Only the first may be infinite."""
+    return abs(a - b) <= TIE * abs(b)
+
+
+def lead_of(a: float, b: float) -> float:
+    """a - b, or 0 if the two tie. Only b may be infinite."""
+    return 0.0 if tied(b, a) else a - b
 
 
 def largest(items: Iterable[Item], key: Callable[[Item], float]) -> Item:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc.arithmetic import ties
+from clnc.arithmetic import bits, ties
 from clnc.schedule import Slot
 from clnc.view import View
 from clnc_lab.better.kernels import bundles, ladder, prices, rollout
-from clnc_lab.kernels import as_floats, bits
+from clnc_lab.kernels import as_floats
 from clnc_lab.power_control import max_min
 from clnc_lab.power_control.exact_power import powered_slot, threshold_sinr
 from clnc_lab.radios.adaptation import sinrs_at_receivers

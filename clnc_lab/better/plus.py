@@ -14,6 +14,7 @@ import numpy as np
 
 from clnc.arithmetic import ties
 from clnc.schedule import Slot
+from clnc.schemes.paper import Algorithm3
 from clnc.view import View, scheme_rng
 from clnc_lab.better.coded_planner import CodedPlanner
 from clnc_lab.better.hedging import hedged
@@ -22,7 +23,6 @@ from clnc_lab.better.kernels.prices import Weights
 from clnc_lab.better.overhearing import earshot, with_listeners
 from clnc_lab.better.planner import BasePlanner, Planner, Played
 from clnc_lab.better.regrouping import regrouped
-from clnc_lab.kernels import compiled
 from clnc_lab.optimum import exact
 from clnc_lab.planning.plans import planned_slot, played_ahead, remaining
 from clnc_lab.radios.adaptation import fastest_link
@@ -181,8 +181,9 @@ def static_plan(view: View) -> list[Slot]:
         return slots
     rng = scheme_rng(int(view.rng.integers(2**32)))
     plan = [slot for _, slot in played_ahead(view, partial(static_slot, recipe=recipe), rng)]
-    for rival in (compiled.clnc, compiled.ra_idnc) if problem.ideal and not stranded(view) else ():
-        plan = shorter(plan, rival.whole_run(problem))
+    if problem.ideal and not stranded(view):
+        for rival in (Algorithm3(compiled=True), Algorithm3(compiled=True, max_senders=1)):
+            plan = shorter(plan, rival.whole_run(problem))
     if view.problem.has_requests:
         plan = shorter(plan, regrouped(view, plan))
         plan = shorter(plan, (slot for _, slot in played_ahead(view, _overheard_slot, rng)))

@@ -1,24 +1,30 @@
-"""The compiled twins of the paper's algorithms. Nothing here is public, and nothing uses fastmath."""
+"""How code is compiled, the core's algorithms and our own. Nothing here uses fastmath."""
 
-from collections.abc import Callable
+import re
+import warnings
 from contextlib import suppress
-from typing import Any, TypeVar, cast
+from functools import wraps
+from types import FunctionType
+from typing import Any, cast
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
+from numba.core.errors import NumbaError
 
-from clnc.arithmetic import ties
+from clnc import formulas
+from clnc.algorithms import FORMULAS_AT_START
+from clnc.errors import InputError
 from clnc_lab.fingerprint import source_digest
-from clnc_lab.kernels.compiler import HelperCompiler, collector_paused
+from clnc_lab.kernels import bridge
+from clnc_lab.kernels.compiler import OPTIONS, Function, KernelCompiler, collector_paused
+from clnc_lab.kernels.compiler import inner as inner
 from clnc_lab.kernels.disk_cache import ForgivingCache, is_compiled
 
-Array = np.ndarray
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-MARGIN = 1e-9  # bounds are loosened by this much, so that rounding never prunes a winner
 FIRST: Any = np.int64(0)  # numba would compile a callee once more for a literal 0
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_REPLACED = (
+    "a formula was replaced while clnc was loaded, so the schemes run uncompiled, and slowly; "
+    "edit clnc/formulas.py and start Python again"
+)
 
 
 def kernel(function: Function) -> Function:
@@ -27,9 +33,9 @@ def kernel(function: Function) -> Function:
         # Compiled code overflows in silence. For the same reason, kernels avoid math.expm1.
         return np.errstate(all="ignore")(function)
     # numba misses a change to a callee in another file, but it names its cache after the function.
-    function.__qualname__ += f"_{source_digest(is_compiled)[:12]}"
+    function.__qualname__ += f"_{source_digest(is_compiled)[:12]}_{bridge.DIGEST[:12]}"
     # It lets go of the GIL, so that a progress bar can move.
-    compiled: Any = numba.njit(function, nogil=True, **_OPTIONS)
+    compiled: Any = numba.njit(function, nogil=True, pipeline_class=KernelCompiler, **OPTIONS)
     compiled.compile = collector_paused()(compiled.compile)
     with suppress(RuntimeError, OSError):  # no folder may be written
         compiled._cache = cache = ForgivingCache(function)  # noqa: SLF001 (numba has no option)
@@ -37,19 +43,28 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-def inner(function: Function) -> Function:
-    """A helper that is compiled into the kernels that call it, and stays plain Python for others.
+def formula_kernel(function: Function) -> Function:
+    """A kernel that calls `clnc.formulas`, in which a reader may have changed anything."""
+    compiled = kernel(FunctionType(function.__code__, function.__globals__))  # which renames it
 
-    It may not allocate, and so it counts no references.
-    """
-    options = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
-    register_jitable(forceinline=True, pipeline_class=HelperCompiler, **options)(function)
-    return function
+    @wraps(function)
+    def following_the_formulas(*arguments: Any) -> Any:
+        if not FORMULAS_AT_START.items() <= vars(formulas).items():
+            warnings.warn(_REPLACED, stacklevel=1)
+            return function(*arguments)
+        try:
+            return compiled(*map(bridge.passable, arguments))
+        except NumbaError as error:
+            if not (lines := re.findall(r'formulas\.py", line (\d+)', str(error))):
+                raise
+            raise InputError(
+                f"numba cannot compile line {lines[0]} of clnc/formulas.py; write it with plain "
+                "arithmetic and the math module, or use the readable engine"
+            ) from error
+
+    return cast(Function, following_the_formulas)
 
 
 def as_floats(record: Any) -> Any:
     """A named tuple of numbers. A whole number among them would have a kernel compiled again."""
     return record._make(map(float, record))
-
-
-exceeds, at_least, tied = inner(ties.exceeds), inner(ties.at_least), inner(ties.tied)

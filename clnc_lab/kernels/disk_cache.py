@@ -16,7 +16,8 @@ _WAIT_S = 120  # for a process that compiles; after that it has probably been st
 
 def is_compiled(path: Path, text: str) -> bool:
     """Whether a kernel may call a file's code. An edit to any other needs no new compiling."""
-    return path.parent.name == "kernels" or path.stem == "ties" or bool(_MARK.search(text))
+    in_folder = path.parent.name in ("algorithms", "arithmetic", "kernels")
+    return in_folder or path.stem in ("formulas", "readings") or bool(_MARK.search(text))
 
 
 class ForgivingCache(FunctionCache):

@@ -1,4 +1,5 @@
-"""The slot of `idnc`: Algorithm 2 with equal weights, once for each sender.
+"""A search of its own for `idnc`, with the result of `clnc.algorithms.idnc`. At 200 devices it is
+about 50 times as fast.
 
 Equal weights leave nothing to prune by, so each round counts all the degrees together. Let
 C[g, f] be the number of vertices of file g whose receiver holds f. The vertex (i, f) leaves
@@ -9,13 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc_lab.kernels import Array, algorithm2, bits, inner, kernel
-from clnc_lab.kernels.algorithm2 import IDLE, LONG_WORK, Search
-from clnc_lab.kernels.bits import NOTHING, ONE, count_bits, is_set, lowest_bit
-from clnc_lab.kernels.signals import check_signals
+from clnc import formulas
+from clnc.algorithms import NONE, Array, check_signals
+from clnc.arithmetic import bits
+from clnc.arithmetic.bits import NOTHING, ONE, count_bits, is_set, lowest_bit
+from clnc.arithmetic.ties import lead_of
+from clnc_lab.kernels import formula_kernel, inner
 
 LANES = 32  # a loop over a multiple of this many counts has no slow scalar tail
-MOST_FILES_A_DEVICE = 8  # past this, C costs more than it saves
+LONG_WORK = 32  # files or devices; with fewer, a round is too short to look for Ctrl-C
 
 
 class Graph(NamedTuple):
@@ -75,24 +78,26 @@ def _count_degrees(graph: Graph, places: int, device: int) -> int:
 def _take_best(graph: Graph, places: int, members: Array, gains: Array) -> tuple[int, int, int]:
     """Take every vertex that conflicts with none, and then the best other one.
 
-    Algorithm 2 would take the former one at a time, and none changes the order of the rest.
-    Returns how many were taken, and the last one's receiver and file, or IDLE.
+    Algorithm 2 would take the former one at a time, and none changes the order of the rest. That
+    assumes a score that only rises, or only falls, with what is available.
+    Returns how many were taken, and the last one's receiver and file, or NONE.
     """
     vertices = _count_pairs(graph, places)
-    taken, best, receiver, file = 0, 0, IDLE, IDLE
+    taken, best, receiver, file = 0, -np.inf, NONE, NONE
     for word in range(len(members)):
         devices = members[word]
         while devices:
             device, bit = word * 64 + lowest_bit(devices), devices & ~(devices - ONE)
             devices ^= bit
             for f in graph.missing[: _count_degrees(graph, places, device)]:
-                if graph.degrees[f] > best and graph.wanting[f, word] & bit:
-                    if graph.degrees[f] < vertices:
-                        best, receiver, file = graph.degrees[f], device, graph.files[f]
-                    else:
+                score = formulas.score(1.0, float(graph.degrees[f]))
+                if (score > best or graph.degrees[f] == vertices) and graph.wanting[f, word] & bit:
+                    if graph.degrees[f] == vertices:
                         gains[device], taken = graph.files[f], taken + 1
                         members[word] ^= bit
-    if best:
+                    elif lead_of(score, best) > 0:
+                        best, receiver, file = score, device, graph.files[f]
+    if receiver != NONE:
         gains[receiver], taken = file, taken + 1
         members[receiver >> 6] ^= ONE << np.uint64(receiver & 63)
     return taken, receiver, file
@@ -138,13 +143,13 @@ def _greedy(graph: Graph, sender: int, rival: int, members: Array, gains: Array)
             check_signals()
         taken, receiver, file = _take_best(graph, places, members, gains)
         served += taken
-        places = 0 if file == IDLE else _drop_conflicts(graph, places, members, receiver, file)
+        places = 0 if file == NONE else _drop_conflicts(graph, places, members, receiver, file)
     return served if served > rival else 0
 
 
-@kernel
-def _by_pairs_of_files(graph: Graph, members: Array, picks: Array) -> int:
-    most, best_sender = 0, IDLE
+@formula_kernel
+def _best_sender(graph: Graph, members: Array, picks: Array) -> int:
+    most, best_sender = 0, NONE
     for sender in range(len(picks)):
         served = _greedy(graph, sender, most, members, picks[sender])
         if served:
@@ -152,32 +157,15 @@ def _by_pairs_of_files(graph: Graph, members: Array, picks: Array) -> int:
     return best_sender
 
 
-@kernel
-def _by_pairs_of_devices(search: Search, order: Array, rates_bps: Array) -> int:
-    most, best_sender = 0.0, IDLE
-    for sender in range(len(order)):
-        listening = algorithm2.list_listeners(search, sender, order, rates_bps, 0.0)
-        if listening > most:
-            served = algorithm2.greedy(search, sender, listening, 0.0)  # each has a priority of 1
-            if served > most:
-                most, best_sender = served, sender
-                algorithm2.take_found(search, sender)
-    return best_sender
-
-
-def widest_xor(has: Array, wanted: Array, rates_bps: Array) -> tuple[int, Array]:
-    """The sender that serves most devices, and the file that each device gains, or IDLE."""
+def widest_xor(has: Array, wanted: Array, linked: Array) -> tuple[int, Array]:
+    """The sender that serves most devices, and the file that each device gains, or NONE."""
     devices, files = has.shape
-    if files > MOST_FILES_A_DEVICE * devices:
-        search = algorithm2.search_for(bits.pack(has), bits.pack(wanted))
-        sender = _by_pairs_of_devices(search, np.arange(devices), rates_bps)
-        return sender, search.picks[sender]
     packed, holders, room = bits.pack(has), bits.pack(has.T), files + LANES
     graph = Graph(
         has=packed,
         holders=holders,
         wanters=bits.pack(wanted.T),
-        linked=bits.pack(rates_bps > 0),
+        linked=bits.pack(linked),
         wanting=np.empty_like(holders),
         offered=np.empty_like(packed[0]),
         pairs=np.zeros((files, room), np.int32),
@@ -185,6 +173,6 @@ def widest_xor(has: Array, wanted: Array, rates_bps: Array) -> tuple[int, Array]
         **{name: np.empty(files, np.int64) for name in ("files", "place")},
         **{name: np.zeros(room, np.int32) for name in ("most", "degrees")},
     )
-    picks = np.full((devices, devices), IDLE)
-    sender = _by_pairs_of_files(graph, np.empty_like(holders[0]), picks)
+    picks = np.full((devices, devices), NONE)
+    sender = _best_sender(graph, np.empty_like(holders[0]), picks)
     return sender, picks[sender]

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from clnc_lab.kernels import Array, inner, kernel
-from clnc_lab.kernels.signals import check_signals
+from clnc.algorithms import Array, check_signals
+from clnc_lab.kernels import inner, kernel
 
 FINE_STEPS: Any = np.int64(60)  # of bisection, enough for the last bit from any start
 _OFF_CENTRE = 1e-5  # with round gains, the exact middle could be just the limit

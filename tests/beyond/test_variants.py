@@ -1,12 +1,15 @@
-"""`make_scheme`, against the readable Algorithm 3 with the same part replaced."""
+"""`make_scheme`, against the literal Algorithm 3 with the same part replaced."""
+
+from functools import partial
 
 import numpy as np
 import pytest
 
 import clnc
+import literal
 from cases import awkward, nudged
 from clnc import graph, power
-from clnc_lab.kernels import compiled
+from literal import choices
 
 READINGS = [
     {"first_sender": "most receivers"},
@@ -20,19 +23,22 @@ READINGS = [
 ]
 
 
-def choices(schedule):
-    return [[(t.sender, t.receivers, t.files) for t in s.transmissions] for s in schedule.slots]
-
-
 def uneven(view):
     return np.random.default_rng(view.index).uniform(0.2, 3, len(view.has))
 
 
 def papers_weights(view):
+    order = [i for i in np.argsort(-graph.estimate_s(view)) if view.waiting[i]]
     factors = np.ones(len(view.has))
-    order = graph.waiting_order(view)
     factors[order] = 0.5 ** np.arange(len(order))
     return factors
+
+
+def assert_is_literal(problem, made, **parts):
+    ours, theirs = clnc.solve(problem, made), clnc.solve(problem, partial(literal.clnc, **parts))
+    assert choices(ours) == choices(theirs)
+    assert ours.completion_time == pytest.approx(theirs.completion_time, rel=1e-9)
+    assert clnc.solve(problem, made, engine="readable") == ours
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -43,14 +49,17 @@ def test_with_nothing_replaced_it_is_clnc(seed):
         assert single.slots == clnc.solve(problem, "ra-idnc").slots
 
 
-@pytest.mark.parametrize("max_senders", [1, 20])
-@pytest.mark.parametrize("seed", range(12))
-def test_a_whole_run_can_start_from_the_sender_with_most_receivers(seed, max_senders):
-    made = clnc.make_scheme("most", first_sender="most receivers", max_senders=max_senders)
-    kernel = compiled.Algorithm3(max_senders, most_receivers=True)
-    cell = clnc.generate(seed=seed, devices=8 + seed, fading=seed % 2, min_rate_bps=seed * 5e5)
-    for problem in (awkward(seed, 3 + seed % 9), cell):
-        assert tuple(kernel.whole_run(problem)) == clnc.solve(problem, made).slots
+@pytest.mark.parametrize("reading", READINGS)
+def test_a_whole_run_equals_stepping_on_both_engines(reading):
+    made = clnc.make_scheme("mine", **reading)
+    for seed in range(6):
+        cell = clnc.generate(
+            seed=seed, devices=8 + seed, files=6, fading=seed % 2, min_rate_bps=seed * 1e6
+        )
+        for problem in (awkward(seed, 3 + seed), cell):
+            stepped = tuple(slot for _, slot in clnc.steps(problem, made))
+            assert clnc.solve(problem, made).slots == stepped
+            assert clnc.solve(problem, made, engine="readable").slots == stepped
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -62,31 +71,47 @@ def test_the_papers_own_parts_give_clnc_too(seed):
 
 @pytest.mark.parametrize("weights", [uneven, lambda v: np.ones(7), lambda v: (~v.has).sum(axis=1)])
 @pytest.mark.parametrize("seed", range(10))
-def test_weights_take_the_place_of_eq_5(weights, seed, monkeypatch):
+def test_weights_take_the_place_of_eq_5(weights, seed):
     def weigh(view, nodes):
         factors = weights(view)
         return {v: float(factors[v.receiver]) * v.rate_bps for v in nodes}
 
-    problem = awkward(seed, 7, fading=True)
-    made = clnc.solve(problem, clnc.make_scheme("mine", weights))
-    monkeypatch.setattr(graph, "weights", weigh)
-    assert choices(made) == choices(clnc.solve(problem, engine="readable"))
+    assert_is_literal(awkward(seed, 7, fading=True), clnc.make_scheme("mine", weights), weigh=weigh)
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_power_takes_the_place_of_algorithm_1(seed, monkeypatch):
+@pytest.mark.parametrize(
+    ("keywords", "parts"),
+    [
+        ({"power": power.max_min}, {"allocate": power.max_min}),
+        ({"max_rounds": 0}, {"allocate": partial(literal.algorithm_1, max_rounds=0)}),
+        ({"max_rounds": 3}, {"allocate": partial(literal.algorithm_1, max_rounds=3)}),
+        ({"weigh_receivers": False}, {"allocate": partial(literal.algorithm_1, weighted=False)}),
+        ({"compare": "capacities"}, {"value": literal.capacities_bps}),
+    ],
+)
+@pytest.mark.parametrize("seed", range(6))
+def test_each_part_of_steps_2_and_3_can_be_replaced(keywords, parts, seed):
     problem = clnc.generate(seed=seed, devices=9, files=4)
-    made = clnc.solve(problem, clnc.make_scheme("mine", power=power.max_min))
-    monkeypatch.setattr(power, "allocate", power.max_min)
-    assert made.slots == clnc.solve(problem, engine="readable").slots
+    assert_is_literal(problem, clnc.make_scheme("mine", **keywords), **parts)
 
 
-@pytest.mark.parametrize("rounds", [0, 3])
-def test_the_cap_on_rounds(rounds, monkeypatch):
-    problem, allocate = clnc.generate(devices=10, files=5), power.allocate
-    made = clnc.solve(problem, clnc.make_scheme("mine", max_rounds=rounds))
-    monkeypatch.setattr(power, "allocate", lambda snr, groups: allocate(snr, groups, rounds))
-    assert made.slots == clnc.solve(problem, engine="readable").slots
+@pytest.mark.parametrize("search", ["each rate", "whole graph"])
+@pytest.mark.parametrize("seed", range(6))
+def test_without_xors_it_takes_the_best_of_all_single_files(search, seed):
+    view = clnc.Run(clnc.generate(seed=seed, devices=7, files=5)).view
+    files = {}
+    for v, weight in graph.build(view).nodes("weight"):
+        files.setdefault((v.sender, v.rate_bps, v.file), []).append(weight)
+    merit = {k: sum(w) * (max(w) if search == "whole graph" else 1) for k, w in files.items()}
+    slot = clnc.make_scheme("mine", xor=False, max_senders=1, search=search)(view)
+    (packet,) = slot.transmissions
+    assert merit[packet.sender, slot.rate_bps, *packet.files] == max(merit.values())
+
+
+def test_an_error_in_a_users_power_comes_through_compiled_code_unchanged():
+    scheme = clnc.make_scheme("mine", power=lambda snr, groups: groups["none"])
+    with pytest.raises(KeyError, match="none"):
+        clnc.solve(clnc.generate(), scheme)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -161,6 +186,11 @@ def test_a_bad_result_names_the_part(part, spoil, cause):
         ({"weights": uneven, "wants": "now"}, "wants"),
         ({"search": "whole"}, "unknown search"),
         ({"xor": "no"}, "xor"),
+        ({"weigh_receivers": "no"}, "weigh_receivers must be true or false"),
+        ({"base": "clnc-plus"}, "unknown base"),
+        ({"idnc_senders": "several"}, "idnc_senders has no effect if the base is 'clnc'"),
+        ({"base": "ra-idnc", "first_sender": "most receivers"}, "first_sender has no effect"),
+        ({"base": "rlnc", "weights": uneven}, "weights has no effect"),
     ],
 )
 def test_bad_arguments(arguments, cause):

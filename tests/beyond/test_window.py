@@ -1,4 +1,4 @@
-"""`make_scheme(window=)`, against the readable Algorithm 3 on a problem with those requests."""
+"""`make_scheme(window=)`, against the literal Algorithm 3 on a problem with those requests."""
 
 import copy
 
@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import clnc
+import literal
 from cases import awkward, nudged, with_requests
 from study.examples import toy
 
@@ -18,21 +19,23 @@ def deliveries(slot):
     return [(t.sender, t.receivers, t.files) for t in slot.transmissions]
 
 
-def readable(view):
+def on_graphs(view):
     """The slot that the paper's code gives if it is told only of the wants in the mask."""
     counted, rates_bps = view.wanted & random_mask(view), view.capacity_bps
     links = np.argwhere((rates_bps > 0) & (rates_bps >= view.min_rate_bps))
     told = copy.copy(view)  # with the threshold that is now in force
     if any((view.has[sender] & counted[receiver]).any() for sender, receiver in links):
         told.wanted, told.waiting = counted, counted.any(axis=1)
-    return clnc.find_scheme("clnc", "readable")(told)
+    return literal.clnc(told)
 
 
 @pytest.mark.parametrize("seed", range(15))
 def test_it_is_algorithm_3_on_the_wants_in_the_mask(seed):
     scheme = clnc.make_scheme("mine", window=random_mask)
     for problem in (awkward(seed, 7), with_requests(awkward(seed, 7, linked=1), seed)):
-        assert clnc.solve(problem, scheme).slots == clnc.solve(problem, readable).slots
+        ours, theirs = clnc.solve(problem, scheme), clnc.solve(problem, on_graphs)
+        assert literal.choices(ours) == literal.choices(theirs)
+        assert ours.completion_time == pytest.approx(theirs.completion_time, rel=1e-9)
 
 
 @pytest.mark.parametrize("fill", [True, False, 1, 0.0])

@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 import clnc
-from study.inputs import cells, variants
+from clnc import readings
+from study.inputs import cells
 from study.inputs.cells import ASSUMED
 from tools import published
 
@@ -32,7 +33,7 @@ def read(tmp_path):
 
 
 def test_our_assumed_values_are_the_packages_defaults():
-    assert ASSUMED.setting == clnc.Setting() and ASSUMED.reading == variants.DEFAULT
+    assert ASSUMED.setting == clnc.Setting() and ASSUMED.reading == readings.OUR_ANSWERS
 
 
 def test_a_missing_key_keeps_the_assumed_value_but_not_our_label(read):
@@ -40,7 +41,7 @@ def test_a_missing_key_keeps_the_assumed_value_but_not_our_label(read):
     mine = read(MINE)
     assert mine.setting == clnc.Setting(radius_m=250, min_rate_bps=1e6)
     assert mine.high_setting == clnc.Setting(radius_m=250, min_rate_bps=6e6)
-    assert mine.reading == variants.DEFAULT | {"compare": "capacities"}
+    assert mine.reading == readings.OUR_ANSWERS | {"compare": "capacities"}
     assert mine.axes == ASSUMED.axes | {"files": [10, 30]}
     assert (mine.label, mine.runs, mine.statistic) == ("Café $1_2", 30, "median")
 

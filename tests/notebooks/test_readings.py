@@ -7,7 +7,8 @@ import pytest
 import xarray as xr
 
 import clnc
-from study.inputs import thresholds, variants
+from clnc import readings
+from study.inputs import thresholds
 from study.inputs.cells import ASSUMED
 from study.store.record import FIGURES
 
@@ -18,7 +19,7 @@ KEYWORDS = ["first_sender", "compare", "search", "wants", "weigh_receivers"]
 
 def test_our_reading_is_the_packages_default():
     parameters = inspect.signature(clnc.make_scheme).parameters
-    assert [parameters[k].default for k in KEYWORDS] == [variants.DEFAULT[k] for k in KEYWORDS]
+    assert {k: parameters[k].default for k in readings.choices()} == readings.OUR_ANSWERS
 
 
 def test_the_table_has_each_combination_once_in_each_cell():

@@ -14,7 +14,6 @@ from clnc_lab.intervals import ratio_of_means, typical_ratio
 from study import lessons
 from study.examples import restless_powers, toy
 from study.inputs.cells import ASSUMED
-from study.inputs.variants import idnc_with_several_senders
 from study.store import record
 from study.store.record import Study, staleness
 
@@ -152,7 +151,8 @@ def test_idnc_with_several_senders_lets_distant_pairs_share_a_slot():
     gain_db = np.full((4, 4), np.nan)
     gain_db[0, 1] = gain_db[2, 3] = 0
     problem = toy([[0], [], [0], []], gain_db)
-    assert clnc.verify(problem, clnc.solve(problem, idnc_with_several_senders)) == 1
+    several = clnc.make_scheme("several", base="idnc", idnc_senders="several")
+    assert clnc.verify(problem, clnc.solve(problem, several)) == 1
 
 
 def test_vertices_are_counted_as_the_graph_has_them():

@@ -4,18 +4,23 @@ import numpy as np
 import pytest
 
 import clnc
+import literal
 from cases import awkward
 from clnc.arithmetic.gf256 import PRODUCT
 from clnc.caches import Caches
-from clnc.schemes import PAPER_SCHEMES
+from clnc.schemes import PAPER_SCHEMES, paper
 from study.examples import figure_1, toy
 
 
-def assert_engines_agree(problem):
-    for scheme in ("clnc", "ra-idnc", "idnc"):
+def assert_engines_agree(problem, schemes=literal.SCHEMES):
+    """With each other to the last bit, and with the search of a graph that is really built."""
+    for scheme in schemes:
         readable = clnc.solve(problem, scheme, engine="readable")
         assert clnc.solve(problem, scheme) == readable
         assert tuple(slot for _, slot in clnc.steps(problem, scheme)) == readable.slots
+        on_graphs = clnc.solve(problem, literal.SCHEMES[scheme])
+        assert literal.choices(readable) == literal.choices(on_graphs)
+        assert readable.completion_time == pytest.approx(on_graphs.completion_time, rel=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -31,7 +36,7 @@ def test_engines_agree_on_cells(seed):
 @pytest.mark.parametrize(("devices", "files"), [(70, 3), (10, 70)])
 def test_idnc_engines_agree_past_64_devices_or_files(devices, files):
     problem = clnc.generate(devices=devices, files=files, demand_ratio=0.25)
-    assert clnc.solve(problem, "idnc") == clnc.solve(problem, "idnc", engine="readable")
+    assert_engines_agree(problem, ["idnc"])
 
 
 def test_engines_agree_past_64_files():
@@ -45,6 +50,27 @@ def test_engines_agree_when_ranks_span_more_than_a_float(seed):
     has = np.random.default_rng(seed).random((90, 5)) < 0.6
     has[0] = True
     assert_engines_agree(toy([np.flatnonzero(row) for row in has], gain_db))
+
+
+def test_the_least_urgent_of_1000_devices_still_get_their_best_xor():
+    """All but the last three are served by file 0 alone, and those need 0 + 2 and not 0 + 1."""
+    gain_db = np.full((1000, 1000), np.nan)
+    gain_db[0] = 10
+    wants = [[1, 0, 0]] * 997 + [[0, 1, 1], [0, 0, 1], [0, 0, 1]]
+    problem = toy([[0, 1, 2]] + [[1, 2]] * 996 + [[0]] * 3, gain_db, wants=wants)
+    view = replace(clnc.Run(problem).view, delay_s=np.arange(1000.0)[::-1].copy())
+    (packet,) = clnc.find_scheme("ra-idnc")(view).transmissions
+    assert packet.files == (0, 2) and len(packet.receivers) == 999
+
+
+def test_growth_adds_one_sender_at_a_time_and_raises_the_sum_rate():
+    view = clnc.Run(clnc.generate()).view
+    stages = list(paper.growth(view))
+    assert stages[0] == clnc.find_scheme("ra-idnc")(view) and stages[-1] == clnc.find_scheme(
+        "clnc"
+    )(view)
+    assert [len(each.transmissions) for each in stages] == [*range(1, len(stages) + 1)] != [1]
+    assert (np.diff(list(map(paper.sum_rate_bps, stages))) > 0).all()
 
 
 @pytest.mark.parametrize("scheme", PAPER_SCHEMES)

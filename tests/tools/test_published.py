@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import clnc
+from clnc import readings
 from study.drawings.results import Point
-from study.inputs import variants
+from study.inputs import cells
 from study.inputs.cells import ASSUMED, CURVES, HIGH, RATE_AWARE
 from tools import batch, matching, published
 
@@ -102,7 +103,7 @@ HIDDEN = [
 def hidden_point(reading, axis, curve, x):
     """From other seeds than the ranking's, which also only scales the file size."""
     name, setting = ("clnc", SMALL.high_setting) if curve == HIGH else (curve, SMALL.setting)
-    scheme, setting = variants.scheme(name, reading), setting.replace(**{axis: x})
+    scheme, setting = cells.scheme(name, reading), setting.replace(**{axis: x})
     swept = clnc.sweep(None, scheme, 60, 7, setting=setting, workers=1)
     return Point(axis, curve, x, swept.completion_time.mean().item())
 
@@ -117,7 +118,7 @@ def test_hidden_readings_are_found_and_no_wrong_answer_is_called_certain(monkeyp
 
     monkeypatch.setattr(batch, "simulate", each_job_once)
     for departures in HIDDEN:
-        truth = variants.DEFAULT | departures
+        truth = readings.OUR_ANSWERS | departures
         points = [hidden_point(truth, *place) for place in PLACES]
         runs, times_s = matching.simulate(SMALL, points), [each.time_s for each in points]
         table, told = matching.ranked(runs, times_s), matching.told_apart(runs, times_s)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc_lab.kernels import Array, inner
+from clnc.algorithms import Array
+from clnc_lab.kernels import inner
 from clnc_lab.power_control.max_min import MAX_SWAPS, LinkSystem, disturbance
 
 _SHORTFALL = 1e-11  # of a receiver's SINR; a smaller one is rounding noise

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc.arithmetic.ties import TIE
+from clnc.algorithms import Array
+from clnc.arithmetic.bits import ONE, lowest_bit
+from clnc.arithmetic.ties import TIE, at_least
 from clnc_lab.better.kernels.admission import Responses, admit, hopeless, responses_for
-from clnc_lab.kernels import Array, at_least, inner
-from clnc_lab.kernels.bits import ONE, lowest_bit
+from clnc_lab.kernels import inner
 from clnc_lab.power_control.max_min import LinkSystem, disturbance
 
 NEAREST = 8  # senders tried for each receiver, strongest first

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from clnc.algorithms import Array, check_signals
 from clnc_lab.better.kernels.bundles import Pack
 from clnc_lab.better.kernels.ranks import PROBES, Spaces, draw, is_new, send
 from clnc_lab.better.kernels.rollout import kernel_for
-from clnc_lab.kernels import Array, inner
-from clnc_lab.kernels.signals import check_signals
+from clnc_lab.kernels import inner
 
 _LEAST_PRICE = 1e-4  # of the dearest, so that teaching any device is worth something
 

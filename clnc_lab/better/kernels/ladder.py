@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc.arithmetic.ties import TIE
+from clnc.algorithms import Array
+from clnc.arithmetic.ties import TIE, at_least
 from clnc.problem import Problem
-from clnc_lab.kernels import Array, at_least, inner
+from clnc_lab.kernels import inner
 from clnc_lab.radios import rate_tables
 
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from clnc.arithmetic.ties import TIE
+from clnc.algorithms import Array, check_signals
+from clnc.arithmetic.ties import TIE, exceeds
 from clnc_lab.better.kernels import bundles
 from clnc_lab.better.kernels.bundles import ALONE, BUNDLES, FREE, GROUPS, LINKS, Pack, uniform
 from clnc_lab.better.kernels.ladder import Ladder, least_sinr, nats_at, rung_under
-from clnc_lab.kernels import FIRST, Array, exceeds, inner
-from clnc_lab.kernels.signals import check_signals
+from clnc_lab.kernels import FIRST, inner
 from clnc_lab.power_control.max_min import LinkSystem, best_sinr, disturbance, feasible
 
 # The search is a simulated annealing. docs/optimum.md says how its constants were chosen.

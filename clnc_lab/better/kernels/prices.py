@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from clnc.algorithms import Array, check_signals
+from clnc.arithmetic.bits import NOTHING, ONE
+from clnc.arithmetic.ties import exceeds
 from clnc_lab.better.kernels.bundles import ALONE, Pack
-from clnc_lab.kernels import Array, exceeds, inner
-from clnc_lab.kernels.bits import NOTHING, ONE
-from clnc_lab.kernels.signals import check_signals
+from clnc_lab.kernels import inner
 
 LEAST_PRICE = 1e-12  # of the dearest, so that every delivery is worth something
 

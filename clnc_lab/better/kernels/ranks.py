@@ -7,9 +7,9 @@ check has a pivot: a place where it is 1 and the cluster's other checks are 0.
 
 from typing import NamedTuple
 
+from clnc.algorithms import Array, check_signals
 from clnc_lab.better.kernels.bundles import Pack, uniform
-from clnc_lab.kernels import Array, inner, kernel
-from clnc_lab.kernels.signals import check_signals
+from clnc_lab.kernels import inner, kernel
 
 PROBES = 5  # random packets that must all teach nothing; each errs once in 256 times
 _DRAFTS = 3  # packets drawn for a sender, of which the one that teaches most is sent

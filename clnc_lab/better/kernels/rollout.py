@@ -4,12 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from clnc.algorithms import Array
+from clnc.arithmetic.bits import ONE
 from clnc_lab.better.kernels.bundles import Pack
 from clnc_lab.better.kernels.ladder import Ladder, nats_at
 from clnc_lab.better.kernels.packing import search
 from clnc_lab.better.kernels.prices import Trees, set_prices
-from clnc_lab.kernels import FIRST, Array, inner, kernel
-from clnc_lab.kernels.bits import ONE
+from clnc_lab.kernels import FIRST, inner, kernel
 from clnc_lab.power_control.max_min import LinkSystem
 
 

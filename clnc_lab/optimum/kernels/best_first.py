@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clnc_lab.kernels import FIRST, MARGIN, Array, exceeds, inner, kernel
-from clnc_lab.kernels.bits import count_bits
-from clnc_lab.kernels.signals import check_signals
+from clnc.algorithms import Array, check_signals
+from clnc.arithmetic.bits import count_bits
+from clnc.arithmetic.ties import MARGIN, exceeds
+from clnc_lab.kernels import FIRST, inner, kernel
 from clnc_lab.optimum.kernels.heap import pop, push
 
 

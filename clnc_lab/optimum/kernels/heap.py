@@ -3,7 +3,8 @@
 `heapq` would order such pairs by their rounding noise.
 """
 
-from clnc_lab.kernels import exceeds, kernel
+from clnc.arithmetic.ties import exceeds
+from clnc_lab.kernels import kernel
 
 Entry = tuple[float, int]
 

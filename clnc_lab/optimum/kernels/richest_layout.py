@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from clnc_lab.kernels import MARGIN, Array, inner, kernel
-from clnc_lab.kernels.bits import NOTHING, ONE, lowest_bit
-from clnc_lab.kernels.signals import check_signals
+from clnc.algorithms import Array, check_signals
+from clnc.arithmetic.bits import NOTHING, ONE, lowest_bit
+from clnc.arithmetic.ties import MARGIN
+from clnc_lab.kernels import inner, kernel
 from clnc_lab.power_control.max_min import FINE_STEPS, LinkSystem, best_sinr, feasible
 
 _KEPT = 64  # layouts returned

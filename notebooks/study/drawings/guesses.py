@@ -8,14 +8,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from clnc import readings
 from clnc.plots import PRINT_STYLE
 from clnc.plots.style import BLUE, RED
 from study.checks import verdicts
 from study.drawings import results
 from study.inputs.cells import ASSUMED, RADII_M
-from study.inputs.variants import OF_ALGORITHM_3
 
-_OURS = tuple(options[0] for options in OF_ALGORITHM_3.values())
+_QUESTIONS = readings.choices("clnc")
+_OURS = tuple(options[0] for options in _QUESTIONS.values())
 _RATIO_TICKS = (0.5, 0.7, 1, 1.5)
 _FAMILY_LOOKS = {
     ("heaviest set", "common rate"): (RED, "o"),
@@ -73,10 +74,10 @@ def _curve(ax: Axes, found: pd.Series) -> None:
 
 
 def _grid(ax: Axes, combinations: pd.Index) -> None:
-    rows = [(keyword, option) for keyword, options in OF_ALGORITHM_3.items() for option in options]
+    rows = [(keyword, option) for keyword, options in _QUESTIONS.items() for option in options]
     for place, combination in enumerate(combinations):
         colour, marker = _FAMILY_LOOKS[combination[:2]]
-        taken = [rows.index(choice) for choice in zip(OF_ALGORITHM_3, combination, strict=True)]
+        taken = [rows.index(choice) for choice in zip(_QUESTIONS, combination, strict=True)]
         ax.plot([place] * len(taken), taken, marker, color=colour, markersize=3)
     for boundary in range(2, len(rows), 2):
         ax.axhline(boundary - 0.5, color="0.8", linewidth=0.6)

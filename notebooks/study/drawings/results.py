@@ -16,10 +16,10 @@ from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 
 from clnc.errors import one_of
+from clnc.readings import OUR_ANSWERS
 from clnc_lab.intervals import Ratio
 from clnc_lab.plots.style import PRINT_STYLE, SCHEME_STYLES
 from study.checks.comparisons import mean_settles
-from study.inputs import variants
 from study.inputs.cells import ASSUMED, CURVES, FITTED, HIGH, RATE_AWARE, RATE_UNAWARE, Values
 from study.store.record import Study, file_name
 
@@ -162,7 +162,7 @@ def _look(values: Values, scheme: str) -> dict[str, Any]:
 def _title(values: Values) -> list[str]:
     setting = values.setting
     low, high = setting.min_rate_bps / 1e6, values.high_threshold_bps / 1e6
-    others = sum(answer != variants.DEFAULT[k] for k, answer in values.reading.items())
+    others = sum(answer != OUR_ANSWERS[k] for k, answer in values.reading.items())
     label = "".join(each if each.isprintable() else " " for each in values.label)
     if values.is_the_fit and label != FITTED.label:
         label += ", fitted to the paper's prose"

@@ -1,18 +1,19 @@
 """The values behind Figs. 2 to 5, read from one of our files in notebooks/values/ or a reader's."""
 
 import json
-import reprlib
 import tomllib
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 import clnc
+from clnc import readings
 from clnc.errors import InputError, as_list, number, one_of, whole
-from clnc.schemes import PAPER_SCHEMES, BuiltIn
+from clnc.schemes import PAPER_SCHEMES
 from clnc.setting import UNITS, checked_value
+from clnc.view import Scheme
 from clnc_lab.files import PathLike, blaming, decode, read_bytes
-from study.inputs import variants
 
 FOLDER = Path(__file__).parents[2] / "values"
 SEED = 1  # problem seeds 1,000,000 and up; whatever was tuned or fitted saw only seeds below that
@@ -25,7 +26,7 @@ MAX_RUNS, MAX_POINTS, MAX_LABEL = 100_000, 50, 80
 
 _TABLES = {
     "setting": [name for name in UNITS if name != "min_rate_bps"],
-    "reading": list(variants.CHOICES),
+    "reading": list(readings.choices()),
     "axes": list(FIGURE_OF),
 }
 _KEYS = ["label", "runs", "statistic", "thresholds_bps", *_TABLES]
@@ -48,12 +49,12 @@ class Values:
         return self.setting.replace(min_rate_bps=self.high_threshold_bps)
 
     @property
-    def schemes(self) -> list[BuiltIn]:
+    def schemes(self) -> list[Scheme]:
         """The paper's five under this reading, with CLNC first."""
         return [self.scheme(name) for name in PAPER_SCHEMES]
 
-    def scheme(self, name: str) -> BuiltIn:
-        return variants.scheme(name, self.reading)
+    def scheme(self, name: str) -> Scheme:
+        return scheme(name, self.reading)
 
     def axis(self, parameter: str) -> list[Any]:
         """A figure's points. The share requested is another reading of Fig. 5's demand."""
@@ -69,6 +70,13 @@ class Values:
     def is_the_fit(self) -> bool:
         """Under any label, these values are no evidence for what they were fitted to."""
         return self.stamp == FITTED.stamp
+
+
+def scheme(name: str, reading: Mapping[str, Any]) -> Scheme:
+    """One of the paper's schemes under a reading. If that changes it, it gets another name."""
+    if answers := readings.departures(name, reading):
+        return clnc.make_scheme(f"{name}, read otherwise", base=name, **answers)
+    return clnc.find_scheme(name)
 
 
 def read(path: PathLike) -> Values:
@@ -124,19 +132,12 @@ def _checked(
         clnc.generate(cell)  # which refuses parameters that cannot go together
     with blaming("[reading]"):
         for question, answer in reading.items():
-            _check_answer(question, answer)
+            readings.checked_answer(question, answer)
     with blaming("[axes]"):
         points = {name: _axis(name, each) for name, each in axes.items()}
     runs = whole("runs", runs, 2, MAX_RUNS)
     statistic = one_of("statistic", statistic, ("mean", "median"))
     return Values(label, runs, statistic, cell, both_bps[1], reading, points)
-
-
-def _check_answer(question: str, answer: Any) -> None:
-    if isinstance(variants.DEFAULT[question], str):
-        one_of(question, answer, variants.CHOICES[question])
-    elif not isinstance(answer, bool):
-        raise InputError(f"{question} must be true or false, not {reprlib.repr(answer)}")
 
 
 def _axis(name: str, given: Any) -> list[Any]:

@@ -1,1 +1,0 @@
-"""`make_scheme`: Algorithm 3 with the parts that a user chooses."""
