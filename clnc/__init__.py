@@ -3,8 +3,9 @@
 This package is the paper. Read it in the paper's order::
 
     section II   problem, channel and schedule; then view and delivery, which play one slot
-    section IV   graph
-    section V    power (Algorithm 1), mwis (Algorithm 2) and schemes/paper (Algorithm 3)
+    throughout   formulas, which are all that we reconstructed
+    section IV   graph and mwis
+    section V    algorithms/, and schemes/paper, which makes schemes of them
     section VI   schemes/broadcast, setting and loop
 
 All that is ours is handed in by `lab`, at its first use. docs/python.md lists the public names.
@@ -14,10 +15,11 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from clnc import channel, formulas, graph, lab, mwis, power, readings
+from clnc.arithmetic import gf256, ties
 from clnc.errors import InputError, InvalidSchedule
 from clnc.loop import solve, steps
 from clnc.problem import Problem
-from clnc.schedule import Schedule, Slot, Transmission
+from clnc.schedule import Schedule, Slot, Transmission, slot_from
 from clnc.schemes import PAPER_SCHEMES, SCHEMES, find_scheme, paper
 from clnc.setting import Setting, generate
 from clnc.view import View
@@ -39,13 +41,16 @@ __all__ = [
     "find_scheme",
     "formulas",
     "generate",
+    "gf256",
     "graph",
     "mwis",
     "paper",
     "power",
     "readings",
+    "slot_from",
     "solve",
     "steps",
+    "ties",
 ]
 __all__ += lab.PUBLIC
 

@@ -13,6 +13,8 @@ from clnc import formulas
 from clnc.arithmetic.streams import exponentials
 from clnc.problem import Problem
 
+__all__ = ["capacity_bps", "fading", "mean_snr"]
+
 
 def mean_snr(problem: Problem) -> np.ndarray:
     """(N, N) SNR at full power before fading; the row is the sender."""

@@ -3,7 +3,9 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:  # so that editors and type checkers know the public names
+    from clnc import intervals as intervals
     from clnc import plots as plots
+    from clnc import plus as plus
     from clnc_lab.decoding import decode_times as decode_times
     from clnc_lab.files.problems import read_problem as read_problem
     from clnc_lab.files.schedules import read_schedule as read_schedule
@@ -21,10 +23,12 @@ PUBLIC = {
     "Run": "clnc_lab.stepping:Run",
     "decode_times": "clnc_lab.decoding:decode_times",
     "import_problem": "clnc_lab.importing:import_problem",
+    "intervals": "clnc.intervals",
     "latex_table": "clnc_lab.sweeps.tables:latex_table",
     "lower_bound": "clnc_lab.optimum.bound:lower_bound",
     "make_scheme": "clnc_lab.variants:make_scheme",
     "plots": "clnc.plots",
+    "plus": "clnc.plus",
     "read_problem": "clnc_lab.files.problems:read_problem",
     "read_schedule": "clnc_lab.files.schedules:read_schedule",
     "redraw": "clnc_lab.sweeps.sites:redraw",

@@ -74,7 +74,15 @@ class Schedule:
 
 
 def slot_from(rate_bps: float, deliveries: Iterable[Sequence[Any]]) -> Slot:
-    """Gather rows of (sender, power, receiver, file) into a slot."""
+    """Gather single deliveries into a slot, in which each sender XORs the files of its rows.
+
+    Args:
+        rate_bps: the common rate.
+        deliveries: rows of (sender, power, receiver, file).
+
+    Returns:
+        The slot, with its senders in the order in which they first come.
+    """
     groups: dict[tuple[int, float], dict[int, int]] = {}
     for sender, power, receiver, file in deliveries:
         groups.setdefault((sender, power), {})[receiver] = file

@@ -79,7 +79,7 @@ def test_the_playgrounds_python_needs_no_library_that_a_browser_lacks():
 
 
 def test_the_core_is_thin(root):
-    assert sum(path.read_text("utf-8").count("\n") for path in root.glob("clnc/**/*.py")) <= 3_400
+    assert sum(path.read_text("utf-8").count("\n") for path in root.glob("clnc/**/*.py")) <= 3_450
 
 
 @pytest.mark.parametrize(

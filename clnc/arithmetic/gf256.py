@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+__all__ = ["combine", "rank"]
+
 
 def _product_table() -> np.ndarray:
     powers = [1]  # of x, which generates all 255 non-zero elements

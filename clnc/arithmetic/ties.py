@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+__all__ = ["at_least", "exceeds", "largest", "smallest"]
+
 TIE = 1e-10  # a thousand times the noise in an SNR, and a tenth of what `verify` forgives
 MARGIN = 1e-9  # bounds are loosened by this much, so that rounding never prunes a winner
 

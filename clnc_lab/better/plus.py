@@ -13,6 +13,7 @@ from typing import cast
 import numpy as np
 
 from clnc.arithmetic import ties
+from clnc.errors import InputError
 from clnc.schedule import Slot
 from clnc.schemes.paper import Algorithm3
 from clnc.view import View, scheme_rng
@@ -21,7 +22,7 @@ from clnc_lab.better.hedging import hedged
 from clnc_lab.better.kernels.coded_rollout import Exponents
 from clnc_lab.better.kernels.prices import Weights
 from clnc_lab.better.overhearing import earshot, with_listeners
-from clnc_lab.better.planner import BasePlanner, Planner, Played
+from clnc_lab.better.planner import WINDOW, BasePlanner, Planner, Played
 from clnc_lab.better.regrouping import regrouped
 from clnc_lab.optimum import exact
 from clnc_lab.planning.plans import planned_slot, played_ahead, remaining
@@ -101,6 +102,15 @@ def clnc_plus(view: View) -> Slot:
 
 
 CLNC_PLUS = Relaying("clnc-plus", clnc_plus)
+
+
+def prices(view: View, weights: Weights, boost_db: float = 0) -> np.ndarray:
+    """(N, F) what each delivery is worth before any rehearsal, as a share of the dearest one."""
+    if view.problem.files > WINDOW:
+        raise InputError(f"only {WINDOW} files are priced at once, not {view.problem.files}")
+    planner = Planner(view, weights, boost_db)
+    planner.tries(view.snr[None].copy(), np.zeros(len(view.has)), repacks=1)
+    return planner.pack.prices
 
 
 def fading_slot(view: View, recipe: Recipe) -> Slot:

@@ -13,17 +13,17 @@ _EXAMPLE = re.compile(r"<!-- example of (.+) -->\n```pycon\n((?s:.*?))```")
 def page(docs: Path) -> str:
     """The public names: those in a module's `__all__`, or else those that the manual names."""
     manual, shown = (docs / "python.md").read_text(encoding="utf-8"), _examples(docs)
-    modules = [item for name in clnc.__all__ if inspect.ismodule(item := getattr(clnc, name))]
+    items = {f"clnc.{name}": getattr(clnc, name) for name in clnc.__all__}
+    modules = {title: item for title, item in items.items() if inspect.ismodule(item)}
     lines = [
         "Public names\n============",
         "These are the docstrings of the names that :doc:`docs/python` introduces. The examples "
         "come from the manual, and the tests run each of them by itself.",
     ]
-    for module in (clnc, *modules):
-        title = module.__name__
+    for title, module in ({"clnc": clnc} | modules).items():
         prefix = f"{title}.".removeprefix("clnc.")
         named = re.findall(rf"`{prefix}(\w+)`", manual)
-        lines += [f"{title}\n{'-' * len(title)}", f".. automodule:: {title}"]
+        lines += [f"{title}\n{'-' * len(title)}", f".. automodule:: {module.__name__}"]
         for name in getattr(module, "__all__", named):
             lines += [_entry(name, getattr(module, name)), _example(shown.get(prefix + name))]
     return "\n\n".join(lines)

@@ -1,5 +1,7 @@
 """The committed notebooks are whole, and keep the habits of the course."""
 
+import ast
+import inspect
 import re
 import subprocess
 import sys
@@ -9,6 +11,7 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
+import clnc
 from study import lessons
 
 FOLDER = Path(__file__).parents[2] / "notebooks"
@@ -29,6 +32,41 @@ def test_notebooks_are_committed_whole(path):
         assert not [out for out in cell.outputs if out.get("name") == "stderr"]
         if re.search(r"\b(plt|study)\.show\(", cell.source):
             assert any("image/png" in output.get("data", {}) for output in cell.outputs)
+
+
+def names_from_clnc(code):
+    """The whole path of each name that some code imports from a clnc package, or reaches in one."""
+    nodes, known = list(ast.walk(ast.parse(code))), {}
+    for node in nodes:
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            start = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            known |= {each.asname or each.name: start + each.name for each in node.names}
+    chains = (ast.unparse(node).partition(".") for node in nodes if isinstance(node, ast.Attribute))
+    paths = [*known.values(), *(f"{known[a]}.{rest}" for a, _, rest in chains if a in known)]
+    return {path for path in paths if path.startswith("clnc")}
+
+
+def is_public(path):
+    first, *names = re.match(r"[\w.]+", path)[0].split(".")
+    item = clnc
+    for name in names:
+        if inspect.ismodule(item):
+            if name.startswith("_") or name not in getattr(item, "__all__", vars(item)):
+                return False
+            item = getattr(item, name)
+    return first == "clnc"
+
+
+@each_notebook
+def test_a_cell_uses_only_public_names(path):
+    used = names_from_clnc("\n".join(cell.source for cell in cells(path, "code")))
+    assert used and [name for name in used if not is_public(name)] == []
+
+
+def test_that_check_sees_each_way_past_the_public_names():
+    code = "import clnc, clnc_lab.maps\nfrom clnc.link import Link\nclnc.graph.np, clnc.graph.build"
+    private = {name for name in names_from_clnc(code) if not is_public(name)}
+    assert private == {"clnc_lab.maps", "clnc.link.Link", "clnc.graph.np"}
 
 
 @each_notebook

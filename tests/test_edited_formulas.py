@@ -198,7 +198,7 @@ def checkout(root, tmp_path):
 
 
 EVERY_WAY = """
-import json, clnc, test_formulas as t
+import json, clnc, test_edited_formulas as t
 made = [clnc.make_scheme("mine", base=name) for name in t.literal.SCHEMES]
 swept = clnc.sweep(None, ["clnc"], 60, workers=2, devices=5, files=3).completion_time.values[0]
 large = clnc.solve(clnc.generate(devices=70, files=2)).completion_time
