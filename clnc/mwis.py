@@ -1,16 +1,18 @@
 """Maximum-weight independent sets of any networkx graph with a `weight` on each node.
 
-No rounding error decides between two nodes or sets. Neither search picks a node that has a negative weight or a loop.
+Both searches add in exact integers, so neither rounding nor the order of a sum decides a tie.
+Neither picks a node that has a negative weight or a loop.
 """
 
 import math
-from collections.abc import Hashable
+import operator
+from collections.abc import Collection, Hashable
 from fractions import Fraction
 from numbers import Rational
 from typing import TYPE_CHECKING, Any
 
 from clnc import formulas
-from clnc.arithmetic import ties
+from clnc.arithmetic.ties import MARGIN, tied
 from clnc.errors import InputError, number
 
 if TYPE_CHECKING:
@@ -24,33 +26,31 @@ def greedy(graph: "nx.Graph") -> set[Hashable]:
 
     Take the node of the highest `formulas.score`, which is its weight times the total weight of
     the remaining nodes that it leaves available, itself included. Drop its neighbours, and repeat.
-    Ties go to the node that was added to the graph first.
+    Ties go to the node that was added to the graph first. If the weights are floats, scores that
+    differ only by their rounding tie too.
     """
-    remaining, edges = _weights(graph), graph.to_undirected(as_view=True)
+    (remaining, scale), edges = _integer_weights(graph), graph.to_undirected(as_view=True)
     neighbours = {v: set(edges[v]) for v in remaining}
+    floats = not all(isinstance(graph.nodes[v]["weight"], Rational) for v in remaining)
     chosen = set()
     while remaining:
-        best = _best_node(remaining, neighbours)
+        rounded = floats and _suit_floats(remaining.values(), scale)
+        divide: Any = operator.truediv if rounded else Fraction
+        scores = {}
+        for v, weight in remaining.items():
+            available = sum(w for u, w in remaining.items() if u not in neighbours[v])
+            scores[v] = formulas.score(divide(weight, scale), divide(available, scale))
+        top = max(scores.values())
+        best = next(v for v in scores if scores[v] == top or (rounded and tied(scores[v], top)))
         chosen.add(best)
         remaining = {v: w for v, w in remaining.items() if v != best and v not in neighbours[best]}
     return chosen
 
 
-def _best_node(weights: dict[Hashable, Any], neighbours: dict[Hashable, set[Hashable]]) -> Hashable:
-    """Scores of floats tie if they differ only by rounding. Where that would hide a node, or the
-    floats would overflow, the scores are exact fractions."""
-    total, lightest = sum(weights.values()), min(filter(None, weights.values()), default=0)
-    rounded = isinstance(total, float) and 1e-100 < ties.MARGIN * total < min(lightest, 1e100)
-    if not rounded:
-        weights = {v: Fraction(weight) for v, weight in weights.items()}
-    scores = {
-        v: formulas.score(weight, sum(w for u, w in weights.items() if u not in neighbours[v]))
-        for v, weight in weights.items()
-    }
-    top = max(scores.values())
-    return next(
-        v for v, score in scores.items() if score == top or (rounded and ties.tied(score, top))
-    )
+def _suit_floats(weights: Collection[int], scale: int) -> bool:
+    """Whether even the lightest node would break a tie, and a product of two fits into a float."""
+    total, lightest = sum(weights), min(filter(None, weights), default=0)
+    return 1e-100 < Fraction(total, scale) < 1e100 and lightest / total > MARGIN
 
 
 def exact(graph: "nx.Graph") -> set[Hashable]:
@@ -61,9 +61,7 @@ def exact(graph: "nx.Graph") -> set[Hashable]:
     """
     import networkx as nx  # slow to load, and no scheme needs a graph
 
-    fractions = {v: Fraction(weight) for v, weight in _weights(graph).items()}
-    scale = math.lcm(*(each.denominator for each in fractions.values()))
-    weights = {v: int(each * scale) for v, each in fractions.items()}  # networkx takes only these
+    weights, _ = _integer_weights(graph)
     simple = nx.Graph(graph.subgraph(weights).edges())
     chosen = {v for v in weights if v not in simple}
     place = {v: index for index, v in enumerate(weights)}
@@ -78,16 +76,17 @@ def exact(graph: "nx.Graph") -> set[Hashable]:
     return chosen
 
 
-def _weights(graph: "nx.Graph") -> dict[Hashable, Fraction | float]:
-    """The weights of the nodes worth picking."""
-    weights: dict[Hashable, Fraction | float] = {}
+def _integer_weights(graph: "nx.Graph") -> tuple[dict[Hashable, int], int]:
+    """The weights of the nodes worth picking as whole numbers, and the factor that made them so."""
+    ratios = {}
     for node, weight in graph.nodes(data="weight"):
         if weight is None:
             raise InputError(f"node {node!r} has no weight")
         if isinstance(weight, Rational):
-            weight = Fraction(int(weight.numerator), int(weight.denominator))
+            top, bottom = int(weight.numerator), int(weight.denominator)
         else:
-            weight = number(f"the weight of node {node!r}", weight)
-        if weight >= 0 and not graph.has_edge(node, node):
-            weights[node] = weight
-    return weights
+            top, bottom = number(f"the weight of node {node!r}", weight).as_integer_ratio()
+        if top >= 0 and not graph.has_edge(node, node):
+            ratios[node] = top, bottom
+    scale = math.lcm(*(bottom for _, bottom in ratios.values()))
+    return {node: top * (scale // bottom) for node, (top, bottom) in ratios.items()}, scale

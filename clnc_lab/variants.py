@@ -20,7 +20,7 @@ from clnc.tables import MAX_DEVICES
 from clnc.view import Scheme, View
 
 _MOST_ROUNDS = 100_000
-_EXPONENTS = (-100, 400)  # the largest of a user's weights is scaled to lie between 2 ** these
+_EXPONENTS = (-30, 400)  # the largest of a user's weights is scaled to lie between 2 ** these
 _DEFAULTS = OUR_ANSWERS | {"max_rounds": MAX_ROUNDS, "max_senders": MAX_DEVICES, "xor": True}
 _PARTS = {
     "clnc": ("weights", "power", "window", "max_rounds", "max_senders", "xor"),

@@ -42,3 +42,10 @@ def test_odd_graphs(search):
         search(nx.path_graph(2))
     with pytest.raises(clnc.InputError, match="finite"):
         search(weighted(nx.path_graph(2), [1, np.nan]))
+
+
+def test_rounding_decides_nothing_and_the_smallest_real_difference_does():
+    pair = nx.path_graph(2)
+    assert clnc.mwis.greedy(weighted(pair, [0.3, 0.1 + 0.2])) == {0}
+    assert clnc.mwis.greedy(weighted(pair, [10**20, 10**20 + 1])) == {1}
+    assert clnc.mwis.greedy(weighted(nx.Graph([(0, 1), (0, 2)]), [1.0, 1.0, 1e-30])) == {1, 2}

@@ -56,6 +56,19 @@ def engines() -> pd.DataFrame:
     )
 
 
+def readings() -> pd.DataFrame:
+    """The mean time of a run on 100 default cells, under the other answer to each question."""
+    problems = [clnc.generate(seed=FIRST_SEED + run) for run in range(100)]
+    others = [{key: other} for key, (_, other) in clnc.readings.choices("clnc").items()]
+    rows = []
+    for answers in [{}, *others]:
+        scheme = clnc.make_scheme("reading", **answers)
+        runs_s = [timed(partial(clnc.solve, problem, scheme))[0] for problem in problems]
+        label = "".join(f"`{key}={answer!r}`" for key, answer in answers.items())
+        rows.append((label or "ours", 1e3 * statistics.mean(runs_s)))
+    return pd.DataFrame(rows, columns=["reading of `clnc`", "ms"])
+
+
 def _peak_mb() -> float:
     status = Path("/proc/self/status")  # getrusage would report the parent's peak
     peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
@@ -223,6 +236,7 @@ def main() -> None:
     )
     sections = {
         "Compiled beside readable": engines,
+        "The readings": readings,
         "Growth with devices and files": growth,
         "A large library": libraries,
         "Greedy beside exact": searches,

@@ -52,7 +52,7 @@ def _lowest_bit(target: Any, builder: Any, signature: Any, arguments: Any) -> An
     return builder.cttz(arguments[0], target.get_constant(types.boolean, False))
 
 
-@_emits(log1p, types.float64, types.Float)
+@_emits(log1p, types.float64, types.Number)
 def _log1p(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return target.get_function(math.log1p, signature)(builder, arguments)
 
