@@ -112,11 +112,13 @@ def _refuse_idle_arguments(base: str, arguments: dict[str, Any]) -> None:
 # Each of these calls a user's function, and checks its result. `blame` begins the message.
 
 
-def _weights(blame: str, function: Callable[..., Any], view: View) -> np.ndarray:
-    factors = _numbers(blame, function(view), view.waiting.shape, "device")
-    if (ignored := (factors == 0) & view.waiting).any():
+def _weights(
+    blame: str, function: Callable[..., Any], view: View, waiting: np.ndarray
+) -> np.ndarray:
+    factors = _numbers(blame, function(view), waiting.shape, "device")
+    if (ignored := (factors == 0) & waiting).any():
         raise InputError(f"{blame} 0 for device {ignored.argmax()}, which still wants a file")
-    factors *= view.waiting
+    factors *= waiting
     exponent = math.frexp(factors.max())[1]
     return np.ldexp(factors, np.clip(exponent, *_EXPONENTS) - exponent)
 

@@ -181,10 +181,8 @@ def keep_heaviest_file(search: Search, count: int) -> int:
     kept = 0
     for member in range(count):
         if bits.is_set(search.remaining, member, best_file):
-            search.members[kept], search.weights[kept] = (
-                search.members[member],
-                search.weights[member],
-            )
+            search.members[kept] = search.members[member]
+            search.weights[kept] = search.weights[member]
             bits.set_only(search.remaining, kept, best_file)
             kept += 1
     return kept

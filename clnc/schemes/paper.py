@@ -98,7 +98,7 @@ class Algorithm3:
     max_senders: int = MAX_DEVICES
     max_rounds: int = algorithm1.MAX_ROUNDS
     xor: bool = True
-    weights: Callable[[View], np.ndarray] | None = None
+    weights: Callable[[View, np.ndarray], np.ndarray] | None = None  # also told who waits
     power: Callable[[np.ndarray, Groups], np.ndarray] | None = None
     window: Callable[[View], np.ndarray] | None = None
 
@@ -110,7 +110,7 @@ class Algorithm3:
         wanted = view.wanted if self.window is None else _within(view, self.window(view))
         draft, devices, rules = self._room(view.problem, view.has, wanted, view.delay_s)
         if self.weights is not None:
-            draft.offers.urgency[:] = self.weights(view)
+            draft.offers.urgency[:] = self.weights(view, np.asarray(wanted.any(axis=1)))
             rules = rules._replace(own_urgency=True)
         if self.power is not None:
             rules = rules._replace(own_powers=partial(_ask, self.power, view.snr, draft.groups))

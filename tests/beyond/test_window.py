@@ -38,6 +38,12 @@ def test_it_is_algorithm_3_on_the_wants_in_the_mask(seed):
         assert ours.completion_time == pytest.approx(theirs.completion_time, rel=1e-9)
 
 
+def test_a_device_that_wants_nothing_in_the_mask_may_weigh_nothing():
+    problem = toy([[0, 1], [0], [1]], np.full((3, 3), 10))
+    scheme = clnc.make_scheme("mine", lambda view: [0, 1, 0], window=lambda view: [[0, 1]] * 3)
+    assert scheme(clnc.Run(problem).view).transmissions[0].receivers == (1,)
+
+
 @pytest.mark.parametrize("fill", [True, False, 1, 0.0])
 def test_a_full_mask_and_an_empty_one_change_nothing(fill):
     scheme = clnc.make_scheme("mine", window=lambda view: np.full(view.has.shape, fill).tolist())
