@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import clnc
@@ -190,7 +191,8 @@ def checkout(root, tmp_path):
     def run(code, appended=""):
         with (tmp_path / "clnc/formulas.py").open("a", encoding="utf-8") as file:
             file.write(appended)
-        env = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), str(root / "tests")])}
+        paths = map(str, (tmp_path, tmp_path / "notebooks", root / "tests"))
+        env = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
         words = [sys.executable, "-W", "error::UserWarning", "-c", code]
         return subprocess.run(words, cwd=tmp_path, env=env, capture_output=True, text=True)
 
@@ -242,3 +244,40 @@ def test_a_formula_that_numba_cannot_compile_is_named(checkout):
 def test_a_capacity_of_plain_numbers_serves_whole_tables(monkeypatch):
     edit(monkeypatch, "capacity_bps", "bandwidth_hz * math.log2(1 + min(sinr, 7))")
     assert clnc.channel.capacity_bps(np.array([[0, 1], [3, 15.0]]), 2).tolist() == [[0, 2], [4, 6]]
+
+
+VALUES = """
+runs = 3
+statistic = "mean"
+[setting]
+devices = 6
+files = 4
+[axes]
+devices = [4, 8]
+files = [3, 4]
+file_bits = [1e6, 2e6]
+demand_ratio = [0.3, 0.6]
+"""
+
+
+def test_the_figures_are_drawn_from_the_edited_file(checkout, root, tmp_path, monkeypatch):
+    for name in ("notebooks", "tools"):
+        shutil.copytree(root / name, tmp_path / name)
+    (tmp_path / "mine.toml").write_text(VALUES)
+    edits = [EDITS["the logarithm of the rate"], EDITS["a gap to capacity"]]
+    code = (
+        "from tools import own_values; own_values.main(['--values', 'mine.toml', '--out', 'out'])"
+    )
+    ended = checkout(code, "".join(source(*each) for each in edits))
+    assert ended.returncode == 0, ended.stderr
+    assert "the file size changes no choice" in ended.stdout  # the weight now depends on it
+
+    def mean_s():
+        cells = (clnc.generate(seed=1_000_000 + run, devices=8, files=4) for run in range(3))
+        return np.mean([clnc.solve(cell, engine="readable").completion_time for cell in cells])
+
+    curves = pd.read_csv(tmp_path / "out/fig2_devices.csv").set_index(["scheme", "x"])
+    before_s = mean_s()
+    for each in edits:
+        edit(monkeypatch, *each)
+    assert before_s != pytest.approx(curves.time_s["clnc", 8], rel=1e-5) == mean_s()
