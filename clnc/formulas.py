@@ -53,7 +53,7 @@ def urgency(rank: int, waiting: int, estimate_s: float) -> float:
 def weight(urgency: float, rate_bps: float, file_bits: float) -> float:
     """Eq. 5 (reconstructed): the weight of a vertex. One of negative weight is never picked.
 
-    Keep it from falling as the urgency rises.
+    Keep it from falling as the urgency rises. If it does not rise with the rate, runs take longer.
     """
     return urgency * (rate_bps / file_bits)
 
@@ -62,7 +62,7 @@ def score(weight: float, available: float) -> float:
     """Eq. 11 and 12 (reconstructed): Algorithm 2 picks the vertex with the highest score.
 
     `available` is the weight of all the vertices that could still join this one, itself included.
-    Keep the score from both rising and falling as that grows.
+    Keep the score from first rising and then falling as that grows.
     """
     return weight * available
 

@@ -31,7 +31,7 @@ def solve(
         problem: the devices with their caches and gains, as from `generate` or `import_problem`.
         scheme: a name in `clnc.SCHEMES`, or your own function from a View to a Slot.
         seed: for the scheme's own random choices. The fading's seed is in the problem.
-        engine: "compiled", or "readable" for the networkx and NumPy code; same schedules.
+        engine: "compiled", or "readable" to run the same code without the compiler.
         effort: scales the number of search steps of `clnc-plus` and `rlnc-plus`.
         backoff_db: a fixed SINR margin by which each rate is lowered. By default, the margin
             follows the acknowledgements if packets can be lost, and is 0 otherwise.

@@ -33,7 +33,7 @@ def room_for_groups(size: int) -> Groups:
 
 
 def allocate(groups: Groups, count: int, snr: Array, max_rounds: int, weighted: bool) -> None:
-    """Algorithm 1: update the powers until they settle. The paper starts them at the maximum."""
+    """Algorithm 1: from the present powers, which the paper sets to 1, update until they settle."""
     settled = False
     for rounds in range(max_rounds + 1):
         find_worst(groups, count, snr)
@@ -67,10 +67,10 @@ def update(groups: Groups, count: int, snr: Array, weighted: bool) -> bool:
 
 
 def _gain(groups: Groups, k: int, weighted: bool) -> float:
-    return formulas.gain(groups.sinr[k], size(groups, k) if weighted else 1)
+    return formulas.gain(groups.sinr[k], _size(groups, k) if weighted else 1)
 
 
-def size(groups: Groups, k: int) -> int:
+def _size(groups: Groups, k: int) -> int:
     """A group's number of receivers."""
     return int(groups.starts[k + 1] - groups.starts[k])
 
@@ -102,5 +102,5 @@ def objective_bps(groups: Groups, count: int, bandwidth_hz: float) -> float:
     total = 0.0
     for k in range(count):
         capacity_bps = formulas.capacity_bps(groups.sinr[k], bandwidth_hz)
-        total += formulas.objective_bps(capacity_bps, size(groups, k))
+        total += formulas.objective_bps(capacity_bps, _size(groups, k))
     return total

@@ -76,8 +76,9 @@ def of_the_paper(name: str, engine: str, reading: Reading = OURS, **parts: Any) 
 
 def built_in(name: str, engine: str = "compiled") -> BuiltIn:
     """A scheme by its name. Our own three are in the lab, and are always compiled."""
-    if one_of("scheme", name, SCHEMES) in PAPER_SCHEMES:
-        return of_the_paper(name, one_of("engine", engine, ENGINES))
+    name, engine = one_of("scheme", name, SCHEMES), one_of("engine", engine, ENGINES)
+    if name in PAPER_SCHEMES:
+        return of_the_paper(name, engine)
     if name == "clnc-plus":
         from clnc_lab.better.plus import CLNC_PLUS
 
@@ -99,7 +100,7 @@ def find_scheme(scheme: str | Scheme, engine: str = "compiled") -> Scheme:
 
     Args:
         scheme: a name in `clnc.SCHEMES`, or a function, which stands for itself.
-        engine: "compiled" or "readable", as for `solve`.
+        engine: "compiled" or "readable", as for `solve`. It also applies to one of `make_scheme`.
 
     Returns:
         A function from a View to a Slot.

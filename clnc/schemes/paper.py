@@ -141,12 +141,9 @@ class Algorithm3:
         search = room_for_search(has, wanted)
         offers = room_for_offers(search, problem, self.xor, self.reading.whole_graph)
         devices = playing.room_for_devices(problem.wanted().sum(axis=1), delay_s, _MOST_SLOTS)
-        form = self.reading, self.max_senders, self.max_rounds
-        return (
-            room_for_draft(offers),
-            devices,
-            Rules(problem.bandwidth_hz, problem.min_rate_bps, *form),
-        )
+        limits = self.max_senders, self.max_rounds
+        rules = Rules(problem.bandwidth_hz, problem.min_rate_bps, self.reading, *limits)
+        return room_for_draft(offers), devices, rules
 
     def _play(self, draft: Draft, devices: Devices, *channels_and_rules: Any) -> np.ndarray:
         """`playing.play` on this scheme's engine. Returns the deliveries."""

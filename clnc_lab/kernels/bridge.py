@@ -4,6 +4,8 @@ import hashlib
 import math
 import operator
 from functools import wraps
+from importlib import import_module
+from pkgutil import iter_modules
 from types import CodeType, FunctionType
 from typing import Any
 
@@ -14,20 +16,8 @@ from numba.core import cgutils, ir
 from numba.core.rewrites import Rewrite, register_rewrite
 from numba.extending import lower_builtin, type_callable
 
-from clnc import formulas
-from clnc.algorithms import (
-    FORMULAS_AT_START,
-    algorithm1,
-    algorithm2,
-    algorithm3,
-    call_back,
-    check_signals,
-    idnc,
-    offers,
-    playing,
-    ranking,
-    shortcuts,
-)
+from clnc import algorithms, formulas
+from clnc.algorithms import FORMULAS_AT_START, algorithm3, call_back, check_signals, offers
 from clnc.arithmetic import bits, ties
 from clnc.arithmetic.logarithm import log1p
 from clnc_lab.kernels.compiler import inner
@@ -124,18 +114,8 @@ def _as_text(item: Any) -> str:
     return repr(item) if isinstance(item, int | float | tuple) else ""
 
 
-_MODULES = (
-    ties,
-    bits,
-    ranking,
-    algorithm1,
-    algorithm2,
-    offers,
-    algorithm3,
-    playing,
-    idnc,
-    shortcuts,
-)
+_NAMES = [each.name for each in iter_modules(algorithms.__path__, "clnc.algorithms.")]
+_MODULES = [ties, bits, *map(import_module, _NAMES)]
 _LOADED = [*FORMULAS_AT_START.values()]
 _LOADED += [item for each in _MODULES for name, item in vars(each).items() if name[:2] != "__"]
 # A file may have been edited since Python loaded it, so the cache is named after the loaded code too.
