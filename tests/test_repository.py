@@ -18,7 +18,7 @@ from clnc_lab.cli import main
 from clnc_lab.intervals import ratio_of_means, typical_ratio
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -119,9 +119,21 @@ def test_links_and_names_in_the_docs_exist(page):
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target
     for module, name in re.findall(
-        r"`(?:clnc\.)?(graph|mwis|power|channel|plots)\.(?!py`)(\w+)", text
+        r"`(?:clnc\.)?(formulas|graph|mwis|power|channel|plots|plus|readings)\.(?!py`|csv`|csv\])(\w+)",
+        text,
     ):
         assert hasattr(getattr(clnc, module), name)
+
+
+def test_the_docs_name_every_formula():
+    names = [
+        k
+        for k, item in vars(clnc.formulas).items()
+        if getattr(item, "__module__", "") == "clnc.formulas"
+    ]
+    for page in (ROOT / "README.md", ROOT / "docs/python.md"):
+        assert [name for name in names if f"`formulas.{name}`" not in page.read_text("utf-8")] == []
+    assert "urgency" in names
 
 
 def test_the_python_page_lists_every_public_name():

@@ -39,6 +39,8 @@ def _pages(root: Path, origin: Origin) -> Iterator[tuple[str, str]]:
         yield f"notebooks/{path.name}", lesson.page(path, origin)
     for path in root.glob("docs/*.md"):
         yield f"docs/{path.name}", lesson.linked(path.read_text(encoding="utf-8"))
+    changes = lesson.linked((root / "CHANGELOG.md").read_text(encoding="utf-8"))
+    yield "CHANGELOG.md", f"---\norphan: true\n---\n{changes}"
     yield "reference.rst", reference.page(root / "docs")
     yield f"{BIBLIOGRAPHY}.md", _bibliography(root / BIBLIOGRAPHY)
     for folder in _CODE_FOLDERS:
