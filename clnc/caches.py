@@ -96,18 +96,11 @@ class Caches:
         other._blocks = [*self._blocks]
         return other
 
-    def deliver(self, slot: Slot, index: int | None = None) -> Decoded:
-        """Apply a slot, and return what is decoded in it. An error names the slot by `index`."""
-        try:
-            if self.coded or any(packet.coefficients is not None for packet in slot.transmissions):
-                return self._learn(self._vectors(slot))
-            return [
-                self._keep(i, sent.files) for sent in slot.transmissions for i in sent.receivers
-            ]
-        except InvalidSchedule as error:
-            raise InvalidSchedule(error.rule, index) from None
-        except IndexError:
-            raise InvalidSchedule("a receiver or a file does not exist", index) from None
+    def deliver(self, slot: Slot) -> Decoded:
+        """Apply a valid slot, and return what is decoded in it."""
+        if self.coded or any(packet.coefficients is not None for packet in slot.transmissions):
+            return self._learn(self._vectors(slot))
+        return [self._keep(i, sent.files) for sent in slot.transmissions for i in sent.receivers]
 
     def _keep(self, receiver: int, files: tuple[int, ...]) -> tuple[int, int]:
         file = self._missing(receiver, files)
@@ -127,8 +120,6 @@ class Caches:
             if packet.coefficients is None:
                 for receiver in packet.receivers:
                     vectors[receiver, self._missing(receiver, packet.files)] = 1
-            elif len(packet.coefficients) != self.has.shape[1]:
-                raise InvalidSchedule("a coded packet needs one coefficient for each file")
             else:
                 vectors[list(packet.receivers)] = packet.coefficients
         return vectors

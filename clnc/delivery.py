@@ -57,7 +57,7 @@ class Delivery:
     def play(self, slot: Slot) -> Slot:
         """Send a slot, and return it as it arrived."""
         slot, requests = self.link.carry(self.view, slot), self.caches.requests
-        decoded = self.caches.deliver(slot, len(self.slots))
+        decoded = self.caches.deliver(slot)
         served = [device for device, file in decoded if requests is None or requests[device, file]]
         length_s = self.problem.file_bits / slot.rate_bps
         left_out = self.problem.waiting(self.caches.has)
@@ -71,13 +71,8 @@ class Delivery:
         return slot
 
     def fitted(self, slot: Slot) -> Slot:
-        """A scheme's slot as the link sends it.
-
-        Only what `play` relies on is checked; the rules of the model are for `verify`.
-        """
+        """A scheme's slot as the link sends it. Only what the link relies on is checked here."""
         index = len(self.slots)
-        if not isinstance(slot, Slot):
-            raise InvalidSchedule(f"a scheme must return a Slot, not {type(slot).__name__}", index)
         if not 0 < slot.rate_bps < math.inf:
             rule = f"the rate must be positive and finite, not {slot.rate_bps}"
             raise InvalidSchedule(rule, index)

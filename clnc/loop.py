@@ -1,7 +1,9 @@
 """Run a scheme on a problem: `solve` gives the schedule, and `steps` gives it slot by slot."""
 
 import math
+import weakref
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -9,8 +11,8 @@ from clnc.delivery import Delivery
 from clnc.errors import InputError, number, whole
 from clnc.link import Link
 from clnc.problem import Problem
-from clnc.schedule import Schedule, Slot
-from clnc.schemes import BuiltIn, find_scheme, scheme_name
+from clnc.schedule import PLAYED, RATE_UNAWARE_KEY, Schedule, Slot
+from clnc.schemes import SCHEMES, BuiltIn, find_scheme, scheme_name
 from clnc.view import Scheme, View
 
 MAX_EFFORT = 1_000
@@ -29,7 +31,8 @@ def solve(
 
     Args:
         problem: the devices with their caches and gains, as from `generate` or `import_problem`.
-        scheme: a name in `clnc.SCHEMES`, or your own function from a View to a Slot.
+        scheme: a name in `clnc.SCHEMES`, or your own function from a View to a Slot. Each slot
+            of yours is checked, and one that breaks a rule raises InvalidSchedule.
         seed: for the scheme's own random choices. The fading's seed is in the problem.
         engine: "compiled", or "readable" to run the same code without the compiler.
         effort: scales the number of search steps of `clnc-plus` and `rlnc-plus`.
@@ -72,10 +75,16 @@ def begin(
         raise InputError(f"problem must be a clnc.Problem, not {type(problem).__name__}")
     seed, effort = whole("seed", seed), number("effort", effort, 0, MAX_EFFORT)
     if backoff_db is None and _is_the_papers(problem):
-        return Delivery(Link(problem), seed, effort)
-    from clnc_lab.radios.link import link_for
+        link = Link(problem)
+    else:
+        from clnc_lab.radios.link import link_for
 
-    return Delivery(link_for(problem, plan, backoff_db), seed, effort)
+        link = link_for(problem, plan, backoff_db)
+    if isinstance(plan, BuiltIn):
+        return Delivery(link, seed, effort)
+    from clnc_lab.refereeing import RefereedDelivery
+
+    return RefereedDelivery(link, seed, effort, scheme_name(plan))
 
 
 def finish(delivery: Delivery, plan: Scheme) -> Schedule:
@@ -84,14 +93,22 @@ def finish(delivery: Delivery, plan: Scheme) -> Schedule:
         slots = tuple(plan.whole_run(delivery.problem))  # the same slots as below, but sooner
     else:
         slots = tuple(slot for _, slot in delivery.follow(plan))
-    return schedule_of(delivery.problem, scheme_name(plan), slots)
+    unaware = isinstance(plan, BuiltIn) and not plan.keeps_threshold and plan.name not in SCHEMES
+    return schedule_of(delivery.link, scheme_name(plan), slots, unaware)
 
 
-def schedule_of(problem: Problem, name: str, slots: tuple[Slot, ...]) -> Schedule:
-    """The slots with their total length, which is the completion time that problem P1 minimises."""
+def schedule_of(link: Link, name: str, slots: tuple[Slot, ...], unaware: bool = False) -> Schedule:
+    """Played slots with their total length, which is the completion time that P1 minimises."""
+    problem = link.problem
     time_s = math.fsum(problem.file_bits / slot.rate_bps for slot in slots)
     names = {"device_names": problem.device_names, "file_names": problem.file_names}
-    return Schedule(name, slots, time_s, {key: list(each) for key, each in names.items() if each})
+    extra: dict[str, Any] = {key: list(each) for key, each in names.items() if each}
+    if unaware:
+        extra[RATE_UNAWARE_KEY] = True
+    schedule = Schedule(name, slots, time_s, extra)
+    for each in (problem, link.disclosed):
+        PLAYED[weakref.ref(each), id(schedule)] = schedule
+    return schedule
 
 
 def _is_the_papers(problem: Problem) -> bool:

@@ -4,6 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any
+from weakref import WeakValueDictionary
+
+RATE_UNAWARE_KEY = "rate_unaware"  # in `extra`, for a variant of a baseline that ignores C4
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +74,11 @@ class Schedule:
 
     def __repr__(self) -> str:
         return f"<Schedule by {self.scheme}: {len(self.slots)} slots, {self.completion_time:.4g} s>"
+
+
+# The loop's own schedules need no second check. Each is kept under a weak reference to its problem
+# and its own id, for as long as it lives.
+PLAYED = WeakValueDictionary[tuple[object, int], Schedule]()
 
 
 def slot_from(rate_bps: float, deliveries: Iterable[Sequence[Any]]) -> Slot:

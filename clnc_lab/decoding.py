@@ -6,15 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from clnc.caches import Caches, Decoded
-from clnc.errors import InputError
 from clnc.problem import Problem
 from clnc.schedule import Schedule
+from clnc_lab.verification import check_belongs
 
 
 def decode_times(problem: Problem, schedule: Schedule) -> np.ndarray:
     """The time at which each device decodes each file, whether it wants that file or not.
 
-    The schedule is taken at its word. `verify` checks its rules, and that it is this problem's.
+    A schedule that breaks a rule on this problem raises InvalidSchedule.
 
     Args:
         problem: the devices with their caches at the start.
@@ -24,8 +24,7 @@ def decode_times(problem: Problem, schedule: Schedule) -> np.ndarray:
         An N x F array of seconds. Each is the end of the slot that freed the file, or 0 if the
         device held it from the start, or infinity if it never gets it.
     """
-    if not isinstance(problem, Problem) or not isinstance(schedule, Schedule):
-        raise InputError("decode_times takes a clnc.Problem and then a clnc.Schedule")
+    check_belongs(problem, schedule)
     return times_of(problem, schedule)
 
 
@@ -33,7 +32,7 @@ def times_of(problem: Problem, schedule: Schedule, decoded: Sequence[Decoded] = 
     """`decoded` is a delivery's, and spares playing the slots again."""
     if not decoded:
         caches = Caches.of(problem)
-        decoded = [caches.deliver(slot, index) for index, slot in enumerate(schedule.slots)]
+        decoded = list(map(caches.deliver, schedule.slots))
     lengths_s = [problem.file_bits / slot.rate_bps for slot in schedule.slots]
     # Rounding must not put the last file after the completion time.
     ends_s = np.minimum(np.cumsum(lengths_s), math.fsum(lengths_s)).tolist()

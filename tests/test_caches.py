@@ -74,5 +74,5 @@ def test_needs_and_useful_links_follow_from_the_ranks_in_the_loop_and_in_verify(
 @pytest.mark.parametrize("coefficients", [(1,), (1, 2, 3, 4)])
 def test_a_packet_of_the_wrong_length_is_refused(coefficients):
     slot = clnc.Slot(1, (clnc.Transmission(0, (1,), coefficients=coefficients),))
-    with pytest.raises(clnc.InvalidSchedule, match="one coefficient for each file"):
-        clnc.solve(clnc.generate(devices=3, files=3), lambda view: slot)
+    with pytest.raises(clnc.InvalidSchedule, match="needs 3 coefficients"):
+        clnc.solve(clnc.generate(devices=3, files=3, min_rate_bps=0), lambda view: slot)

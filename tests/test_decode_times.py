@@ -16,17 +16,21 @@ NEVER = np.inf
 
 
 def times_of(problem, *slots):
-    return clnc.decode_times(problem, Schedule("mine", slots, 0)).tolist()
+    time_s = sum(problem.file_bits / slot.rate_bps for slot in slots)
+    return clnc.decode_times(problem, Schedule("mine", slots, time_s)).tolist()
 
 
 def test_an_xor_frees_one_file_and_a_lost_packet_or_a_silence_only_takes_time():
-    problem = toy([[0, 1], [0], [1], []], [[0] * 4] * 4)
+    up, down = np.full((4, 4), 20.0), np.full((4, 4), np.nan)
+    one_lost = np.where(np.arange(4) == 2, np.nan, up)
+    radio = {"trace_db": [one_lost, down, up], "known_db": [up, down, up], "bandwidth_hz": 0.5}
+    problem = replace(toy([[0, 1], [0], [1], []], up), **radio)
     slots = (
         Slot(1, (Send(0, (1,), (0, 1), missed=(2,)),)),
         Slot(0.5, ()),
-        Slot(4, (Send(0, (2, 3), (0,)),)),
+        Slot(2, (Send(0, (2, 3), (0,)),)),
     )
-    assert times_of(problem, *slots) == [[0, 0], [0, 1], [3.25, 0], [3.25, NEVER]]
+    assert times_of(problem, *slots) == [[0, 0], [0, 1], [3.5, 0], [3.5, NEVER]]
     assert times_of(problem) == [[0, 0], [0, NEVER], [NEVER, 0], [NEVER, NEVER]]
 
 
@@ -71,7 +75,7 @@ def test_what_cannot_be_played_is_refused_with_its_cause():
     first = Slot(1, (Send(0, (1,), (0,)),))
     with pytest.raises(clnc.InvalidSchedule, match="slot 1: receiver 1 misses 0 files"):
         times_of(problem, first, first)
-    with pytest.raises(clnc.InvalidSchedule, match="slot 0: a receiver or a file does not exist"):
+    with pytest.raises(clnc.InvalidSchedule, match="slot 0: there is no device 2"):
         times_of(problem, replace(first, transmissions=(Send(0, (2,), (0,)),)))
     with pytest.raises(clnc.InputError, match=r"Problem and then a clnc\.Schedule"):
         clnc.decode_times(clnc.solve(problem), problem)

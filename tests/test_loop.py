@@ -1,5 +1,6 @@
 """`Run`: the loop in the caller's hands."""
 
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -73,17 +74,57 @@ def test_a_copy_goes_on_alike_and_disturbs_nothing(scheme):
     run = clnc.Run(problem)
     run.step(find_scheme(scheme)(run.view))
     expected = clnc.solve(problem, scheme).slots
-    assert finish(run.copy(), scheme).slots == expected == finish(run, scheme).slots
+    assert finish(run.copy(true_future=True), scheme).slots == expected == finish(run, scheme).slots
 
 
 def test_another_fading_seed_changes_only_the_later_slots():
     problem = clnc.generate(devices=6, files=6)
     run = clnc.Run(problem)
-    other, slot = run.copy(fading_seed=7).copy(), clnc.solve(problem).slots[0]
+    other, slot = run.copy(7).copy(true_future=True), clnc.solve(problem).slots[0]
     assert (other.view.snr == run.view.snr).all() and other.step(slot) == run.step(slot)
     expected = clnc.channel.mean_snr(problem) * clnc.channel.fading(7, [1], 6)[0]
     assert (other.view.snr == expected).all() and (run.view.snr != expected).any()
     assert len(finish(other).slots) > 1 and run.view.index == 1
+
+
+def next_snr(run):
+    run.step(find_scheme("clnc")(run.view))
+    return run.view.snr
+
+
+@pytest.mark.parametrize(
+    "copied",
+    [clnc.Run.copy, deepcopy, lambda run: run.copy(3), lambda run: run.copy(5).copy(3)],
+    ids=["default", "deepcopy", "the true seed", "the true seed in a copy"],
+)
+def test_a_copy_never_meets_the_true_fading_unasked(copied):
+    run = clnc.Run(problem := clnc.generate(devices=30, files=6, seed=3))
+    assert problem.fading_seed == 3
+    trial, again = copied(run), copied(run)
+    inner = trial.copy()
+    assert (trial.view.snr == run.view.snr).all()
+    links = run.view.snr > 0
+    made_up, same, deeper, true = (
+        next_snr(each)[links] / run.view.mean_snr[links] for each in (trial, again, inner, run)
+    )
+    assert (made_up == same).all() and made_up.mean() == pytest.approx(1, abs=0.15)
+    assert abs(np.corrcoef([made_up, deeper, true]) - np.eye(3)).max() < 0.15
+
+
+@pytest.mark.parametrize("radio", [{"erasure": 0.3, "fading": False}, {"correlation": 0.9}])
+def test_a_future_that_cannot_be_made_up_must_be_asked_for(radio):
+    run = clnc.Run(clnc.generate(devices=5, files=4, **radio))
+    for copied in (clnc.Run.copy, deepcopy, lambda run: run.copy(1)):
+        with pytest.raises(clnc.InputError, match="true_future=True"):
+            copied(run)
+    with pytest.raises(clnc.InputError, match="not both"):
+        run.copy(1, true_future=True)
+
+
+def test_a_look_ahead_can_ask_when_its_files_arrive():
+    problem = clnc.generate(devices=5, files=4)
+    schedule = finish(clnc.Run(problem).copy())
+    assert clnc.decode_times(problem, schedule).max() == pytest.approx(schedule.completion_time)
 
 
 def test_a_static_run_stays_static_in_a_copy():

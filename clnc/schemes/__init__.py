@@ -113,6 +113,6 @@ def find_scheme(scheme: str | Scheme, engine: str = "compiled") -> Scheme:
     return scheme
 
 
-def scheme_name(scheme: str | Scheme) -> str:
+def scheme_name(scheme: str | Scheme | None) -> str:
     """The name under which a scheme's results are filed."""
     return scheme if isinstance(scheme, str) else getattr(scheme, "__name__", "custom")

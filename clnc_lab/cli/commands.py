@@ -20,6 +20,7 @@ from clnc_lab.files import blaming, file_type, refuse_oversize
 from clnc_lab.sweeps import sites
 from clnc_lab.sweeps.measures import COSTS, RADIO_DESCRIPTIONS, every_measure
 from clnc_lab.text import printable
+from clnc_lab.verification import ignores_threshold
 
 _REPORT_TYPES = ("csv", "tex", "pdf", "png", "svg")
 
@@ -60,8 +61,12 @@ def solve(options: Namespace) -> None:
 
 def verify(options: Namespace) -> None:
     """Replay a schedule against every rule."""
-    time_s = clnc.verify(options.problem, options.schedule, payload_bytes=options.payload_bytes)
-    print(f"valid: {time_s:.6g} s")
+    problem, schedule = clnc.read_problem(options.problem), clnc.read_schedule(options.schedule)
+    time_s = clnc.verify(problem, schedule, payload_bytes=options.payload_bytes)
+    remark = (
+        ", as a rate-unaware scheme that C4 does not bind" if ignores_threshold(schedule) else ""
+    )
+    print(f"valid: {time_s:.6g} s{remark}")
 
 
 def compare(options: Namespace) -> None:

@@ -21,6 +21,8 @@ from clnc.schedule import Schedule, Slot, Transmission
 from clnc_lab.maps import RED, SKY, YELLOW, positions, sender_colours, strong_links
 from clnc_lab.plots.labels import distinct_ends, write_names
 from clnc_lab.plots.style import literal
+from clnc_lab.verification import check_belongs
+from clnc_lab.verification.replay import Replay, is_coded
 
 _MAX_NAMED = 70  # devices or files; more would overlap
 _MAX_CHARACTERS_ON_MAP = 160
@@ -31,6 +33,8 @@ _MAX_IN_LEGEND = 16
 
 def network(ax: Axes, problem: Problem, slot: Slot | None = None) -> None:
     """Map the devices with each one's three strongest links, and a slot's transmissions."""
+    if slot:  # its number is unknown, and with it the channel and the caches
+        Replay(problem, "custom", is_coded(slot)).check_roles(None, slot)
     points, crowded = positions(problem), problem.devices > _MAX_NAMED
     x, y = points.T
     links = [points[list(pair)] for pair in strong_links(problem)]
@@ -92,6 +96,14 @@ def _list_senders(
 
 def caches(ax: Axes, problem: Problem, slots: Iterable[Slot] = ()) -> None:
     """Show who holds what after `slots`, with the last one's deliveries picked out."""
+    slots = list(slots)  # they may be a baseline's, so the threshold is not asked of them
+    replay = Replay(problem, "custom", any(map(is_coded, slots)), keeps_threshold=False)
+    for index, slot in enumerate(slots):
+        replay.play(index, slot, problem.fading_seed)
+    _caches(ax, problem, slots)
+
+
+def _caches(ax: Axes, problem: Problem, slots: Iterable[Slot]) -> None:
     state, before = Caches.of(problem), problem.has
     for slot in slots:
         before = state.has.copy()
@@ -117,6 +129,11 @@ def caches(ax: Axes, problem: Problem, slots: Iterable[Slot] = ()) -> None:
 
 def timeline(ax: Axes, problem: Problem, schedule: Schedule) -> None:
     """A row for each device: solid while it sends, and in its sender's pale as it receives."""
+    check_belongs(problem, schedule)
+    _timeline(ax, problem, schedule)
+
+
+def _timeline(ax: Axes, problem: Problem, schedule: Schedule) -> None:
     total_s = sum(problem.file_bits / slot.rate_bps for slot in schedule.slots)
     start_s, bars, shades, lines, line_colours = 0.0, [], [], [], []
     lost: list[tuple[float, int]] = []
@@ -167,6 +184,7 @@ def _progress(ax: Axes, problem: Problem, schedule: Schedule) -> None:
 
 def overview(problem: Problem, schedule: Schedule, figure: Figure | None = None) -> Figure:
     """The timeline, beside the map with the first slot on it. A large network also gets its progress."""
+    check_belongs(problem, schedule)
     figure = _sized(figure, problem)
     if problem.devices < _MANY_DEVICES:
         left, right = figure.subplots(1, 2, width_ratios=(3, 2))
@@ -175,7 +193,7 @@ def overview(problem: Problem, schedule: Schedule, figure: Figure | None = None)
         left, below = halves[0].subplots(2, sharex=True, height_ratios=(6, 1))
         right = halves[1].subplots()
         _progress(below, problem, schedule)
-    timeline(left, problem, schedule)
+    _timeline(left, problem, schedule)
     network(right, problem, schedule.slots[0] if schedule.slots else None)
     right.set_title("slot 0" if schedule.slots else "", fontsize=9)
     summary = f"{len(schedule.slots)} slots, {schedule.completion_time:.4g} s"
@@ -187,11 +205,12 @@ def snapshot(
     problem: Problem, schedule: Schedule, index: int, figure: Figure | None = None
 ) -> Figure:
     """One slot's links and powers, beside the caches after it."""
+    check_belongs(problem, schedule)
     slot = schedule.slots[whole("the slot", index, 0, len(schedule.slots) - 1)]
     figure = _sized(figure, problem)
     left, right = figure.subplots(1, 2)
     network(left, problem, slot)
-    caches(right, problem, schedule.slots[: index + 1])
+    _caches(right, problem, schedule.slots[: index + 1])
     length_s = problem.file_bits / slot.rate_bps
     figure.suptitle(f"slot {index}: {length_s:.3g} s at {slot.rate_bps:.3g} bit/s")
     return figure

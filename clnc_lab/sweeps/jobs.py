@@ -17,7 +17,6 @@ from clnc.schemes import PAPER_SCHEMES, BuiltIn, find_scheme
 from clnc_lab.sweeps.measures import every_measure
 from clnc_lab.sweeps.plan import Cell, Measure, Plan, Point, Results, problem_seed
 from clnc_lab.sweeps.problem_source import ProblemSource, function_name
-from clnc_lab.verification import verify
 
 # In runs of a paper's scheme on the default cell. Jobs start small, so that a short sweep is spread.
 _FIRST_JOB, _FULL_JOB = 10, 50
@@ -81,7 +80,7 @@ def _cost(plan: Plan, cell: Cell) -> float:
 
 
 def perform(job: Job) -> Outcome:
-    """Solve a job's runs. A scheme that is not clnc's own has each schedule verified."""
+    """Solve a job's runs."""
     outcome, drawn_for = Outcome({}, {}), None
     for cell, run in job.runs:
         if cell.key in outcome.failures:
@@ -95,8 +94,6 @@ def perform(job: Job) -> Outcome:
             plan, part = find_scheme(cell.bound_scheme(), job.engine), ""
             delivery = begin(problem, plan, seed, cell.effort, backoff_db=None)
             schedule = finish(delivery, plan)
-            if not isinstance(plan, BuiltIn):
-                verify(problem, schedule)
             row = every_measure(problem, schedule, delivery.decoded)
             for name, measure in job.measures.items():
                 part = f"measure {name} of "
@@ -145,7 +142,7 @@ def _repeat(source: ProblemSource, cell: Cell, seed: int) -> str:
         code = f"lambda view: {code}({', '.join(['view', *_pairs(cell.for_scheme)])})"
     arguments = ", ".join(filter(None, ["problem", code, str(seed), effort]))
     problem = source.python(seed, keywords)
-    return f"problem = {problem}; clnc.verify(problem, schedule := clnc.solve({arguments}))"
+    return f"problem = {problem}; schedule = clnc.solve({arguments})"
 
 
 def _pairs(point: Point) -> Iterable[str]:

@@ -6,12 +6,13 @@ both make a schedule and approve it.
 
 import math
 import os
+import weakref
 from collections.abc import Mapping
 from typing import Any
 
 from clnc.errors import InputError, InvalidSchedule, whole
 from clnc.problem import Problem
-from clnc.schedule import Schedule
+from clnc.schedule import PLAYED, RATE_UNAWARE_KEY, Schedule
 from clnc_lab.files import PathLike
 from clnc_lab.files.problems import read_problem
 from clnc_lab.files.schedules import read_schedule, schedule_from_json
@@ -50,7 +51,8 @@ def verify(
     if not isinstance(problem, Problem) or not isinstance(schedule, Schedule):
         raise InputError("verify takes a problem and then a schedule, or the paths of their files")
     size = whole("payload_bytes", payload_bytes, 0, MAX_PAYLOAD_BYTES // problem.has.size)
-    replay = Replay(problem, schedule.scheme, any(map(is_coded, schedule.slots)), size)
+    coded = any(map(is_coded, schedule.slots))
+    replay = Replay(problem, schedule.scheme, coded, not ignores_threshold(schedule), size)
     for index, slot in enumerate(schedule.slots):
         replay.play(index, slot, problem.fading_seed)
     replay.check_files(partial)
@@ -58,3 +60,16 @@ def verify(
     if not abs(time_s - schedule.completion_time) <= TOLERANCE * time_s < math.inf:
         raise InvalidSchedule(f"the slots last {time_s} s, not {schedule.completion_time} s")
     return float(time_s)
+
+
+def ignores_threshold(schedule: Schedule) -> bool:
+    """Whether a schedule says that it comes from a variant of a baseline that C4 does not bind."""
+    return schedule.extra.get(RATE_UNAWARE_KEY) is True
+
+
+def check_belongs(problem: Problem, schedule: Schedule) -> None:
+    """Refuse a schedule that is not a valid run of this problem, whole or cut short."""
+    if not isinstance(problem, Problem) or not isinstance(schedule, Schedule):
+        raise InputError("expected a clnc.Problem and then a clnc.Schedule")
+    if (weakref.ref(problem), id(schedule)) not in PLAYED:
+        verify(problem, schedule, partial=True)

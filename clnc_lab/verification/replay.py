@@ -52,9 +52,16 @@ class Replay:
     """
 
     def __init__(
-        self, problem: Problem, scheme: str, coded: bool, file_bytes: int = 0, strict: bool = False
+        self,
+        problem: Problem,
+        scheme: str,
+        coded: bool,
+        keeps_threshold: bool = True,
+        file_bytes: int = 0,
+        strict: bool = False,
     ) -> None:
         self.radio, self.strict = Radio(problem), strict
+        self.keeps_threshold = keeps_threshold and scheme not in RATE_UNAWARE
         self.problem, self.scheme, self.name = problem, scheme, problem.device_name
         self.coded = scheme == "rlnc" or (coded and scheme not in _XOR_ONLY)
         self.frame = np.random.default_rng(0).integers(0, 256, (problem.files, file_bytes), "uint8")
@@ -75,7 +82,7 @@ class Replay:
             self.radio.check_arrivals(slot, true)
             if self.scheme in (*RATE_UNAWARE, "ra-idnc"):
                 self.check_baseline(slot, true)
-            if self.scheme not in RATE_UNAWARE:
+            if self.keeps_threshold:
                 self.check_threshold(slot, told)
             packets = list(map(self.form_mix if self.coded else self.form_xor, slot.transmissions))
         except InvalidSchedule as error:
@@ -89,7 +96,7 @@ class Replay:
         other.devices = list(map(copy.copy, self.devices))  # a decoder changes nothing in place
         return other
 
-    def check_roles(self, index: int, slot: Slot) -> None:
+    def check_roles(self, index: int | None, slot: Slot) -> None:
         try:
             self._check_roles(slot)
         except InvalidSchedule as error:

@@ -97,7 +97,7 @@ def test_no_choice_follows_the_last_bit(fading):
 
 def test_it_sees_no_later_fading():
     run = clnc.Run(clnc.generate(devices=8, files=6))
-    same, other = run.copy(), run.copy(fading_seed=9)
+    same, other = run.copy(true_future=True), run.copy(fading_seed=9)
     assert coded.rlnc_plus(same.view) == coded.rlnc_plus(other.view)
 
 

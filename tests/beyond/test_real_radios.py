@@ -292,7 +292,7 @@ def test_a_run_steps_as_solve_does(scheme, radio):
     run, again, total_s = clnc.Run(problem), clnc.Run(problem), 0
     while not run.done:
         slot = run.adapt(scheme(run.view))
-        run.copy().step(slot)
+        run.copy(true_future=True).step(slot)
         total_s += run.step(slot)
     schedule = clnc.solve(problem, scheme)
     assert run.schedule().slots == schedule.slots

@@ -227,7 +227,7 @@ def one_link_a_frame():
 def stepped(problem, scheme, **options):
     run, plan = clnc.Run(problem, **options), clnc.find_scheme(scheme)
     while not run.done:
-        run = run.copy()
+        run = run.copy(true_future=True)
         run.step(run.adapt(plan(run.view)))
     return run.schedule(scheme)
 

@@ -146,11 +146,11 @@ def test_extreme_gains(scheme, shift_db):
 @pytest.mark.parametrize(
     ("slot", "cause"),
     [
-        (None, "must return a Slot"),
+        (None, "expected a Slot"),
         (clnc.Slot(1, ()), "nobody receives"),
         (clnc.Slot(0, (clnc.Transmission(0, (1,), (0,)),)), "positive"),
         (clnc.Slot(1, (clnc.Transmission(0, (1,), (0,)),)), "slot 1: receiver 1 misses 0"),
-        (clnc.Slot(1, (clnc.Transmission(0, (99,), (0,)),)), "does not exist"),
+        (clnc.Slot(1, (clnc.Transmission(0, (99,), (0,)),)), "there is no device 99"),
         (clnc.Slot(1, (clnc.Transmission(0, (1,), coefficients=(0,) * 4),)), "teach nobody"),
     ],
 )

@@ -21,7 +21,6 @@ import clnc
 from clnc.schemes import paper
 from clnc.view import Scheme
 from clnc_lab.player import page
-from clnc_lab.verification.replay import plain_slot
 from study.examples import figure_1, hall_snr_db
 
 FILE_NAMES = "abcdefgh"
@@ -138,7 +137,7 @@ def _readers_scheme(code: str) -> Scheme:
         raise NameError("the code must define a function scheme(view)")
 
     def yours(view: clnc.View) -> clnc.Slot:
-        return plain_slot(names["scheme"](view), view.index)
+        return names["scheme"](view)
 
     return yours
 

@@ -10,6 +10,7 @@ from IPython.display import display
 
 import clnc
 from clnc_lab.player import page
+from clnc_lab.verification import check_belongs
 
 _HINT = "If there is no player above, run this cell. Jupyter hides a stored page until then."
 
@@ -37,6 +38,7 @@ def _rounded(number: float) -> float:
 
 
 def _page(problem: clnc.Problem, schedule: clnc.Schedule) -> str:
+    check_belongs(problem, schedule)
     slots = []
     for slot in schedule.slots:
         packets = tuple(replace(each, power=_rounded(each.power)) for each in slot.transmissions)
