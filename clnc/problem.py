@@ -134,11 +134,11 @@ class Problem:
         """The file's name, or its index as text."""
         return self.file_names[file] if self.file_names else str(file)
 
-    def write(self, path: str | PathLike[str]) -> None:
-        """Save as a clnc-problem file, in the earliest version that can hold it."""
+    def write(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Save as a clnc-problem file. It replaces another kind of file only with `overwrite`."""
         from clnc_lab.files.problems import write_problem
 
-        write_problem(self, path)
+        write_problem(self, path, overwrite)
 
     def _repr_html_(self) -> str:
         from clnc_lab.plots.html_tables import problem_table

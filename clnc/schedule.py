@@ -61,11 +61,11 @@ class Schedule:
     completion_time: float
     extra: Mapping[str, Any] = field(default_factory=dict, compare=False)
 
-    def write(self, path: str | PathLike[str]) -> None:
-        """Save as a clnc-schedule/1 file, or as version 2 if it needs that."""
+    def write(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Save as a clnc-schedule file. It replaces another kind of file only with `overwrite`."""
         from clnc_lab.files.schedules import write_schedule
 
-        write_schedule(self, path)
+        write_schedule(self, path, overwrite)
 
     def _repr_html_(self) -> str:
         from clnc_lab.plots.html_tables import schedule_table

@@ -9,16 +9,18 @@ import numpy as np
 from clnc.caches import Caches
 from clnc.problem import Problem
 from clnc.schedule import Schedule, Slot
-from clnc_lab.files import PathLike, replacing
+from clnc_lab.files import PathLike
+from clnc_lab.files.outputs import write_output
 from clnc_lab.maps import positions, sender_colours, strong_links
 from clnc_lab.verification import check_belongs
 
 
-def replay(problem: Problem, schedule: Schedule, path: PathLike) -> None:
+def replay(
+    problem: Problem, schedule: Schedule, path: PathLike, *, overwrite: bool = False
+) -> None:
     """Write an HTML page that shows the network and the filling caches, slot by slot."""
     check_belongs(problem, schedule)
-    with replacing(path) as scratch:
-        scratch.write_bytes(page(problem, schedule).encode())
+    write_output(path, page(problem, schedule).encode(), "replay", overwrite)
 
 
 def page(problem: Problem, schedule: Schedule) -> str:

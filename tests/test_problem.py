@@ -134,7 +134,7 @@ def test_a_file_is_written_exactly_if_it_can_be_read(seed, tmp_path, monkeypatch
     kinds = [(problem, clnc.read_problem), (clnc.solve(problem, "rlnc"), clnc.read_schedule)]
     for thing, read in kinds:
         monkeypatch.undo()
-        thing.write(path)
+        thing.write(path, overwrite=True)
         monkeypatch.setattr(files, "MAX_FILE_BYTES", path.stat().st_size)
         thing.write(path)
         read(path)

@@ -30,6 +30,15 @@ def checked_folder(out: Path, inputs: list[Path], root: Path) -> Path:
     for path in inputs:
         if path.resolve() in [folder / name for name in TABLES]:
             raise clnc.InputError(f"{path}: a result would overwrite it; choose another folder")
+    stems = [*results.NAMES.values(), *(Path(name).stem for name in TABLES)]
+    taken = [
+        path
+        for stem in stems
+        for place in (".", "data")
+        for path in (folder / place).glob(f"{stem}.*")
+    ]
+    if taken and not (folder / "executed").is_dir():  # which an earlier run of ours would have left
+        raise clnc.InputError(f"{taken[0]}: a result would overwrite it; choose another folder")
     try:
         (folder / ".unfinished").mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -77,7 +86,7 @@ def match(study: Study, values: cells.Values, points: list[results.Point]) -> li
 
 def deliver(stage: Path, folder: Path) -> None:
     """Copy the finished files into place, each one whole."""
-    for source, target in {"figures": folder, "notebooks": folder / "executed"}.items():
+    for source, target in {"notebooks": folder / "executed", "figures": folder}.items():
         for path in sorted((stage / source).rglob("[!.]*.*")):
             place = target / path.relative_to(stage / source)
             place.parent.mkdir(exist_ok=True)

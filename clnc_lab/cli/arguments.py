@@ -35,14 +35,14 @@ def make_parser() -> argparse.ArgumentParser:
     add = command("generate", commands.generate)
     _setting_options(add)
     add("--seed", type=int, default=0, help="default 0")
-    add("--out", required=True, help="the problem file to write")
+    _output_options(add, "the problem file to write")
 
     _import_options(command("import", commands.import_))
 
     add = command("solve", commands.solve, "problem")
     add("--scheme", default="clnc", help=f"one of {', '.join(SCHEMES)}; default clnc")
     _run_options(add)
-    add("--out", help="the schedule file to write")
+    _output_options(add, "the schedule file to write", required=False)
 
     add = command("verify", commands.verify, "problem", "schedule")
     add("--payload-bytes", type=int, default=0, help="also send real files of this size")
@@ -50,7 +50,7 @@ def make_parser() -> argparse.ArgumentParser:
     _run_options(command("compare", commands.compare, "problem"))
 
     add = command("plot", commands.plot, "problem", "schedule")
-    add("--out", required=True, help="a .png, .pdf or .svg picture, or an .html replay")
+    _output_options(add, "a .png, .pdf or .svg picture, or an .html replay")
 
     _sweep_options(command("sweep", commands.sweep))
 
@@ -58,9 +58,15 @@ def make_parser() -> argparse.ArgumentParser:
     add("result", help="a sweep's netCDF file")
     add("--against", metavar="SCHEME", help="the ratios' baseline; default clnc, or the first")
     add("--measure", default="completion_time", help="default %(default)s")
-    add("--out", help="the curves as .png, .pdf or .svg, or the table as .csv or as .tex for LaTeX")
+    outputs = "the curves as .png, .pdf or .svg, or the table as .csv or as .tex for LaTeX"
+    _output_options(add, outputs, required=False)
     add("--csv", metavar="FILE", help="write a row for each run")
     return parser
+
+
+def _output_options(add: Callable[..., Any], what: str, required: bool = True) -> None:
+    add("--out", required=required, help=what)
+    add("--overwrite", action="store_true", help="replace a file even if it is of another kind")
 
 
 def _setting_options(add: Callable[..., Any]) -> None:
@@ -111,7 +117,7 @@ def _import_options(add: Callable[..., Any]) -> None:
     for name in LIMITS:
         add(f"--{name.replace('_', '-')}", type=float, help="if left out, the default is printed")
     add("--encoding", help="of the CSV files, if not UTF-8, UTF-16 or Windows-1252")
-    add("--out", required=True, help="the problem file to write")
+    _output_options(add, "the problem file to write")
 
 
 def _sweep_options(add: Callable[..., Any]) -> None:

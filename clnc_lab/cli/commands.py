@@ -17,6 +17,7 @@ from clnc.setting import UNITS
 from clnc_lab.cli.printing import print_lines, print_report, print_table
 from clnc_lab.cli.progress import Watched, progress
 from clnc_lab.files import blaming, file_type, refuse_oversize
+from clnc_lab.files.outputs import protect, write_output
 from clnc_lab.sweeps import sites
 from clnc_lab.sweeps.measures import COSTS, RADIO_DESCRIPTIONS, every_measure
 from clnc_lab.text import printable
@@ -31,16 +32,18 @@ def generate(options: Namespace) -> None:
         problem = clnc.generate(seed=options.seed, **_fixed(options))
     else:
         problem = clnc.redraw(clnc.read_problem(options.problem), options.seed, **_fixed(options))
-    problem.write(options.out)
+    problem.write(options.out, overwrite=options.overwrite)
     print_lines(f"wrote {options.out}: {problem.devices} devices, {problem.files} files")
 
 
 def import_(options: Namespace) -> None:
     """Make a problem from measured gains."""
     report: list[str] = []
-    arguments = {name: getattr(options, name) for name in vars(options).keys() - {"run", "out"}}
+    names = vars(options).keys() - {"run", "out", "overwrite"}
+    arguments = {name: getattr(options, name) for name in names}
     try:
-        clnc.import_problem(**arguments, report=report.append).write(options.out)
+        problem = clnc.import_problem(**arguments, report=report.append)
+        problem.write(options.out, overwrite=options.overwrite)
     finally:  # the report helps most when the network is refused; its last word is for --out
         for text in report:
             print(text.rpartition(" ")[0], printable(shlex.quote(options.out)), flush=True)
@@ -50,12 +53,14 @@ def import_(options: Namespace) -> None:
 def solve(options: Namespace) -> None:
     """Schedule a problem with one scheme."""
     problem = clnc.read_problem(options.problem)
-    if options.out is not None and built_in(options.scheme, options.engine).coded:
-        least_slots = int(problem.wanted().sum(axis=1).max())
-        refuse_oversize(options.out, least_slots * problem.files * len("0, "))  # the coefficients
+    if options.out is not None:
+        protect(options.out, "schedule", options.overwrite)
+        if built_in(options.scheme, options.engine).coded:
+            least_coefficients = int(problem.wanted().sum(axis=1).max()) * problem.files
+            refuse_oversize(options.out, least_coefficients * len("0, "))
     schedule = _solved(problem, options.scheme, options)
     if options.out is not None:
-        schedule.write(options.out)
+        schedule.write(options.out, overwrite=options.overwrite)
     print(f"{schedule.scheme}: {schedule.completion_time:.6g} s in {len(schedule.slots)} slots")
 
 
@@ -130,10 +135,11 @@ def plot(options: Namespace) -> None:
     problem, schedule = clnc.read_problem(options.problem), clnc.read_schedule(options.schedule)
     clnc.verify(problem, schedule)
     if options.out.lower().endswith((".html", ".htm")):
-        clnc.plots.replay(problem, schedule, options.out)
+        clnc.plots.replay(problem, schedule, options.out, overwrite=options.overwrite)
     else:
         with _default_style():
-            clnc.plots.save(clnc.plots.overview(problem, schedule), options.out)
+            figure = clnc.plots.overview(problem, schedule)
+            clnc.plots.save(figure, options.out, overwrite=options.overwrite)
     print_lines(f"wrote {options.out}")
 
 
@@ -151,21 +157,24 @@ def report(options: Namespace) -> None:
     """Print a sweep's statistics, and draw its curves or write its table."""
     from clnc_lab.sweeps import dataset
     from clnc_lab.sweeps.report import each_run
-    from clnc_lab.sweeps.tables import write_csv
+    from clnc_lab.sweeps.tables import as_csv
 
     with blaming(options.result):
         data = dataset.load(options.result)
     table = clnc.report(data, options.against, options.measure)
-    kind = options.out and file_type(options.out, _REPORT_TYPES)
+    kind, overwrite = options.out and file_type(options.out, _REPORT_TYPES), options.overwrite
+    if options.csv:  # before the other output is written
+        protect(options.csv, "table of runs", overwrite)
     if kind == "csv":
-        write_csv(table, options.out)
+        write_output(options.out, as_csv(table), "table of statistics", overwrite)
     elif kind == "tex":
-        clnc.latex_table(table, options.out)
+        clnc.latex_table(table, options.out, overwrite=overwrite)
     elif kind:
         with _default_style():
-            clnc.plots.save(clnc.plots.comparison(data[options.measure]), options.out)
+            figure = clnc.plots.comparison(data[options.measure])
+            clnc.plots.save(figure, options.out, overwrite=overwrite)
     if options.csv:
-        write_csv(each_run(data), options.csv)
+        write_output(options.csv, as_csv(each_run(data)), "table of runs", overwrite)
     print_report(table)
     for path in filter(None, (options.out, options.csv)):
         print_lines(f"wrote {path}")

@@ -175,10 +175,10 @@ def refuse_oversize(path: PathLike, size_bytes: float) -> None:
         )
 
 
-def write_json(
+def as_json(
     path: PathLike, data: Mapping[str, Any], check: Callable[[Mapping[str, Any]], object]
-) -> None:
-    """Write a JSON object whole, with one row of each table on a line.
+) -> bytes:
+    """A JSON object for the file at `path`, with one row of each table on a line.
 
     Whatever is written can be read: `check` raises the InputError that the format's reader would.
     """
@@ -197,5 +197,4 @@ def write_json(
         text = "{\n" + ",\n".join(lines) + "\n}\n"
         _refuse_deep_nesting(text)
     refuse_oversize(path, len(text))
-    with replacing(path) as scratch:
-        scratch.write_bytes(text.encode())
+    return text.encode()

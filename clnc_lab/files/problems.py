@@ -12,6 +12,7 @@ from clnc.problem import LIMITS, Problem
 from clnc.tables import MAX_DEVICES, MAX_FILES
 from clnc_lab import files
 from clnc_lab.files import PathLike, blaming
+from clnc_lab.files.outputs import write_output
 
 FORMAT = "clnc-problem/1"
 RADIO_FORMAT = "clnc-problem/2"  # for a problem with any of RADIO_KEYS
@@ -23,7 +24,7 @@ _OPTIONAL = ("min_rate_bps", "fading_seed", "positions_m", "device_names", "file
 _ADDED_IN = dict.fromkeys(RADIO_KEYS, RADIO_FORMAT) | {"wants": REQUESTS_FORMAT}
 
 
-def write_problem(problem: Problem, path: PathLike) -> None:
+def write_problem(problem: Problem, path: PathLike, overwrite: bool) -> None:
     files.refuse_oversize(path, _least_bytes(problem))
     data = {"format": FORMAT if problem.ideal else RADIO_FORMAT, "files": problem.files}
     data |= {name: getattr(problem, name) for name in (*LIMITS, "fading_seed")}
@@ -36,7 +37,7 @@ def write_problem(problem: Problem, path: PathLike) -> None:
             data[name] = _with_nulls(value) if isinstance(value, np.ndarray) else list(value)
     taken = (*data, *_optional(data))
     extra = {key: item for key, item in problem.extra.items() if key not in taken}
-    files.write_json(path, data | extra, _check_keys)
+    write_output(path, files.as_json(path, data | extra, _check_keys), "problem", overwrite)
 
 
 def read_problem(path: PathLike) -> Problem:

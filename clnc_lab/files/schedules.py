@@ -7,14 +7,15 @@ from typing import Any
 
 from clnc.errors import InputError, as_list, number, whole
 from clnc.schedule import Schedule, Slot, Transmission
-from clnc_lab.files import PathLike, blaming, check_format, check_keys, read_json, write_json
+from clnc_lab.files import PathLike, as_json, blaming, check_format, check_keys, read_json
+from clnc_lab.files.outputs import write_output
 
 FORMAT = "clnc-schedule/1"
 RADIO_FORMAT = "clnc-schedule/2"  # for a schedule with a lost packet or a silent slot
 _KEYS = ("format", "scheme", "completion_time_s", "slots")
 
 
-def write_schedule(schedule: Schedule, path: PathLike) -> None:
+def write_schedule(schedule: Schedule, path: PathLike, overwrite: bool) -> None:
     slots = [
         {"rate_bps": float(slot.rate_bps), "transmissions": list(map(_to_json, slot.transmissions))}
         for slot in schedule.slots
@@ -25,7 +26,7 @@ def write_schedule(schedule: Schedule, path: PathLike) -> None:
     data = {"format": RADIO_FORMAT if lost or silent else FORMAT, "scheme": schedule.scheme}
     data |= {"completion_time_s": float(schedule.completion_time), "slots": slots}
     extra = {key: item for key, item in schedule.extra.items() if key not in data}
-    write_json(path, data | extra, schedule_from_json)
+    write_output(path, as_json(path, data | extra, schedule_from_json), "schedule", overwrite)
 
 
 def read_schedule(path: PathLike) -> Schedule:

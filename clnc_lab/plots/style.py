@@ -1,11 +1,13 @@
 """One look for each scheme everywhere, and files that come out the same each time."""
 
+import io
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from clnc_lab.files import PathLike, file_type, replacing
+from clnc_lab.files import PathLike, file_type
+from clnc_lab.files.outputs import write_output
 from clnc_lab.maps import BLUE, GREEN, ORANGE, PINK, RED
 from clnc_lab.text import printable
 
@@ -44,8 +46,12 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def save(figure: Figure, path: PathLike) -> None:
-    """Write a .png, .pdf or .svg file whole, with no date in it."""
-    kind = file_type(path, _NO_DATES)
-    with replacing(path) as scratch, mpl.rc_context({"svg.hashsalt": "clnc", "pdf.fonttype": 42}):
-        figure.savefig(scratch, format=kind, dpi=150, metadata=_NO_DATES[kind])
+def save(figure: Figure, path: PathLike, *, overwrite: bool = False) -> None:
+    """Write a .png, .pdf or .svg file whole, with no date in it.
+
+    It replaces a file that is no such picture only with `overwrite`.
+    """
+    kind, picture = file_type(path, _NO_DATES), io.BytesIO()
+    with mpl.rc_context({"svg.hashsalt": "clnc", "pdf.fonttype": 42}):
+        figure.savefig(picture, format=kind, dpi=150, metadata=_NO_DATES[kind])
+    write_output(path, picture.getvalue(), f"{kind} picture", overwrite)

@@ -3,13 +3,15 @@
 import math
 import re
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
 from pylatexenc.latexencode import RULE_REGEX, UnicodeToLatexConversionRule, UnicodeToLatexEncoder
 
 from clnc.errors import InputError
-from clnc_lab.files import PathLike, replacing
+from clnc_lab.files import PathLike
+from clnc_lab.files.outputs import write_output
 from clnc_lab.intervals import HEAVY_TAIL
 from clnc_lab.sweeps.report import STATISTICS
 from clnc_lab.text import printable
@@ -46,12 +48,15 @@ def in_words(table: pd.DataFrame) -> tuple[str, list[list[str]], list[str]]:
     return title, rows, _WARNING if warns else []
 
 
-def latex_table(table: pd.DataFrame, path: PathLike | None = None) -> str:
+def latex_table(
+    table: pd.DataFrame, path: PathLike | None = None, *, overwrite: bool = False
+) -> str:
     """A report as a `tabular` for LaTeX's package booktabs, worded as `clnc report` prints it.
 
     Args:
         table: what `report` returned. You may select or rename its rows, and drop columns.
         path: a file to write it to.
+        overwrite: replace that file even if it is no such table.
 
     Returns:
         The LaTeX, to be put inside a table of your own with its caption.
@@ -71,13 +76,12 @@ def latex_table(table: pd.DataFrame, path: PathLike | None = None) -> str:
     ]
     text = "\n".join(lines)
     if path is not None:
-        with replacing(path) as scratch:
-            scratch.write_bytes(text.encode())
+        write_output(path, text.encode(), "LaTeX table", overwrite)
     return text
 
 
-def write_csv(table: pd.DataFrame, path: PathLike) -> None:
-    """Write a table whole, so that a spreadsheet takes no name for a formula, number or date."""
+def as_csv(table: pd.DataFrame) -> bytes:
+    """A table for pgfplots or a spreadsheet, which takes no name for a formula, number or date."""
 
     def as_text(cell: Any) -> Any:
         if not isinstance(cell, str):
@@ -86,10 +90,13 @@ def write_csv(table: pd.DataFrame, path: PathLike) -> None:
         return cell if plain else f"'{cell}"
 
     safe = table.reset_index(allow_duplicates=True).rename(columns=as_text).map(as_text)
-    with replacing(path) as scratch:  # with this line ending, a name with either half is quoted
-        safe.to_csv(
-            scratch, index=False, encoding="utf-8-sig", float_format="%.10g", lineterminator="\r\n"
-        )
+    # With this line ending, a name that has either half of it is quoted.
+    text = partial(safe.to_csv, float_format="%.10g", lineterminator="\r\n")
+    if (plain := text(index=False)).isascii():
+        return plain.encode()
+    # Excel needs a byte order mark for other letters. To pgfplots that is a part of the first
+    # heading, so it goes before a column that nobody asks for.
+    return text(index_label="row").encode("utf-8-sig")
 
 
 def _cell(row: Mapping[Any, Any], name: str, is_marked: bool) -> str:

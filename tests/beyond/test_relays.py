@@ -10,6 +10,7 @@ import pytest
 
 import clnc
 from cases import awkward, chain, with_requests
+from clnc.link import Link
 from clnc.loop import schedule_of
 from clnc_lab.better.plus import FADING_REQUESTS, fading_slot
 from clnc_lab.better.regrouping import regrouped
@@ -77,7 +78,8 @@ def test_a_regrouped_plan_is_valid_and_no_longer(seed):
         packet = clnc.Transmission(int(rates_bps.argmax()), (receiver,), (file,))
         plan.append(clnc.Slot(rates_bps.max(), (packet,)))
     before, after = (
-        schedule_of(problem, "clnc-plus", tuple(each)) for each in (plan, regrouped(view, plan))
+        schedule_of(Link(problem), "clnc-plus", tuple(each))
+        for each in (plan, regrouped(view, plan))
     )
     assert clnc.verify(problem, after, payload_bytes=2) < clnc.verify(problem, before)
 

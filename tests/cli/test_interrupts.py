@@ -100,8 +100,9 @@ def test_a_terminal_shows_progress_and_the_command_can_be_stopped(line, cold, si
 @pytest.mark.parametrize("scheme", ["clnc", "rlnc", "clnc-plus"])
 def test_the_share_done_rises_from_nothing_to_nearly_all(scheme):
     watched = Watched(clnc.find_scheme(scheme))
+    problem = clnc.generate(devices=9, min_rate_bps=0)
     assert watched.share_done() == 0
-    shares = [watched.share_done() for _ in clnc.steps(clnc.generate(devices=9), watched)]
+    shares = [watched.share_done() for _ in clnc.steps(problem, watched)]
     assert shares == sorted(shares) and shares[0] == 0 and 0.8 < shares[-1] < 1
 
 

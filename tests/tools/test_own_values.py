@@ -82,6 +82,7 @@ def test_a_readers_values_are_drawn_judged_and_matched_in_their_own_folder(root,
         (["--values", "good.toml", "--out", "figures/mine"], "the project's own results"),
         (["--values", "good.toml", "--out", "good.toml"], "cannot be made a folder"),
         (["--values", "good.toml", "--published", "claims.csv", "--out", "."], "would overwrite"),
+        (["--values", "good.toml", "--out", "."], r"claims\.csv: a result would overwrite"),
     ],
 )
 def test_a_slip_is_refused_before_any_work(arguments, cause, tmp_path, monkeypatch):
