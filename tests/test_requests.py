@@ -36,10 +36,10 @@ def test_a_file_keeps_the_requests_and_takes_the_earliest_version(tmp_path):
     assert path.read_bytes() == plain
 
 
-def test_wants_in_an_older_format_is_kept_as_an_extra_key_with_a_warning(root, tmp_path):
+def test_a_remark_named_wants_in_an_older_format_is_kept(root, tmp_path):
     data = json.loads((root / "tests/stored/problem-1.json").read_text()) | {"wants": "coffee"}
     (path := tmp_path / "p.json").write_text(json.dumps(data))
-    with pytest.warns(UserWarning, match="wants has no effect before clnc-problem/3"):
+    with pytest.warns(UserWarning, match="wants is a text"):
         problem = clnc.read_problem(path)
     assert problem.wants is None and problem.extra["wants"] == "coffee"
 

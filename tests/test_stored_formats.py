@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 
 import pytest
 import xarray as xr
@@ -50,3 +51,48 @@ def test_format_1_sweep_can_be_extended(root, tmp_path):
         new = clnc.sweep({"devices": [3, 4]}, ["clnc", "rlnc"], out=path, **request)
     xr.testing.assert_equal(new[list(old)].isel(run=slice(3)), old)
     assert new.mean_finish_time.notnull().all(["scheme", "devices"]).values.tolist() == [0, 0, 0, 1]
+
+
+def rewritten(path, **changes):
+    path.write_text(json.dumps(json.loads(path.read_text()) | changes))
+    return path
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("cell", [{"request_ratio": 0.3}, {"rates": "lte"}, {"erasure": 0.3}])
+def test_a_later_versions_keys_are_used_in_an_earlier_file(cell, version, tmp_path):
+    problem = clnc.generate(devices=5, files=6, radius_m=200, **cell)
+    schedule = clnc.solve(problem)
+    problem.write(path := tmp_path / "p.json")
+    schedule.write(played := tmp_path / "s.json")
+    assert (
+        clnc.solve(clnc.read_problem(rewritten(path, format=f"clnc-problem/{version}"))) == schedule
+    )
+    assert clnc.read_schedule(rewritten(played, format="clnc-schedule/1")) == schedule
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("rates", "lte"),
+        ("rates", "1e6@10"),
+        ("rates", [1, 2]),
+        ("wants", {"0": [1]}),
+        ("known_db", 3),
+    ],
+)
+def test_a_faulty_value_of_such_a_key_is_refused_and_never_written(key, value, root, tmp_path):
+    path = tmp_path / "p.json"
+    shutil.copy(root / "tests/stored/problem-1.json", path)
+    with pytest.raises(clnc.InputError, match=f"extra key '{key}'"):
+        replace(clnc.read_problem(path), extra={key: value}).write(path)
+    with pytest.raises(clnc.InputError, match=key):
+        clnc.read_problem(rewritten(path, **{key: value}))
+
+
+def test_a_packet_with_both_files_and_coefficients_is_refused(root):
+    problem, path = (root / "tests/stored" / f"{name}-1.json" for name in ("problem", "schedule"))
+    data = json.loads(path.read_text())
+    data["slots"][0]["transmissions"][0]["coefficients"] = [1, 0]
+    with pytest.raises(clnc.InputError, match="not both"):
+        clnc.verify(problem, data)

@@ -35,9 +35,13 @@ def write_problem(problem: Problem, path: PathLike, overwrite: bool) -> None:
     for name in ("positions_m", "device_names", "file_names", *RADIO_KEYS):
         if (value := getattr(problem, name)) is not None:
             data[name] = _with_nulls(value) if isinstance(value, np.ndarray) else list(value)
-    taken = (*data, *_optional(data))
-    extra = {key: item for key, item in problem.extra.items() if key not in taken}
-    write_output(path, files.as_json(path, data | extra, _check_keys), "problem", overwrite)
+    if taken := problem.extra.keys() & {*data, *_optional({**problem.extra, **data})}:
+        raise InputError(
+            f"{os.fspath(path)}: cannot be written: the format has its own use for the extra key "
+            f"{min(taken)!r}; rename it"
+        )
+    content = files.as_json(path, {**data, **problem.extra}, _check_keys)
+    write_output(path, content, "problem", overwrite)
 
 
 def read_problem(path: PathLike) -> Problem:
@@ -67,13 +71,23 @@ def read_problem(path: PathLike) -> Problem:
             known["wants"] = _from_lists("wants", known["wants"], count, len(has))
         del data["format"]
         for name in (name for name in _ADDED_IN if name in data):
-            cause = f"{name} has no effect before {_ADDED_IN[name]}"
+            cause = f"{name} is a text, so it is kept as a remark"
             warnings.warn(f"{os.fspath(path)}: {cause}", stacklevel=3)
         return Problem(has=has, extra=data, **known)
 
 
 def _optional(data: Mapping[str, Any]) -> tuple[str, ...]:
-    return (*_OPTIONAL, *(key for key, since in _ADDED_IN.items() if since <= data["format"]))
+    """A later version's key counts in an earlier one too, unless it can only be a user's remark."""
+    known = (
+        key for key, since in _ADDED_IN.items() if since <= data["format"] or _given(data, key)
+    )
+    return (*_OPTIONAL, *known)
+
+
+def _given(data: Mapping[str, Any], key: str) -> bool:
+    if isinstance(value := data.get(key), str):
+        return key == "rates" and (value.strip().lower() == "lte" or "@" in value)
+    return key in data
 
 
 def _check_keys(data: Mapping[str, Any]) -> None:

@@ -53,7 +53,7 @@ def schedule_from_json(data: Any) -> Schedule:
         with blaming(f"slot {index}"):
             check_keys(slot, ("rate_bps", "transmissions"), ())
             listed = as_list("transmissions", slot["transmissions"])
-            transmissions = tuple(_from_json(each, data["format"]) for each in listed)
+            transmissions = tuple(map(_from_json, listed))
             slots.append(Slot(number("rate_bps", slot["rate_bps"]), transmissions))
     time_s = number("completion_time_s", data["completion_time_s"])
     extra = {key: value for key, value in data.items() if key not in _KEYS}
@@ -71,19 +71,20 @@ def _to_json(transmission: Transmission) -> dict[str, Any]:
     } | ({"missed": [int(i) for i in transmission.missed]} if transmission.missed else {})
 
 
-def _from_json(data: Any, version: str) -> Transmission:
+def _from_json(data: Any) -> Transmission:
     def integers(key: str) -> tuple[int, ...]:
         return tuple(whole(f"each of {key}", item, -math.inf) for item in as_list(key, data[key]))
 
-    optional = ["missed"] if version == RADIO_FORMAT else []
     coded = isinstance(data, Mapping) and data.get("coefficients") is not None
     content = "coefficients" if coded else "files"
-    check_keys(data, ("sender", "power", "receivers", content), optional)
+    check_keys(data, ("sender", "power", "receivers", content), ["missed"])
+    if coded and data.get("files"):
+        raise InputError("a transmission has files or coefficients, and not both")
     return Transmission(
         sender=whole("sender", data["sender"], -math.inf),
         receivers=integers("receivers"),
         files=() if coded else integers("files"),
         power=number("power", data["power"]),
         coefficients=integers("coefficients") if coded else None,
-        missed=integers("missed") if optional and "missed" in data else (),
+        missed=integers("missed") if "missed" in data else (),
     )

@@ -36,7 +36,7 @@ class Cell(NamedTuple):
     scheme: str | Scheme
     point: Point
     for_problem: Point  # the varied values that its problems take as keywords
-    for_scheme: Point  # those that a user's scheme takes
+    for_scheme: Point  # the varied or given values that a user's scheme takes
     effort: float
     work: float
 
@@ -83,7 +83,8 @@ class Plan:
         source, scheme = self.source, self.schemes[name]
         taken = [k for k in point if k in source.names or (source.takes_any and k != "effort")]
         for_problem = {k: point[k] for k in taken}
-        for_scheme = {k: point[k] for k in _own_keywords(scheme, source) if k in point}
+        offered = source.given | ({} if self.effort == 1 else {"effort": self.effort}) | point
+        for_scheme = {name: offered[name] for name in _own_keywords(scheme) if name in offered}
         effort, work = point.get("effort", self.effort), source.work(source.given | for_problem)
         return Cell(key(name, point), name, scheme, point, for_problem, for_scheme, effort, work)
 
@@ -123,7 +124,7 @@ def make_plan(
             one_of("scheme", scheme, SCHEMES)
         if name in SCHEMES and name != scheme:
             raise InputError(f"{name!r} names one of clnc's own schemes; give yours another name")
-    own = [keyword for scheme in chosen for keyword in _own_keywords(scheme, source)]
+    own = [keyword for scheme in chosen for keyword in _own_keywords(scheme)]
     values = {name: _values(name, _listed(given), source, own) for name, given in vary.items()}
     for name in (*vary, *measures):
         if not isinstance(name, str) or name in _TAKEN or (name in vary and name in measures):
@@ -144,10 +145,10 @@ def make_plan(
     return Plan(source, values, named, dict(measures), runs, seed, engine, effort)
 
 
-def _own_keywords(scheme: str | Scheme, source: ProblemSource) -> list[str]:
-    """A scheme's parameters that can be varied. One named like a cell's or a site's is not."""
+def _own_keywords(scheme: str | Scheme) -> list[str]:
+    """The keywords that a sweep passes on to a scheme. One that its user has bound stays so."""
     names = () if isinstance(scheme, str) else keywords_of(scheme)[0]
-    return [name for name in names if name not in source.units]
+    return [name for name in names if not (isinstance(scheme, partial) and name in scheme.keywords)]
 
 
 def _values(name: str, given: list[Any], source: ProblemSource, own: list[str]) -> list[Any]:
@@ -155,7 +156,8 @@ def _values(name: str, given: list[Any], source: ProblemSource, own: list[str]) 
         return [number(name, value, 0, MAX_EFFORT) for value in given]
     if not source.takes_any:
         one_of("parameter", name, dict.fromkeys([*source.names, "effort", *own]))
-    values = [(plain_value if name in own else source.checked)(name, value) for value in given]
+    checked = source.checked if name in source.names else plain_value
+    values = [checked(name, value) for value in given]
     if len({(isinstance(value, str), isinstance(value, bool)) for value in values}) > 1:
         raise InputError(f"the values of {name} must be all numbers, all bools or all texts")
     return values

@@ -51,7 +51,7 @@ class ProblemSource:
         """The fixed values, as they are filed with the results."""
         if self.kind == "cells":
             values = asdict(Setting(**self.given))
-            return {k: v for k, v in values.items() if k in self.given or k not in UNFILED}
+            return {k: v for k, v in values.items() if k not in UNFILED or v != UNFILED[k]}
         return {name: _summary(value) for name, value in self.given.items()}
 
     def work(self, values: Mapping[str, Any]) -> float:
@@ -84,7 +84,9 @@ def source_of(problems: Any, setting: Setting | None, fixed: dict[str, Any]) -> 
     """The source that `sweep`'s arguments ask for."""
     if problems is None:
         default, chosen = asdict(Setting()), asdict(resolve(setting, fixed))
-        given = {name: value for name, value in chosen.items() if value != default[name]}
+        given = {
+            name: value for name, value in chosen.items() if name in fixed or value != default[name]
+        }
         return ProblemSource(
             "cells", partial(generate, None), tuple(UNITS), given, checked_value, UNITS
         )

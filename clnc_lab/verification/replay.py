@@ -193,6 +193,8 @@ class Replay:
             raise InvalidSchedule(
                 f"each packet of a coded schedule needs {self.problem.files} coefficients from 0 to 255"
             )
+        if len(packet.files):
+            raise InvalidSchedule("a packet has files or coefficients, and not both")
         row = self.devices[packet.sender].encode(vector)
         if row is None:
             raise InvalidSchedule(f"sender {self.name(packet.sender)} cannot form its packet (C2)")

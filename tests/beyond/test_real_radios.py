@@ -338,7 +338,7 @@ def test_the_optimum_and_the_bound_refuse_real_radios(radio):
 
 def test_version_1_keeps_its_own_use_of_the_new_keys(tmp_path):
     toy([[0], []], UP, extra={"rates": "fast"}).write(tmp_path / "p.json")
-    with pytest.warns(UserWarning, match="rates has no effect"):
+    with pytest.warns(UserWarning, match="rates is a text"):
         problem = clnc.read_problem(tmp_path / "p.json")
     assert problem.ideal and problem.extra == {"rates": "fast"}
 

@@ -1,6 +1,7 @@
 """Sweeps over a user's own problems, measures and parameters."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -39,6 +40,22 @@ def test_own_problems_measures_and_scheme_parameters(workers, tmp_path):
     np.testing.assert_allclose(data.completion_time, np.stack([expected] * 3, axis=-1))
     assert (data.met == 7_000_000 + data.run).all()
     xr.testing.assert_identical(xr.load_dataset(tmp_path / "r.nc"), data)
+
+
+@pytest.mark.parametrize("on_a_site", [False, True])
+def test_a_keyword_that_the_problems_have_too_reaches_both(on_a_site, site):
+    seen = set()
+
+    def mine(view, file_bits=None, fading=None):
+        seen.add((file_bits, view.problem.file_bits, fading))
+        return slowed(view)
+
+    options = {"problems": site} if on_a_site else {"devices": 3, "files": 4}
+    schemes = {"free": mine, "bound": partial(mine, file_bits=7)}
+    clnc.sweep({"file_bits": [1, 2]}, schemes, 1, fading=True, workers=1, **options)
+    assert seen == {(1, 1, True), (2, 2, True), (7, 1, True), (7, 2, True)}
+    with pytest.raises(clnc.InputError, match="unknown parameter 'factor'"):
+        clnc.sweep({"factor": [1, 2]}, [partial(slowed, factor=3)], 1, **options)
 
 
 def test_effort_is_a_parameter():

@@ -13,7 +13,7 @@ from clnc_lab.verification import decoders
 from study.examples import figure_1, toy
 
 A, B = Send(0, (1, 2), (0, 1)), Send(3, (4, 5), (2,))
-MIX = replace(A, coefficients=(1, 1, 0, 0))
+MIX = replace(A, files=(), coefficients=(1, 1, 0, 0))
 LAST = Slot(2.5, (Send(2, (0, 3, 5), (1, 3)),))
 
 
