@@ -10,12 +10,12 @@ import pandas as pd
 from clnc import readings
 from clnc.arithmetic import ties
 from clnc_lab.sweeps.plan import problem_seed
-from study.checks.judging import FEW_RUNS
 from study.drawings.results import Point
 from study.inputs.cells import SEED, Values
 from tools import batch
 
 FIRST_RUNS, MOST_RUNS = 12, 40  # for every reading, and for the nearest quarter of them
+FEW_RUNS = 20  # with fewer, the noise looks smaller than it is
 FAR = 0.1  # in our trials, the true reading was well within this
 TRIALS, CONFIDENCE = 500, 0.99  # high, since eight questions are asked of the same points
 PAPER_RUNS = 100  # behind a published point (assumed)
@@ -80,6 +80,8 @@ def told_apart(runs: Runs, times_s: Sequence[float]) -> dict[str, bool]:
     We suppose that the nearest reading with the other answer made the points. Then we see how
     often the wrong answer would lead by as much.
     """
+    if runs.times_s.shape[1] < FEW_RUNS:
+        return dict.fromkeys(CHOICES, False)
     rng, order, logs = np.random.default_rng(0), ranked(runs, times_s).index, runs.logs()
     count, squares = runs.times_s.shape[1], _mean_square(logs - np.log(times_s))
     ours = np.array([runs.logs(each) - logs for each in rng.integers(count, size=(TRIALS, count))])
@@ -112,7 +114,7 @@ def summary(table: pd.DataFrame, told: dict[str, bool], runs: int) -> list[str]:
     if unknown := [question for question in CHOICES if not told[question]]:
         lines.append(f"The points cannot tell apart the answers to: {', '.join(unknown)}.")
     if runs < FEW_RUNS:
-        lines.append(f"With fewer than {FEW_RUNS} runs, the answers look surer than they are.")
+        lines.append(f"It takes {FEW_RUNS} runs to tell any apart.")
     if best.distance > FAR:
         lines.append(
             "No reading comes near the points, so trust none of these answers. "

@@ -10,6 +10,7 @@ import pandas as pd
 
 import clnc
 from clnc_lab.files import replacing
+from clnc_lab.intervals import FEWEST_RUNS
 from study.checks import judging
 from study.checks.verdicts import Docket
 from study.drawings import results
@@ -110,7 +111,8 @@ def main(arguments: list[str] | None = None, root: Path = run.ROOT) -> None:
         refuted = draw(stage, inputs, points, root)
         study = Study(str(stage / "figures"), values_file=str(options.values))
         judge(study)
-        remarks = unsettled(stage / "figures") if values.statistic == "mean" else []
+        has_bands = values.statistic == "mean" and values.runs >= FEWEST_RUNS
+        remarks = unsettled(stage / "figures") if has_bands else []
         print(*remarks, *refuted, sep="\n", flush=True)
         if points:
             print(*match(study, values, points), sep="\n")

@@ -156,7 +156,7 @@ def sweep(options: Namespace) -> None:
 def report(options: Namespace) -> None:
     """Print a sweep's statistics, and draw its curves or write its table."""
     from clnc_lab.sweeps import dataset
-    from clnc_lab.sweeps.report import each_run
+    from clnc_lab.sweeps.report import each_run, variable
     from clnc_lab.sweeps.tables import as_csv
 
     with blaming(options.result):
@@ -171,7 +171,7 @@ def report(options: Namespace) -> None:
         clnc.latex_table(table, options.out, overwrite=overwrite)
     elif kind:
         with _default_style():
-            figure = clnc.plots.comparison(data[options.measure])
+            figure = clnc.plots.comparison(variable(data, options.measure))
             clnc.plots.save(figure, options.out, overwrite=overwrite)
     if options.csv:
         write_output(options.csv, as_csv(each_run(data)), "table of runs", overwrite)

@@ -13,8 +13,9 @@ from matplotlib.ticker import MaxNLocator
 
 from clnc.arithmetic import ties
 from clnc.errors import InputError
-from clnc_lab.intervals import heavy_tailed, interval
+from clnc_lab.intervals import interval
 from clnc_lab.plots.style import SCHEME_STYLES, literal
+from clnc_lab.tails import unsettled
 
 _MAX_ROWS = 12
 _MOST_COLUMNS = 4
@@ -34,8 +35,8 @@ _UNITS = ("s", "ms", "m", "km", "J", "W", "dB", "dBm", "dBm/Hz", "Hz", "bit/s")
 def curves(ax: Axes, values: xr.DataArray, statistic: str = "mean", **style: Any) -> None:
     """Draw one curve a scheme from values over scheme, run and one varied parameter.
 
-    The band is a 95 % confidence interval. A mean has none if single runs rule it anywhere along
-    a numeric axis. `style` overrides the schemes' own line styles.
+    The band is a 95 % confidence interval. A mean has none if it never settles at some point
+    of a numeric axis. `style` overrides the schemes' own line styles.
     """
     varied = _varied(values)
     if len(varied) != 1:
@@ -46,13 +47,14 @@ def curves(ax: Axes, values: xr.DataArray, statistic: str = "mean", **style: Any
     values = (values.sortby(varied[0]) if numeric else values).transpose("scheme", *varied, "run")
     labels = values[varied[0]].values
     x = labels if numeric else np.arange(len(labels))
-    for own, table in zip(_looks(values), values.values, strict=True):
-        middle, low, high = _estimates(table, statistic)
+    wild = unsettled(values).values & (statistic == "mean")
+    for own, table, marks in zip(_looks(values), values.values, wild, strict=True):
+        middle, low, high = _estimates(table, statistic, marks)
         look: dict[str, Any] = {"markersize": 5, **own, **normalize_kwargs(style, Line2D)}
         (line,) = ax.plot(x, middle, **look)
         if not numeric or len(x) == 1:
             ax.vlines(x, low, high, color=line.get_color())
-        elif (np.isnan(low) == np.isnan(middle)).all():  # one point's heavy tail is the curve's
+        elif not marks.any():  # one point's heavy tail is the curve's
             ax.fill_between(x, low, high, color=line.get_color(), alpha=0.18, linewidth=0)
     if not numeric:
         ax.set_xticks(x, [literal(str(label)) for label in labels])
@@ -65,7 +67,8 @@ def comparison(values: xr.DataArray, figure: Figure | None = None) -> Figure:
     """One measure of a sweep: its means beside its medians, against the longest varied parameter.
 
     Each combination of any other varied parameters gets a row of its own. A figure that you give
-    keeps its size; if it has one row and is taller than wide, the medians go under the means.
+    keeps its size; if it has one row and is taller than wide, the two go one over the other.
+    The medians come first if some mean never settles.
     """
     varied = sorted(_varied(values), key=lambda dim: -values.sizes[dim])
     rows = list(product(*(values[dim].values.tolist() for dim in varied[1:])))
@@ -75,9 +78,11 @@ def comparison(values: xr.DataArray, figure: Figure | None = None) -> Figure:
     figure.set_layout_engine("constrained")
     upright = len(rows) == 1 and figure.get_figheight() > figure.get_figwidth()
     panels = figure.subplots(2, 1) if upright else figure.subplots(len(rows), 2)
+    wild = unsettled(values).any()
+    statistics = ("median", "mean") if wild else ("mean", "median")
     for axes, row in zip(panels.reshape(-1, 2), rows, strict=True):
         chosen = dict(zip(varied[1:], row, strict=True))
-        for ax, statistic in zip(axes, ("mean", "median"), strict=True):
+        for ax, statistic in zip(axes, statistics, strict=True):
             (curves if varied else _dots)(ax, values.sel(chosen), statistic)
             title = ", ".join(literal(f"{k} = {v}") for k, v in chosen.items())
             ax.set_title(title, fontsize="medium", wrap=True)
@@ -87,9 +92,10 @@ def comparison(values: xr.DataArray, figure: Figure | None = None) -> Figure:
                 ax.set_yscale("log")
     _legend_under(figure, figure.axes[0].get_lines())
     note = f"{values.sizes['run']} runs a point, with 95 % confidence intervals"
-    points = values.transpose(..., "run").values.reshape(-1, values.sizes["run"])
-    if any(heavy_tailed(runs[np.isfinite(runs)]) for runs in points):
+    if wild:
         note += ". A mean that has none does not settle."
+    if np.isinf(values).any():
+        note += " An infinite one is not drawn."
     figure.suptitle(note, fontsize="medium", color="0.3", wrap=True)
     return figure
 
@@ -106,7 +112,8 @@ def _legend_under(figure: Figure, lines: list[Line2D]) -> None:
 
 def _dots(ax: Axes, values: xr.DataArray, statistic: str) -> None:
     """The schemes side by side, where nothing is varied."""
-    estimates = _estimates(values.transpose("scheme", "run").values, statistic).T
+    wild = unsettled(values).values & (statistic == "mean")
+    estimates = _estimates(values.transpose("scheme", "run").values, statistic, wild).T
     for x, (look, (middle, low, high)) in enumerate(zip(_looks(values), estimates, strict=True)):
         look["linestyle"] = "none"
         ax.plot(x, middle, **look)
@@ -114,15 +121,12 @@ def _dots(ax: Axes, values: xr.DataArray, statistic: str) -> None:
     ax.set(xticks=[], xlim=(-1, len(estimates)), ylabel=f"{statistic} {_axis_label(values)}")
 
 
-def _estimates(table: np.ndarray, statistic: str) -> np.ndarray:
-    """(3, rows): each row's statistic and interval, over the runs that have a value."""
-    return np.array([_estimate(row[np.isfinite(row)], statistic) for row in table]).T
-
-
-def _estimate(runs: np.ndarray, statistic: str) -> tuple[Any, ...]:
-    if statistic == "mean" and heavy_tailed(runs):
-        return runs.mean(), np.nan, np.nan
-    return interval(runs, statistic) if len(runs) else (np.nan,) * 3
+def _estimates(table: np.ndarray, statistic: str, wild: np.ndarray) -> np.ndarray:
+    """(3, rows): each row's statistic over the runs that have a value, and its interval if it has one."""
+    rows = (row[~np.isnan(row)] for row in table)
+    found = np.array([interval(row, statistic) if len(row) else (np.nan,) * 3 for row in rows]).T
+    found[1:, wild] = np.nan
+    return found
 
 
 def _looks(values: xr.DataArray) -> list[dict[str, Any]]:

@@ -12,10 +12,14 @@ import numpy as np
 import xarray as xr
 
 from clnc.errors import InputError
+from clnc.schemes import PAPER_SCHEMES
+from clnc.setting import UNITS
+from clnc_lab import tails
 from clnc_lab.files import PathLike, blaming, check_format, replacing
 from clnc_lab.fingerprint import versions
-from clnc_lab.sweeps.measures import COUNTS, DESCRIPTIONS, RADIO_DESCRIPTIONS
-from clnc_lab.sweeps.plan import Plan, Results, key, problem_seed
+from clnc_lab.sweeps.measures import COUNTS, DESCRIPTIONS, RADIO_DESCRIPTIONS, TIMES_AND_ENERGIES
+from clnc_lab.sweeps.plan import Plan, Results, key, make_plan, problem_seed
+from clnc_lab.sweeps.problem_source import source_of
 
 FORMAT = "clnc-sweep/1"
 # By a file's first bytes. We write netCDF 3, and xarray saves it again as netCDF4 if it can.
@@ -50,7 +54,29 @@ def to_dataset(plan: Plan, results: Results) -> xr.Dataset:
         "versions": json.dumps(versions()),
         "identity": json.dumps(plan.identity),
     }
-    return xr.Dataset(variables, coords, attrs)
+    places = tails.known_places(plan.schemes, plan.points, plan.sample)
+    return _with_places(xr.Dataset(variables, coords, attrs), places)
+
+
+def marked(data: xr.Dataset) -> xr.Dataset:
+    """Say which means never settle, for an older sweep of random cells that does not."""
+    identity = json.loads(data.attrs.get("identity", "{}"))
+    told = any(tails.UNSETTLED in each.attrs for each in data.values())
+    if told or "varied parameters" not in identity or identity.get("problems", "cells") != "cells":
+        return data
+    fixed = {name: value for name, value in identity.items() if name in UNITS}
+    vary = {name: np.ravel(data[name]).tolist() for name in UNITS.keys() & data.coords.keys()}
+    try:
+        plan = make_plan(source_of(None, None, fixed), vary, PAPER_SCHEMES, {}, 1, 0, "compiled", 1)
+    except InputError:  # its user has given the points other labels
+        return data
+    return _with_places(data.copy(), tails.known_places({}, plan.points, plan.sample))
+
+
+def _with_places(data: xr.Dataset, places: str) -> xr.Dataset:
+    for name in TIMES_AND_ENERGIES.intersection(data):
+        data[name].attrs[tails.UNSETTLED] = places
+    return data
 
 
 def _storable(values: list[Any]) -> list[Any]:

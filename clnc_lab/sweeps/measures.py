@@ -30,6 +30,7 @@ RADIO_DESCRIPTIONS = {
     "silent_slots": ("number of slots in which no useful link had a rate", "1"),
 }
 COUNTS = ("slots", "missed_thresholds")
+TIMES_AND_ENERGIES = {name for name, (_, unit) in DESCRIPTIONS.items() if unit in ("s", "J")}
 
 
 def every_measure(

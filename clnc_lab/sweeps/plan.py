@@ -62,10 +62,14 @@ class Plan:
     effort: float
 
     @cached_property
+    def points(self) -> list[Point]:
+        """The last varied parameter changes fastest."""
+        return [dict(zip(self.vary, row, strict=True)) for row in product(*self.vary.values())]
+
+    @cached_property
     def cells(self) -> dict[str, Cell]:
-        """Each scheme at each point by its key, the last varied parameter changing fastest."""
-        points = [dict(zip(self.vary, row, strict=True)) for row in product(*self.vary.values())]
-        return {cell.key: cell for cell in starmap(self._cell, product(self.schemes, points))}
+        """Each scheme at each point, by its key."""
+        return {cell.key: cell for cell in starmap(self._cell, product(self.schemes, self.points))}
 
     @cached_property
     def fixed(self) -> dict[str, Any]:
@@ -78,6 +82,13 @@ class Plan:
         """What saved work must agree on to be reused. The engine changes no result."""
         frame = {"problems": self.source.kind, "varied parameters": sorted(self.vary)}
         return frame | {"seed": self.seed} | self.fixed
+
+    def sample(self, point: Point) -> Problem:
+        """The first run's problem at a point, but without drawn erasures, which hide its fading."""
+        values = self.source.given | self._cell(next(iter(self.schemes)), point).for_problem
+        if self.source.kind != "a function":
+            values["erasure"] = 0
+        return self.source.make(problem_seed(self.seed, 0), **values)
 
     def _cell(self, name: str, point: Point) -> Cell:
         source, scheme = self.source, self.schemes[name]

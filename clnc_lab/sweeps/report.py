@@ -10,12 +10,11 @@ import xarray as xr
 
 from clnc.errors import InputError, one_of
 from clnc_lab.files import PathLike, blaming
-from clnc_lab.intervals import heavy_tailed, interval, ratio_of_means
+from clnc_lab.intervals import interval, ratio_of_means
 from clnc_lab.sweeps import dataset
+from clnc_lab.tails import unsettled
 
 STATISTICS = ("mean", "median", "ratio")
-_ALL_ZEROS = 1e-9  # if a resample of the baseline is likelier to be that, a ratio has no interval
-_RUNS_FOR_A_MEDIAN = 6  # with fewer, even the whole range covers it less than 95 % of the time
 
 
 def report(
@@ -26,24 +25,35 @@ def report(
     Args:
         data: what `sweep` returned, or the path of its file.
         against: the scheme whose mean divides the others'; by default `clnc`, or else the first.
-        measure: any variable of the sweep. Runs in which it is not finite are left out.
+        measure: any variable of the sweep. An infinite value counts, and NaN stands for none.
 
     Returns:
         A row for each scheme and point. The columns are `runs`; `mean`, `median` and `ratio`, each
-        also with `_low` and `_high`; and `heavy_tail`, which marks a mean that single runs rule.
-        What too few runs cannot give is NaN.
+        also with `_low` and `_high`; and `heavy_tail`, which marks a mean that never settles.
+        An interval that would not hold is NaN, as are those of such a mean and of its ratios.
     """
     values = variable(data, measure)
     names = values.scheme.values.tolist()
     if against is None:
         against = "clnc" if "clnc" in names else names[0]
-    baseline = values.values[names.index(one_of("scheme", against, names))]
-    rows = [
-        _statistics(values.values[place], baseline[place[1:]])
-        for place in np.ndindex(values.shape[:-1])
-    ]
+    base, marks = names.index(one_of("scheme", against, names)), unsettled(values).values
+    rows, wild_numbers = [], []
+    for place in np.ndindex(marks.shape):
+        baseline = (base, *place[1:])
+        row = _statistics(values.values[place], values.values[baseline], place == baseline)
+        for name, wild in (("mean", marks[place]), ("ratio", marks[place] or marks[baseline])):
+            if wild:
+                row[f"{name}_low"] = row[f"{name}_high"] = math.nan
+                wild_numbers.append(row[name])
+        rows.append(row | {"heavy_tail": bool(marks[place])})
     table = pd.DataFrame(rows, values.count("run").to_series().index)
     table.attrs = {"measure": measure, "units": values.attrs.get("units", "1"), "against": against}
+    # Attributes outlast any choice of rows and columns, so the remarks in print go by these.
+    if wild_numbers:
+        tame = set(table[["mean", "ratio"]].values.ravel().tolist()) - set(wild_numbers)
+        table.attrs["settled"] = frozenset(filter(math.isfinite, tame))
+    if values.isnull().any():
+        table.attrs["gaps"] = True
     return table
 
 
@@ -54,7 +64,8 @@ def variable(data: xr.Dataset | PathLike, measure: str) -> xr.DataArray:
             data = dataset.load(data)
     if not isinstance(data, xr.Dataset) or not {"scheme", "run"} <= set(data.dims):
         raise InputError("expected a sweep's dataset, with the dimensions scheme and run")
-    return data[one_of("measure", measure, list(map(str, data)))].transpose("scheme", ..., "run")
+    values = dataset.marked(data)[one_of("measure", measure, list(map(str, data)))]
+    return values.transpose("scheme", ..., "run")
 
 
 def each_run(data: xr.Dataset) -> pd.DataFrame:
@@ -63,20 +74,17 @@ def each_run(data: xr.Dataset) -> pd.DataFrame:
     return table.astype({"problem_seed": int}).set_index("problem_seed", append=True)
 
 
-def _statistics(values: np.ndarray, baseline: np.ndarray) -> dict[str, Any]:
-    known = np.isfinite(values)
-    paired = known & np.isfinite(baseline)
-    own = values[known]
+def _statistics(values: np.ndarray, baseline: np.ndarray, is_baseline: bool) -> dict[str, Any]:
+    own, paired = values[~np.isnan(values)], ~np.isnan(values) & ~np.isnan(baseline)
     found: dict[str, Any] = dict.fromkeys(STATISTICS, (math.nan,) * 3)
-    for name, least in (("mean", 2), ("median", _RUNS_FOR_A_MEDIAN)) if len(own) else ():
-        middle, *ends = interval(own, name)
-        found[name] = (middle, *(ends if len(own) >= least else [math.nan] * 2))
+    if len(own):
+        found |= {name: interval(own, name) for name in ("mean", "median")}
     ours, theirs = values[paired], baseline[paired]
     if theirs.any() and theirs.min() >= 0:
-        found["ratio"] = (ours.sum() / theirs.sum(), math.nan, math.nan)
-        if len(theirs) > 1 and (theirs == 0).mean() ** len(theirs) < _ALL_ZEROS:
-            found["ratio"] = ratio_of_means(ours, theirs)
+        found["ratio"] = ratio_of_means(ours, theirs)
+        if is_baseline:
+            found["ratio"] = (1, 1, 1)
     row: dict[str, Any] = {"runs": len(own)}
     for name, numbers in found.items():
         row |= dict(zip((name, f"{name}_low", f"{name}_high"), map(float, numbers), strict=True))
-    return row | {"heavy_tail": heavy_tailed(own)}
+    return row

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from functools import partial
 from typing import Any
 
@@ -12,14 +12,13 @@ from pylatexenc.latexencode import RULE_REGEX, UnicodeToLatexConversionRule, Uni
 from clnc.errors import InputError
 from clnc_lab.files import PathLike
 from clnc_lab.files.outputs import write_output
-from clnc_lab.intervals import HEAVY_TAIL
+from clnc_lab.intervals import FEWEST_RUNS
 from clnc_lab.sweeps.report import STATISTICS
 from clnc_lab.text import printable
 
-_WARNING = [
-    f"* A run is over {HEAVY_TAIL} times the median. Trust the median, and not the mean",
-    "  or the ratio: their intervals are too narrow, and the true mean may be infinite.",
-]
+_UNSETTLED = "* Single runs rule such a mean, and it may not exist.\n  It has no interval, so use the median."
+_NO_INTERVAL = f"An interval needs {FEWEST_RUNS} runs or more, which differ."
+_GAPS = "Runs that have no value (NaN) are left out."
 # What pylatexenc's own rules leave out.
 _LATEX_RULES = [
     (re.compile(r"\|"), r"\\textbar"),
@@ -36,16 +35,27 @@ _TO_LATEX = UnicodeToLatexEncoder(
 def in_words(table: pd.DataFrame) -> tuple[str, list[list[str]], list[str]]:
     """What `report` returns, as a title, rows under a row of headings, and the lines of a footnote."""
     measure, units, against = (table.attrs[key] for key in ("measure", "units", "against"))
-    shown = [name for name in ("runs", *STATISTICS) if name in table]
-    marked = "mean" if "mean" in shown else "ratio"  # the column with a heavy tail's mark
-    headings = [f"ratio to {against}" if name == "ratio" else name for name in shown]
-    rows = [[*map(str, table.index.names), *headings]]
-    for labels, row in zip(table.index, table.to_dict("records"), strict=True):
-        point = map(str, labels if isinstance(labels, tuple) else [labels])
-        rows.append([*point, *(_cell(row, name, name == marked) for name in shown)])
-    title = measure + f" ({units})" * (units != "1") + ", with 95 % intervals"
-    warns = marked in shown and any(table.get("heavy_tail", ()))
-    return title, rows, _WARNING if warns else []
+    records = table.to_dict("records")
+    settled = table.attrs.get("settled")  # None if every mean settles
+    order = ("median", "mean", "ratio") if settled is not None else STATISTICS
+    shown = [name for name in ("runs", *order) if name in table]
+    cells = [[_cell(row, name, settled) for name in shown] for row in records]
+    rows = [[*map(str, table.index.names)]]
+    rows[0] += [f"ratio to {against}" if name == "ratio" else name for name in shown]
+    for labels, own in zip(table.index, cells, strict=True):
+        rows.append([*map(str, labels if isinstance(labels, tuple) else [labels]), *own])
+    remarks = {
+        _UNSETTLED: any(cell.startswith("*") for own in cells for cell in own),
+        _NO_INTERVAL: any(
+            math.isnan(row.get(f"{name}_low", 0)) and cell[0] != "*" and cell != "-"
+            for row, own in zip(records, cells, strict=True)
+            for name, cell in zip(shown, own, strict=True)
+        ),
+        _GAPS: table.attrs.get("gaps", False),
+    }
+    title = measure + ("" if units == "1" else f" ({units})") + ", with 95 % intervals"
+    footnote = "\n".join(remark for remark, applies in remarks.items() if applies)
+    return title, rows, footnote.splitlines()
 
 
 def latex_table(
@@ -99,14 +109,16 @@ def as_csv(table: pd.DataFrame) -> bytes:
     return text(index_label="row").encode("utf-8-sig")
 
 
-def _cell(row: Mapping[Any, Any], name: str, is_marked: bool) -> str:
+def _cell(row: Mapping[Any, Any], name: str, settled: Container[float] | None) -> str:
     if name == "runs":
         return str(row[name])
     if math.isnan(row[name]):
         return "-"
     low, high = (row.get(f"{name}_{end}", math.nan) for end in ("low", "high"))
-    mark = "* " if is_marked and row.get("heavy_tail") else ""
-    return f"{mark}{row[name]:.4g}" + ("" if math.isnan(low) else f" ({low:.4g} to {high:.4g})")
+    if not math.isnan(low):
+        return f"{row[name]:.4g} ({low:.4g} to {high:.4g})"
+    marked = settled is not None and name != "median" and row[name] not in settled
+    return f"* {row[name]:.4g}" if marked else f"{row[name]:.4g}"
 
 
 def _as_latex(text: str) -> str:

@@ -161,8 +161,7 @@ def test_vertices_are_counted_as_the_graph_has_them():
 
 
 def test_one_run_gives_no_interval_for_a_ratio_of_means():
-    with pytest.raises(ValueError, match="two or more"):
-        ratio_of_means([1.0], [2.0])
+    assert str(ratio_of_means([1.0], [2.0])) == "0.500 (no interval)"
 
 
 def test_paired_ratios():

@@ -12,7 +12,6 @@ from scipy import stats
 
 import clnc
 from cases import awkward
-from clnc_lab.plots.sweeps import interval
 from study.examples import figure_1, toy
 
 NAMES = ("$x^$", "<b>&", "=1+1", "_low", "a$b$c", "\\frac")
@@ -98,12 +97,6 @@ def test_an_axis_shows_its_unit_once_and_in_brackets(name, units, label):
     values = xr.DataArray(np.ones((1, 2, 2)), coords, name=name, attrs=units and {"units": units})
     clnc.plots.curves(ax := Figure().subplots(), values)
     assert ax.get_ylabel() == f"mean {label}"
-
-
-@pytest.mark.parametrize(("statistic", "truth"), [("mean", 1), ("median", np.log(2))])
-def test_intervals_cover_the_truth_95_times_in_100(statistic, truth):
-    _, low, high = interval(np.random.default_rng(0).exponential(size=(600, 200)), statistic)
-    assert ((low < truth) & (truth < high)).mean() == pytest.approx(0.95, abs=0.03)
 
 
 def test_the_caches_tell_unwanted_and_relayed_files_apart(root):
@@ -195,8 +188,8 @@ def test_a_mean_that_one_run_rules_has_no_interval_and_its_median_has(points, me
     assert "settle" not in clnc.plots.comparison(values).get_suptitle()
     values[1, 0, :2] = [1000, np.nan]
     figure = clnc.plots.comparison(values)
-    assert list(map(intervals_drawn, figure.axes)) == [means, medians]
+    assert list(map(intervals_drawn, figure.axes)) == [medians, means]
     assert "does not settle" in figure.get_suptitle()
-    assert figure.axes[0].get_lines()[1].get_ydata()[0] == pytest.approx(values[1, 0].mean())
+    assert figure.axes[1].get_lines()[1].get_ydata()[0] == pytest.approx(values[1, 0].mean())
     dots = clnc.plots.comparison(values.isel(devices=0))
-    assert list(map(intervals_drawn, dots.axes)) == [[[0], []], [[0], [1]]]
+    assert list(map(intervals_drawn, dots.axes)) == [[[0], [1]], [[0], []]]

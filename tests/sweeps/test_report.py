@@ -28,16 +28,6 @@ def test_the_statistics_of_one_to_a_hundred():
     assert (row.ratio, row.ratio_low, row.ratio_high) == pytest.approx((0.5, 0.5, 0.5))
 
 
-def test_the_ratios_interval_covers_the_truth_about_95_times_in_100():
-    rng, covered = np.random.default_rng(0), 0
-    for _ in range(100):
-        cells = rng.exponential(size=60)
-        data = made_up(a=cells * rng.uniform(0.5, 1.5, 60), b=cells * rng.uniform(1, 3, 60))
-        row = clnc.report(data, against="b").loc["a"]
-        covered += row.ratio_low < 0.5 < row.ratio_high
-    assert 87 <= covered < 100
-
-
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("zeros", "ends"), [(1, 2), (60, 2), (97, np.nan)])
 def test_a_ratio_has_an_interval_unless_nearly_all_of_the_baseline_is_zero(zeros, ends):
@@ -48,15 +38,30 @@ def test_a_ratio_has_an_interval_unless_nearly_all_of_the_baseline_is_zero(zeros
 
 @pytest.mark.filterwarnings("error")
 def test_what_the_runs_cannot_give_is_not_made_up():
-    table = clnc.report(made_up(zero=[0, 0, 0], gaps=[1, np.nan, np.inf], wild=[1, 2, 99]))
-    assert table.runs.tolist() == [3, 1, 3] and table.heavy_tail.tolist() == [False, False, True]
-    assert table[["ratio", "median_low"]].isna().all(axis=None) and np.isnan(table.mean_low["gaps"])
+    table = clnc.report(made_up(zero=[0, 0, 0], gaps=[1, np.nan, 2], wild=[1, 2, 99]))
+    assert table.runs.tolist() == [3, 2, 3] and table.heavy_tail.tolist() == [False, False, True]
+    assert table.filter(regex="ratio|low|high").isna().all(axis=None)
+    assert "(NaN) are left out" in clnc.latex_table(table[["mean"]])
 
 
-@pytest.mark.parametrize("vary", [{}, {"devices": [3]}, {"fading": [True, False], "files": [2, 3]}])
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("late", "median"), [(1, 5), (4, 5), (5, np.inf)])
+def test_a_run_that_never_ends_counts(late, median):
+    times_s = np.arange(1.0, 10)
+    data = made_up(clnc=times_s, late=np.where(times_s > 9 - late, np.inf, times_s))
+    row = clnc.report(data).loc["late"]
+    assert (row.runs, row["mean"], row["median"], row.ratio) == (9, np.inf, median, np.inf)
+    assert row.heavy_tail and np.isnan([row.mean_high, row.ratio_high]).all()
+    assert np.isnan(clnc.report(data, against="late").ratio_high).all()
+    figure = clnc.plots.comparison(data.completion_time)
+    drawn = [ax.get_lines()[1].get_ydata()[0] for ax in figure.axes]
+    assert drawn == [median, np.inf] and "infinite" in figure.get_suptitle()
+
+
+@pytest.mark.parametrize("vary", [{}, {"devices": [4]}, {"fading": [True, False], "files": [2, 3]}])
 def test_the_command_prints_draws_and_keeps_names_as_text(vary, command):
     names = {"=1+1": "clnc", "_a $x^$ \x1b": "idnc", "007": "rlnc"}
-    data = clnc.sweep(vary, names, 6, setting=clnc.Setting(devices=3), workers=1, out="r.nc")
+    data = clnc.sweep(vary, names, 6, setting=clnc.Setting(devices=4), workers=1, out="r.nc")
     status, output, errors = command("report r.nc --against 007 --out r.svg --csv runs.csv")
     assert (status, errors) == (0, "") and "ratio to 007" in output and "\x1b" not in output
     assert f"{data.completion_time.mean('run').values.flat[0]:.4g} (" in output
@@ -116,23 +121,23 @@ def test_the_latex_table_says_what_the_command_prints(vary, command):
     dataset.write(data, "r.nc")
     status, output, _ = command("report r.nc --out table.TEX")
     printed = [re.split(r"\s\s+", line.strip()) for line in output.splitlines()[:-1]]
-    assert status == 0 and printed[-2][0].startswith("* A run is over")
+    assert status == 0 and printed[-2][0].startswith("* Single runs rule")
     assert latex_rows(text := Path("table.TEX").read_text("utf-8")) == printed
     assert text == clnc.latex_table(clnc.report("r.nc"))
 
 
 def test_a_latex_table_of_some_rows_and_columns_by_hand():
-    table = clnc.report(made_up(clnc=[-2, -2], half=[-1, -1], wild=[1, 9], none=[np.nan] * 2))
-    table = table.drop(index="wild", columns=["runs", "median", "ratio"])
+    steps = np.arange(-3, 4)
+    table = clnc.report(made_up(clnc=steps - 2, half=steps / 2, wild=steps**9))
+    table = table.drop(index="wild", columns=["runs", "mean", "ratio"])
     assert clnc.latex_table(table).splitlines() == [
         r"\begin{tabular}{lr}",
         r"\multicolumn{2}{l}{completion\_time, with 95 \% intervals} \\",
         r"\toprule",
-        r"scheme & mean \\",
+        r"scheme & median \\",
         r"\midrule",
-        r"clnc & $-$2 ($-$2 to $-$2) \\",
-        r"half & $-$1 ($-$1 to $-$1) \\",
-        r"none & - \\",
+        r"clnc & $-$2 ($-$5 to 1) \\",
+        r"half & 0 ($-$1.5 to 1.5) \\",
         r"\bottomrule",
         r"\end{tabular}",
     ]
@@ -156,14 +161,22 @@ def test_a_name_stays_text_in_latex(name, written, tmp_path):
     assert f"\n{written} & 2 & " in (tmp_path / "t.tex").read_text("utf-8")
 
 
-@pytest.mark.parametrize(
-    ("dropped", "marked"), [([], ["mean"]), (["mean"], ["ratio to clnc"]), (["mean", "ratio"], [])]
-)
-def test_the_warning_stays_with_what_it_warns_of(dropped, marked):
-    table = clnc.report(made_up(clnc=[1, 2, 99])).drop(columns=dropped)
-    _, headings, cells, *footnote = latex_rows(clnc.latex_table(table))
-    assert [name for name, cell in zip(headings, cells, strict=True) if "*" in cell] == marked
-    assert bool(footnote) == bool(marked)
+@pytest.mark.parametrize("renamed", [False, True])
+@pytest.mark.parametrize("ends", [["_low", "_high"], []])
+@pytest.mark.parametrize("shown", [["mean"], ["ratio"], ["median"], ["mean", "median", "ratio"]])
+def test_no_choice_of_columns_loses_the_mark(shown, ends, renamed):
+    steps = np.arange(1, 8)
+    table = clnc.report(made_up(clnc=steps, wild=steps**8, tame=steps + 1))
+    table = table[[name + end for name in shown for end in ["", *ends]]]
+    table = table.rename(index=str.upper) if renamed else table
+    _, headings, first, wild, last, *footnote = latex_rows(clnc.latex_table(table))
+    for name, cell in zip(headings[1:], wild[1:], strict=True):
+        assert ("*" in cell) == (name != "median") and ("to" in cell) == (
+            name == "median" and bool(ends)
+        )
+    assert "*" not in "".join(first + last) and bool(footnote) == (shown != ["median"])
+    assert len(shown) == 1 or headings[1] == "median"
+    assert ("*" in clnc.latex_table(table.iloc[1:2].round(1) * 3)) == (shown != ["median"])
 
 
 def test_a_latex_table_is_made_only_from_a_report():

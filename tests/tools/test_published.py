@@ -135,12 +135,13 @@ def test_hidden_readings_are_found_and_no_wrong_answer_is_called_certain(monkeyp
 
 def test_the_distance_is_a_root_mean_square_and_unused_questions_stay_open():
     places = np.tile((matching.READINGS["compare"] == "capacities").to_numpy(int)[:, None], 2)
-    runs = matching.Runs(np.array([[1.0] * 9, [2.0] * 9]), places, np.array([1, 4]), "median")
+    runs = matching.Runs(np.array([[1.0] * 20, [2.0] * 20]), places, np.array([1, 4]), "median")
     table, told = matching.ranked(runs, [2, 8]), matching.told_apart(runs, [2, 8])
     assert table.distance.tolist() == [0] * 128 + [round(np.log(2), 4)] * 128
     assert matching.ranked(runs, [1, 4 / np.e]).distance.min() == round(0.5**0.5, 4)
     assert [question for question in told if told[question]] == ["compare"]
-    _, known, unknown, few = matching.summary(table, told, 9)
-    assert "surer than they are" in few
+    _, known, unknown = matching.summary(table, told, 20)
+    few = matching.Runs(runs.times_s[:, :19], places, np.array([1, 4]), "median")
+    assert not any(matching.told_apart(few, [2, 8]).values())
     assert "compare: capacities" in known and "cannot tell apart" in unknown and "wants" in unknown
     assert "No reading comes near" in matching.summary(matching.ranked(runs, [9, 9]), told, 9)[-1]

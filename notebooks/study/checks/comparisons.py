@@ -1,18 +1,18 @@
 """One cell's curves, and comparisons between their points that know when a mean may be used."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from clnc.setting import SHANNON
-from clnc_lab.intervals import Ratio, bootstrapped, heavy_tailed
+import clnc
+from clnc_lab import tails
+from clnc_lab.intervals import Ratio, of_means
 from study.checks import verdicts
-from study.inputs.cells import RATE_UNAWARE, Values
+from study.inputs.cells import HIGH, Values
 
 
 class Point(NamedTuple):
@@ -24,11 +24,14 @@ class Point(NamedTuple):
 
 def mean_settles(values: Values, scheme: str, point: dict[str, Any], times_s: np.ndarray) -> bool:
     """Not if one fade can make a slot of any length (notebook 14), or if one run rules the rest."""
-    cell = vars(values.setting) | point
-    one_link = scheme in RATE_UNAWARE or cell["request_ratio"] < 1 or cell["devices"] <= 2
-    if one_link and cell["fading"] and cell["rates"] == SHANNON:
+    problem = _sample(values.setting.replace(**point, erasure=0))
+    blind = tails.ignores_the_fading(values.scheme("clnc" if scheme == HIGH else scheme))
+    if tails.can_crawl(problem) and (blind or tails.leaves_no_choice(problem)):
         return False
-    return not heavy_tailed(times_s)
+    return not tails.heavy_tailed(times_s)
+
+
+_sample = lru_cache(clnc.generate)
 
 
 class Curves:
@@ -89,11 +92,9 @@ class Comparison:
         """The estimate and its 95 % interval. A time of zero can leave them undefined."""
         into, back = (np.log, np.exp) if self.typical else (np.asarray, np.asarray)
 
-        def statistic(*samples: np.ndarray, axis: int) -> np.ndarray:
-            return self.formula(*(back(sample.mean(axis)) for sample in samples))
-
-        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-            return bootstrapped(statistic, *(into(point.runs) for point in self.points))
+        with np.errstate(divide="ignore"):
+            samples = [into(point.runs) for point in self.points]
+        return of_means(lambda *means: self.formula(*map(back, means)), *samples)
 
     @property
     def verdict(self) -> str:
@@ -112,4 +113,5 @@ class Comparison:
 
     def __str__(self) -> str:
         value, low, high = (f"{float(f'{each:.4g}'):.10g}" for each in self.ratio)
-        return f"{'typically ' * self.typical}{value} ({low} to {high}) for {self.part}"
+        ends = "no interval" if np.isnan(self.ratio.low) else f"{low} to {high}"
+        return f"{'typically ' * self.typical}{value} ({ends}) for {self.part}"

@@ -7,13 +7,13 @@ import pandas as pd
 import xarray as xr
 
 from clnc.arithmetic import ties
-from study.checks import statements, verdicts
+from clnc_lab.intervals import FEWEST_RUNS
+from study.checks import paired, statements, verdicts
 from study.checks.comparisons import Comparison, Curves
 from study.checks.statements import Statement
 from study.checks.verdicts import Row
 from study.inputs.cells import FIGURE_OF, Values
 
-FEW_RUNS = 20  # with fewer, a bootstrap's interval is clearly too narrow
 NOT_TRIED = "not tried"
 
 Figures = Mapping[str, xr.Dataset]  # for each parameter on an axis, the runs of every cell
@@ -47,9 +47,9 @@ def judged(statement: Statement, values: Values, curves: Curves) -> tuple[str, s
         return NOT_TRIED, "Its figure has only one point."
     found, closest = zip(*map(_part, parts.values()), strict=True)
     verdict, evidence = verdicts.combined(found), f"{statement.measure} {', '.join(closest)}."
-    if len(every[0].points[0].runs) < FEW_RUNS:
-        evidence += " With so few runs, the intervals are too narrow."
-    if not np.isfinite([each.ratio for each in every]).all():
+    if len(every[0].points[0].runs) < FEWEST_RUNS:
+        evidence += f" An interval needs {FEWEST_RUNS} runs."
+    elif not np.isfinite([each.ratio for each in every]).all():
         evidence += " A ratio is nan or inf where it divides by zero, as when a run wants nothing."
     if not (statement.aimed_at and values.is_the_fit):
         return verdict, evidence
@@ -96,4 +96,4 @@ def every_row(cells: Mapping[str, Values], figures: Figures) -> Iterator[Row]:
 def table(cells: Mapping[str, Values], figures: Figures) -> pd.DataFrame:
     """The same, with a column for each cell and without the evidence."""
     found = pd.DataFrame(every_row(cells, figures))
-    return found.set_index(["statement", "claim", "cell"]).verdict.unstack(sort=False)
+    return paired.unstacked(found.set_index(["statement", "claim", "cell"]).verdict, "cell")

@@ -31,4 +31,13 @@ def series(compared: xr.Dataset) -> pd.Series:
 
 def table(compared: xr.Dataset, columns: str) -> pd.DataFrame:
     """The same as text, with a column for each value of one dimension."""
-    return series(compared).map(str).unstack(columns, sort=False)
+    return unstacked(series(compared).map(str), columns)
+
+
+def unstacked(values: pd.Series, columns: str) -> pd.DataFrame:
+    """A column for each value of one level, with all labels in the order in which they come.
+
+    `unstack(sort=False)` promises that too, but puts values under wrong labels in pandas 2.
+    """
+    rows, headings = values.index.droplevel(columns), values.index.get_level_values(columns)
+    return values.unstack(columns).reindex(index=rows.unique(), columns=headings.unique())

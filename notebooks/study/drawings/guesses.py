@@ -38,14 +38,14 @@ def specification_curve(table: pd.DataFrame, runs: int) -> Figure:
         for (top, middle, grid), radius_m in zip(axes.T, RADII_M, strict=True):
             cell = table.loc[radius_m].sort_values("lead", kind="stable")
             _curve(top, cell["lead"])
-            _curve(middle, cell["threshold, typical"])
+            _curve(middle, cell["threshold"])
             _grid(grid, cell.index)
             top.set_title(f"Cell of radius {radius_m:g} m")
             grid.set_xlabel("combinations, sorted by the top panel")
             for ax in (top, middle, grid):
                 ax.axvline(cell.index.get_loc(_OURS), color="0.88", linewidth=5, zorder=0)
                 ax.set(xticks=[], xlim=(-1, len(cell)))
-        axes[0, 0].set(ylabel="CLNC's mean time\nover RA-IDNC's", yscale="log")
+        axes[0, 0].set(ylabel="CLNC's typical time\nover RA-IDNC's", yscale="log")
         axes[0, 0].set_yticks(_RATIO_TICKS, map(str, _RATIO_TICKS))
         axes[0, 0].minorticks_off()
         axes[1, 0].set_ylabel("typical time, high\nover low threshold")

@@ -17,9 +17,10 @@ from matplotlib.ticker import MaxNLocator
 
 from clnc.errors import one_of
 from clnc.readings import OUR_ANSWERS
-from clnc_lab.intervals import Ratio
+from clnc_lab.intervals import FEWEST_RUNS, Ratio
 from clnc_lab.plots.style import PRINT_STYLE, SCHEME_STYLES
 from study.checks.comparisons import mean_settles
+from study.checks.paired import unstacked
 from study.inputs.cells import ASSUMED, CURVES, FITTED, HIGH, RATE_AWARE, RATE_UNAWARE, Values
 from study.store.record import Study, file_name
 
@@ -86,6 +87,7 @@ def rows(values: Values, times_s: xr.DataArray, curves: pd.DataFrame) -> pd.Data
     """A panel's numbers. A mean that does not settle has no interval."""
     axis = curves.index.names[1]
     table = curves.set_axis(["time_s", "low_s", "high_s"], axis=1).rename_axis(["scheme", "x"])
+    table[(table.index.get_level_values("x") == 0) & (table.time_s == 0)] = 0.0  # none is wanted
     for scheme, x in table.index if values.statistic == "mean" else ():
         runs_s = times_s.sel({"scheme": scheme, axis: x}).values
         if not mean_settles(values, scheme, {axis: x}, runs_s):
@@ -189,10 +191,10 @@ def _caption(panels: Sequence[tuple[Values, pd.DataFrame]], axis: str, runs: int
         fixed["demand_ratio"] = f"{100 * (1 - setting.demand_ratio):.0f} % cached"
     named = ", ".join(text for name, text in fixed.items() if name != axis)
     unsettled = any(each.statistic == "mean" and table.low_s.isna().any() for each, table in panels)
+    bands = "with 95 % confidence bands." + " A mean with no band does not settle." * unsettled
     return [
         f"Our reconstruction: {named}.",
-        f"{runs} paired runs a point, with 95 % confidence bands."
-        + " A mean with no band does not settle." * unsettled,
+        f"{runs} paired runs a point, {bands if runs >= FEWEST_RUNS else 'too few for a band.'}",
     ]
 
 
@@ -213,9 +215,7 @@ def _wrapped(lines: list[str], width_in: float) -> str:
 def table(curves: Curves) -> pd.DataFrame:
     """The times that a figure draws, in seconds."""
     parts = {
-        f"{cell}, {each.columns[0]} (s)": _three_digits(
-            each.iloc[:, 0].unstack("scheme", sort=False)
-        )
+        f"{cell}, {each.columns[0]} (s)": _three_digits(unstacked(each.iloc[:, 0], "scheme"))
         for cell, each in curves.items()
     }
     return pd.concat(parts)[RATE_AWARE + RATE_UNAWARE]
@@ -223,7 +223,7 @@ def table(curves: Curves) -> pd.DataFrame:
 
 def by_scheme(numbers: xr.DataArray) -> pd.DataFrame:
     """A column for each scheme, to three digits."""
-    return _three_digits(numbers.transpose(..., "scheme").to_series().unstack("scheme", sort=False))
+    return _three_digits(unstacked(numbers.to_series(), "scheme"))
 
 
 def _three_digits(frame: pd.DataFrame) -> pd.DataFrame:
