@@ -1,5 +1,6 @@
 """The names that the lab supplies. Users write `clnc.sweep`, and its code loads at its first use."""
 
+import time
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:  # so that editors and type checkers know the public names
@@ -18,6 +19,8 @@ if TYPE_CHECKING:  # so that editors and type checkers know the public names
     from clnc_lab.sweeps.tables import latex_table as latex_table
     from clnc_lab.variants import make_scheme as make_scheme
     from clnc_lab.verification import verify as verify
+
+LOADED_AT_S = time.time()  # a source file that is newer may not be the code that runs
 
 PUBLIC = {
     "Run": "clnc_lab.stepping:Run",

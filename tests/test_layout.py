@@ -65,7 +65,8 @@ def test_a_made_scheme_runs_on_the_readable_engine_without_numba():
 def test_the_compiled_engine_loads_only_the_labs_kernels():
     loaded = loaded_by(RUN, "compiled")
     ours = {name.split(".")[1] for name in loaded if name.startswith("clnc_lab.")}
-    assert ours == {"kernels", "fingerprint"} and not {"matplotlib", "networkx", "xarray"} & loaded
+    assert ours == {"kernels", "fingerprint", "digests"}
+    assert not {"matplotlib", "networkx", "xarray"} & loaded
 
 
 def test_a_sweeps_worker_and_the_command_line_start_without_the_slow_libraries():

@@ -37,7 +37,7 @@ def test_format_3_problem_opens_whole(root):
 def test_format_1_sweep_opens_whole_and_is_never_replaced_unasked(root, tmp_path):
     path = shutil.copy(root / "tests/stored/sweep-1.nc", tmp_path)
     assert xr.load_dataset(path).completion_time.dims == ("scheme", "devices", "run")
-    identity, results = dataset.read(path)
+    identity, results, _ = dataset.read(path)
     assert identity["seed"] == 0 and len(results) == 2 * 2 * 3
     with pytest.raises(clnc.InputError, match="another sweep"):
         clnc.sweep({"devices": [3, 4]}, ["clnc", "rlnc"], runs=3, seed=1, out=path)
@@ -47,10 +47,9 @@ def test_format_1_sweep_can_be_extended(root, tmp_path):
     path = shutil.copy(root / "tests/stored/sweep-1.nc", tmp_path)
     old = xr.load_dataset(path)
     request = json.loads(old.attrs["parameters"]) | {"runs": 4, "workers": 1}
-    with pytest.warns(UserWarning, match="lack mean_finish_time"):
-        new = clnc.sweep({"devices": [3, 4]}, ["clnc", "rlnc"], out=path, **request)
-    xr.testing.assert_equal(new[list(old)].isel(run=slice(3)), old)
-    assert new.mean_finish_time.notnull().all(["scheme", "devices"]).values.tolist() == [0, 0, 0, 1]
+    new = clnc.sweep({"devices": [3, 4]}, ["clnc", "rlnc"], out=path, **request)
+    xr.testing.assert_allclose(new[list(old)].isel(run=slice(3)), old, rtol=1e-9, atol=0)
+    assert new.mean_finish_time.notnull().all()
 
 
 def rewritten(path, **changes):

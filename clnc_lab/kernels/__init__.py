@@ -11,10 +11,8 @@ import numba
 import numpy as np
 from numba.core.errors import NumbaError
 
-from clnc import formulas
-from clnc.algorithms import FORMULAS_AT_START
 from clnc.errors import InputError
-from clnc_lab.fingerprint import source_digest
+from clnc_lab.fingerprint import formulas_replaced, source_digest
 from clnc_lab.kernels import bridge
 from clnc_lab.kernels.compiler import OPTIONS, Function, KernelCompiler, collector_paused
 from clnc_lab.kernels.compiler import inner as inner
@@ -49,7 +47,7 @@ def formula_kernel(function: Function) -> Function:
 
     @wraps(function)
     def following_the_formulas(*arguments: Any) -> Any:
-        if not FORMULAS_AT_START.items() <= vars(formulas).items():
+        if formulas_replaced():
             warnings.warn(_REPLACED, stacklevel=1)
             return function(*arguments)
         try:

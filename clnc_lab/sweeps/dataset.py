@@ -18,7 +18,7 @@ from clnc_lab import tails
 from clnc_lab.files import PathLike, blaming, check_format, replacing
 from clnc_lab.fingerprint import versions
 from clnc_lab.sweeps.measures import COUNTS, DESCRIPTIONS, RADIO_DESCRIPTIONS, TIMES_AND_ENERGIES
-from clnc_lab.sweeps.plan import Plan, Results, key, make_plan, problem_seed
+from clnc_lab.sweeps.plan import Digests, Plan, Results, key, make_plan, problem_seed
 from clnc_lab.sweeps.problem_source import source_of
 
 FORMAT = "clnc-sweep/1"
@@ -28,7 +28,7 @@ _WIDE_MARK = b"CDF\x05"
 
 
 def to_dataset(plan: Plan, results: Results) -> xr.Dataset:
-    """One value a run, over (scheme, *varied parameters, run). A measure that a run lacks is NaN."""
+    """One value a run, over (scheme, *varied parameters, run)."""
     dims = ("scheme", *plan.vary, "run")
     shape = (len(plan.schemes), *map(len, plan.vary.values()), plan.runs)
     rows = [results[place] for place in product(plan.cells, range(plan.runs))]
@@ -37,8 +37,7 @@ def to_dataset(plan: Plan, results: Results) -> xr.Dataset:
     described = DESCRIPTIONS | radio
     for name in described | plan.measures:
         # An ideal radio loses no packet and has no silent slot.
-        absent = math.nan if name in DESCRIPTIONS | plan.measures else 0.0
-        values = np.array([row.get(name, absent) for row in rows]).reshape(shape)
+        values = np.array([row.get(name, 0.0) for row in rows]).reshape(shape)
         attrs = dict(zip(("long_name", "units"), described.get(name, ()), strict=False))
         variables[name] = (dims, values.astype(np.int32 if name in COUNTS else float), attrs)
     coords: dict[str, Any] = {
@@ -53,6 +52,7 @@ def to_dataset(plan: Plan, results: Results) -> xr.Dataset:
         "seed": str(plan.seed),
         "versions": json.dumps(versions()),
         "identity": json.dumps(plan.identity),
+        "digests": json.dumps(plan.digests),
     }
     places = tails.known_places(plan.schemes, plan.points, plan.sample)
     return _with_places(xr.Dataset(variables, coords, attrs), places)
@@ -125,8 +125,8 @@ def load(path: PathLike) -> xr.Dataset:
     return data
 
 
-def read(path: Path) -> tuple[Mapping[str, Any], Results]:
-    """A finished sweep's identity and results."""
+def read(path: Path) -> tuple[Mapping[str, Any], Results, Digests]:
+    """A finished sweep's identity, results and digests."""
     dataset = load(path)
     try:
         identity = json.loads(dataset.attrs["identity"])
@@ -142,6 +142,6 @@ def read(path: Path) -> tuple[Mapping[str, Any], Results]:
                 for name, value in zip(columns, row, strict=True)
                 if name not in DESCRIPTIONS or not math.isnan(value)
             }
-        return identity, results
+        return identity, results, dict(json.loads(dataset.attrs.get("digests", "{}")))
     except (KeyError, TypeError, ValueError):
         raise InputError("is no sweep that this version can extend") from None

@@ -9,7 +9,6 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import loky
 import xarray as xr
 
 from clnc.errors import InputError, one_of, whole
@@ -20,11 +19,10 @@ from clnc_lab.files import PathLike
 from clnc_lab.sweeps import dataset, jobs, saved
 from clnc_lab.sweeps.cluster import on_dask
 from clnc_lab.sweeps.journal import open_journal
-from clnc_lab.sweeps.measures import DESCRIPTIONS
-from clnc_lab.sweeps.plan import Measure, Plan, make_plan
+from clnc_lab.sweeps.plan import Measure, Plan, Results, make_plan
 from clnc_lab.sweeps.problem_source import source_of
 from clnc_lab.sweeps.work import Work
-from clnc_lab.sweeps.workers import Runner, on_cores
+from clnc_lab.sweeps.workers import Runner, on_cores, usable_cores
 
 MAX_WORKERS = 1024
 _NOT_NETCDF = (".csv", ".tsv", ".xls", ".xlsx")
@@ -65,8 +63,9 @@ def sweep(
             or a Problem or its file, whose caches and fading are drawn again for each run.
         measures: further variables, each a function `f(problem, schedule)` that returns a number.
         out: a netCDF file. Progress is kept in `out`.partial, so the same call carries on after
-            any interruption. Saved runs are reused if a sample of them comes out the same again.
-        overwrite: replace saved work that this sweep cannot use, which is otherwise an error.
+            any interruption. Saved runs are reused if their code and inputs have the same digest.
+            Otherwise they are computed again, and must come out the same.
+        overwrite: replace saved work that differs from this sweep's, which is otherwise an error.
         redo: the names of schemes whose saved runs are to be computed again.
         workers: processes on this machine; all cores by default.
         dask: a Dask client or a scheduler's address, to run there instead.
@@ -81,7 +80,7 @@ def sweep(
     if both := parameters.keys() & plan.vary.keys():
         raise InputError(f"{min(both)} is both varied and set")
     redo = {one_of("scheme", k, plan.schemes) for k in ([redo] if isinstance(redo, str) else redo)}
-    cores = loky.cpu_count() if workers is None else whole("workers", workers, 1, MAX_WORKERS)
+    cores = usable_cores() if workers is None else whole("workers", workers, 1, MAX_WORKERS)
     if progress is None:  # Jupyter's server sets this for its kernels; papermill and nbval do not
         in_jupyter = "JPY_SESSION_NAME" in os.environ and "ipykernel" in sys.modules
         progress = sys.stderr.isatty() or in_jupyter
@@ -96,26 +95,36 @@ def sweep(
         with place(" Give `out`, and a sweep can carry on after such a fault.") as runner:
             return dataset.to_dataset(plan, Work(plan, runner, progress).complete({}))
     out = _checked_output(plan, Path(out))
-    finished = saved.usable(plan, out, overwrite) if out.exists() else {}
+    finished = saved.usable(plan, out, overwrite) if out.exists() else saved.Store({}, {})
     partial = out.with_name(out.name + ".partial")
     with open_journal(partial) as journal:
         begun = saved.usable(plan, partial, overwrite, journal)
-        journal.start(plan.identity, keep=bool(begun))
-        journal.redo(redo)
+        redone = journal.redone() | redo
         with place(" Finished runs are saved; the same sweep carries on from them.") as runner:
             work = Work(plan, runner, progress, journal)
-            stores = saved.wanted(plan, finished, journal.redone()), saved.wanted(plan, begun, redo)
-            results = work.complete(work.confirmed(stores, out, overwrite))
+            kept = saved.without(begun.results, work.stale(begun, redo))
+            stale = work.stale(finished, redone)
+            journal.start(plan.identity, plan.digests, kept, redo)
+            reused = saved.wanted(plan, saved.without(finished.results, stale) | kept)
+            results = work.complete(reused)
+        if not overwrite:
+            _refuse_changes(plan, out, saved.without(finished.results, redone), results)
         data = dataset.to_dataset(plan, results)
         dataset.write(data, out)
-        left = {} if overwrite else {k: row for k, row in begun.items() if k not in results}
+        left = {} if overwrite else {k: row for k, row in kept.items() if k not in results}
         journal.keep_only(left)
     if left:
         warnings.warn(f"{partial} keeps {len(left)} runs that this sweep leaves out", stacklevel=2)
-    if lacking := [name for name in DESCRIPTIONS if data[name].isnull().any()]:
-        advice = "they are NaN until you redo their schemes"
-        warnings.warn(f"runs saved earlier lack {', '.join(lacking)}; {advice}", stacklevel=2)
     return data
+
+
+def _refuse_changes(plan: Plan, out: Path, before: Results, now: Results) -> None:
+    if changes := saved.differences(plan, before, now):
+        names = list(changes)
+        raise InputError(
+            f"{out}: saved runs come out differently now ({'; '.join(changes.values())}). To "
+            f"replace them, give redo={names} or --redo {','.join(names)}, or ask to overwrite"
+        )
 
 
 def _checked_output(plan: Plan, out: Path) -> Path:

@@ -10,8 +10,7 @@ from typing import Any
 
 from clnc.errors import InputError
 from clnc_lab.files.locks import NO_LOCKS, lacks_locks
-from clnc_lab.sweeps.measures import COSTS
-from clnc_lab.sweeps.plan import Results, key
+from clnc_lab.sweeps.plan import Digests, Results
 
 
 class Journal:
@@ -26,32 +25,33 @@ class Journal:
             CREATE TABLE IF NOT EXISTS identity (json TEXT);
             CREATE TABLE IF NOT EXISTS runs (key TEXT, run INT, json TEXT, PRIMARY KEY (key, run));
             CREATE TABLE IF NOT EXISTS redone (scheme TEXT PRIMARY KEY);
+            CREATE TABLE IF NOT EXISTS digests (scheme TEXT PRIMARY KEY, digest TEXT);
             COMMIT;
         """)
 
-    def read(self) -> tuple[Mapping[str, Any], Results]:
-        """The saved identity and results."""
-        identity = self.connection.execute("SELECT json FROM identity").fetchone() or ["{}"]
-        saved, results = json.loads(identity[0]), {}
-        varied = saved.get("varied parameters", [])
-        for place, run, text in self.connection.execute("SELECT key, run, json FROM runs"):
-            (scheme, *values), row = json.loads(place), json.loads(text)
-            if isinstance(row, list):  # in an older journal
-                row = dict(zip(COSTS, row, strict=True))
-            results[key(scheme, dict(zip(varied, values, strict=True))), run] = row
-        return saved, results
+    def read(self) -> tuple[Mapping[str, Any], Results, Digests]:
+        """The saved identity, results and digests."""
+        ask = self.connection.execute
+        identity = ask("SELECT json FROM identity").fetchone() or ["{}"]
+        results = {(key, run): json.loads(text) for key, run, text in ask("SELECT * FROM runs")}
+        return json.loads(identity[0]), results, dict(ask("SELECT * FROM digests"))
 
     def redone(self) -> set[str]:
-        """The schemes whose runs in the finished file are out of date."""
+        """The schemes whose runs in the finished file are to be replaced."""
         return {scheme for (scheme,) in self.connection.execute("SELECT scheme FROM redone")}
 
-    def redo(self, schemes: Collection[str]) -> None:
-        """Drop these schemes' runs, and remember that those in the finished file are stale too."""
-        keys = self.connection.execute("SELECT DISTINCT key FROM runs").fetchall()
-        stale = [each for each in keys if json.loads(each[0])[0] in schemes]
+    def start(
+        self, identity: Mapping[str, Any], digests: Digests, kept: Results, redo: Collection[str]
+    ) -> None:
+        """File further runs under this identity and these digests, beside the `kept` ones alone."""
         with self.connection:
-            self.connection.executemany("DELETE FROM runs WHERE key = ?", stale)
-            self.connection.executemany("INSERT OR IGNORE INTO redone VALUES (?)", zip(schemes))
+            saved = self.connection.execute("SELECT key, run FROM runs").fetchall()
+            dropped = (place for place in saved if place not in kept)
+            self.connection.executemany("DELETE FROM runs WHERE key = ? AND run = ?", dropped)
+            self.connection.execute("DELETE FROM identity")
+            self.connection.execute("INSERT INTO identity VALUES (?)", [json.dumps(identity)])
+            self.connection.executemany("REPLACE INTO digests VALUES (?, ?)", digests.items())
+            self.connection.executemany("REPLACE INTO redone VALUES (?)", zip(redo))
 
     def keep_only(self, results: Results) -> None:
         """The finished file has taken over all other runs."""
@@ -59,14 +59,6 @@ class Journal:
             self.connection.execute("DELETE FROM runs")
             self.connection.execute("DELETE FROM redone")
             self.add(results)
-
-    def start(self, identity: Mapping[str, Any], keep: bool) -> None:
-        """File further runs under `identity`, dropping the saved ones unless `keep`."""
-        with self.connection:
-            if not keep:
-                self.connection.execute("DELETE FROM runs")
-            self.connection.execute("DELETE FROM identity")
-            self.connection.execute("INSERT INTO identity VALUES (?)", [json.dumps(identity)])
 
     def add(self, results: Results) -> None:
         rows = [(*place, json.dumps(values)) for place, values in results.items()]

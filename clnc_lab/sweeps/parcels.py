@@ -9,7 +9,7 @@ from typing import Any
 import cloudpickle
 
 from clnc.errors import InputError
-from clnc_lab.fingerprint import source_digest, versions
+from clnc_lab.fingerprint import software
 from clnc_lab.sweeps.jobs import Job, Outcome, perform
 
 _CACHED = type(functools.cache(print))
@@ -38,13 +38,16 @@ def pack(job: Job) -> tuple[object, bytes]:
         raise InputError(
             f"your functions cannot be sent to a worker ({cause}); {_ADVICE}"
         ) from None
-    return (versions(), source_digest()), stream.getvalue()
+    return software(), stream.getvalue()
 
 
-def perform_packed(software: object, parcel: bytes) -> bytes:
+def perform_packed(senders: object, parcel: bytes) -> bytes:
     """What a worker does."""
-    if software != (versions(), source_digest()):
-        raise InputError("a worker has other code than this process; install one version on all")
+    if senders != software():
+        raise InputError(
+            "a worker has other code than this process; install one version on all, restart Python "
+            "after an edit, and give workers=1 if you have replaced a formula in your program"
+        )
     try:
         job = pickle.loads(parcel)
     except Exception as error:

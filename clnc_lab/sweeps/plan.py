@@ -15,6 +15,8 @@ from clnc.problem import Problem
 from clnc.schedule import Schedule
 from clnc.schemes import ENGINES, SCHEMES, BuiltIn, scheme_name
 from clnc.view import Scheme
+from clnc_lab.digests import Digester
+from clnc_lab.fingerprint import edited_since_loading, software
 from clnc_lab.sweeps.measures import DESCRIPTIONS
 from clnc_lab.sweeps.problem_source import ProblemSource, keywords_of, plain_value
 
@@ -26,6 +28,7 @@ _TAKEN = ("scheme", "run", "seed", "problem_seed", *DESCRIPTIONS)
 Point = dict[str, Any]  # a value for each varied parameter
 Measure = Callable[[Problem, Schedule], float]
 Results = dict[tuple[str, int], dict[str, float]]  # (key, run) -> each measure's value
+Digests = dict[str, str | None]  # for each scheme's name
 
 
 class Cell(NamedTuple):
@@ -60,6 +63,7 @@ class Plan:
     seed: int
     engine: str
     effort: float
+    digests: Digests
 
     @cached_property
     def points(self) -> list[Point]:
@@ -153,7 +157,19 @@ def make_plan(
     if "effort" in vary and effort != 1:
         raise InputError("effort is both varied and set")
     named = dict(zip(names, chosen, strict=True))
-    return Plan(source, values, named, dict(measures), runs, seed, engine, effort)
+    digests = _digests(source, named, dict(measures))
+    return Plan(source, values, named, dict(measures), runs, seed, engine, effort, digests)
+
+
+def _digests(
+    source: ProblemSource, schemes: dict[str, str | Scheme], measures: dict[str, Measure]
+) -> Digests:
+    """Of all the code and inputs behind each scheme's runs; None where there is any doubt."""
+    ours = software()
+    shared = Digester().digest(ours, source.make, source.given, measures)
+    if shared is None or None in ours or edited_since_loading():
+        return dict.fromkeys(schemes)
+    return {name: Digester().digest(shared, scheme) for name, scheme in schemes.items()}
 
 
 def _own_keywords(scheme: str | Scheme) -> list[str]:

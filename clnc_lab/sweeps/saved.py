@@ -1,34 +1,41 @@
-"""Which saved runs may be reused. They are judged by what the code now gives, and not by its text."""
+"""Which saved runs may be reused: those whose code and inputs have the same digest as now."""
 
+import json
 import math
-from collections import defaultdict
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from clnc.errors import InputError
 from clnc_lab.files import blaming
 from clnc_lab.sweeps import dataset
+from clnc_lab.sweeps.jobs import where
 from clnc_lab.sweeps.journal import Journal
 from clnc_lab.sweeps.measures import DESCRIPTIONS, RADIO_DESCRIPTIONS
-from clnc_lab.sweeps.plan import Plan, Results
+from clnc_lab.sweeps.plan import Digests, Plan, Results
 from clnc_lab.sweeps.problem_source import UNFILED
 
 TOLERANCE = 1e-9
-LEAST_SAMPLE = 10  # runs of each scheme
-_SAMPLE_SHARE, _SAMPLE_SHARE_CAP = 0.05, 100
+_SPOT_CHECKS = 3  # runs of each scheme
 
 
-def usable(plan: Plan, path: Path, overwrite: bool, journal: Journal | None = None) -> Results:
+class Store(NamedTuple):
+    """Saved runs, with the digest under which each scheme's were made."""
+
+    results: Results
+    digests: Digests
+
+
+def usable(plan: Plan, path: Path, overwrite: bool, journal: Journal | None = None) -> Store:
     """The runs in a finished file or a journal, provided that they belong to this sweep.
 
     A finished file is about to be replaced, so this sweep must also contain all of it.
     """
     try:
         with blaming(path):
-            identity, results = journal.read() if journal else dataset.read(path)
+            identity, results, digests = journal.read() if journal else dataset.read(path)
             if results:
                 _check_identity(identity, plan.identity)
             if not journal and not overwrite:
@@ -39,9 +46,9 @@ def usable(plan: Plan, path: Path, overwrite: bool, journal: Journal | None = No
                         raise InputError(f"holds the measure {name}, which this sweep would drop")
     except InputError as error:
         if overwrite:
-            return {}
+            return Store({}, {})
         raise InputError(f"{error}; choose another output, or ask to overwrite") from None
-    return results
+    return Store(results, digests)
 
 
 def _check_identity(saved: Mapping[str, Any], now: Mapping[str, Any]) -> None:
@@ -56,38 +63,41 @@ def _check_identity(saved: Mapping[str, Any], now: Mapping[str, Any]) -> None:
             raise InputError(f"holds another sweep, with {name} {value} and not {now[name]}")
 
 
-def wanted(plan: Plan, results: Results, but: Collection[str] = ()) -> Results:
-    """The runs that this sweep contains, without those of some schemes."""
+def changed(plan: Plan, store: Store) -> set[str]:
+    """The schemes of this sweep for which nothing shows that the store's runs still hold."""
+    return {name for name, now in plan.digests.items() if not now or store.digests.get(name) != now}
+
+
+def wanted(plan: Plan, results: Results) -> Results:
+    """The runs that this sweep contains."""
     return {
-        (key, run): row
-        for (key, run), row in results.items()
-        if run < plan.runs and key in plan.cells and plan.cells[key].name not in but
+        (k, run): row for (k, run), row in results.items() if run < plan.runs and k in plan.cells
     }
 
 
-def sample(plan: Plan, results: Results) -> dict[str, list[int]]:
-    """For each scheme: runs from every point, from early to late, and the slowest run of all."""
-    by_scheme: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for key, run in sorted(results):
-        by_scheme[plan.cells[key].name][key].append(run)
-    chosen = {}
-    for points in by_scheme.values():
-        saved = [(key, run) for key, runs in points.items() for run in runs]
-        size = max(LEAST_SAMPLE, min(_SAMPLE_SHARE * len(saved), _SAMPLE_SHARE_CAP))
-        each = math.ceil(size / len(points))
-        # The points take turns along the runs, so that together they meet many problems.
-        shares = np.linspace(0, 1, each * len(points)).reshape(each, len(points)).T
-        for (key, runs), own in zip(points.items(), shares, strict=True):
-            chosen[key] = {runs[int(share * (len(runs) - 1) + 0.501)] for share in own}
-        key, slowest = max(saved, key=lambda place: results[place]["completion_time"])
-        chosen[key].add(slowest)
-    return {key: sorted(runs) for key, runs in chosen.items()}
+def without(results: Results, schemes: Collection[str]) -> Results:
+    """The runs of all other schemes, at whatever point."""
+    dropped = {key for key in {key for key, _ in results} if json.loads(key)[0] in schemes}
+    return {place: row for place, row in results.items() if place[0] not in dropped}
 
 
-def difference(saved: Mapping[str, float], fresh: Mapping[str, float]) -> str | None:
-    """The first measure in which two results of one run differ, in words."""
-    for name, old in saved.items():
-        new = fresh.get(name, old)
-        if not math.isclose(old, new, rel_tol=TOLERANCE) and not np.isnan([old, new]).all():
-            return f"{name} was {old:.10g} and is now {new:.10g}"
-    return None
+def spot_checks(plan: Plan, results: Results) -> dict[str, list[int]]:
+    """A few runs of each scheme, for each key. They may show a change that no digest can see."""
+    chosen: dict[str, list[int]] = {}
+    for name in plan.schemes:
+        own = sorted(place for place in results if plan.cells[place[0]].name == name)
+        for key, run in own[:: len(own) // _SPOT_CHECKS + 1]:
+            chosen.setdefault(key, []).append(run)
+    return chosen
+
+
+def differences(plan: Plan, saved: Results, fresh: Results) -> dict[str, str]:
+    """For each scheme with a run that has come out differently, the first such run in words."""
+    found: dict[str, str] = {}
+    for place in sorted(saved.keys() & fresh.keys()):
+        for name, old in saved[place].items():
+            new = fresh[place].get(name, old)
+            if not math.isclose(old, new, rel_tol=TOLERANCE) and not np.isnan([old, new]).all():
+                words = f"{where(plan, *place)}: {name} was {old:.10g} and is now {new:.10g}"
+                found.setdefault(plan.cells[place[0]].name, words)
+    return found

@@ -1,13 +1,11 @@
 """The computing of one sweep: check the saved runs, do the missing ones, and save them as they come."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Collection
 from functools import partial
-from pathlib import Path
 
 from tqdm import tqdm
 
-from clnc.errors import InputError
 from clnc_lab.sweeps import jobs, saved
 from clnc_lab.sweeps.journal import Journal
 from clnc_lab.sweeps.plan import Plan, Results
@@ -22,26 +20,12 @@ class Work:
     ) -> None:
         self.plan, self.runner, self.bar, self.journal = plan, runner, bar, journal
 
-    def confirmed(self, stores: Iterable[Results], out: Path, overwrite: bool) -> Results:
-        """The saved runs, after a sample from each store has come out the same again."""
-        plan, changes = self.plan, dict[str, str]()
-        results: Results = {}
-        for store in stores:
-            fresh = self._compute(saved.sample(plan, store), "checking saved runs")
-            for place in sorted(fresh):
-                if found := saved.difference(store[place], fresh[place]):
-                    scheme = plan.cells[place[0]].name
-                    changes.setdefault(scheme, f"{jobs.where(plan, *place)}: {found}")
-            results |= {k: row for k, row in store.items() if plan.measures.keys() <= row.keys()}
-        if changes and not overwrite:
-            names = list(changes)
-            raise InputError(
-                f"{out}: saved runs come out differently now ({'; '.join(changes.values())}). To "
-                f"redo those schemes alone, give redo={names} or --redo {','.join(names)}"
-            )
-        if self.journal:
-            self.journal.redo(changes)
-        return saved.wanted(plan, results, but=changes)
+    def stale(self, store: saved.Store, redo: Collection[str]) -> set[str]:
+        """The schemes whose runs in a store must be computed again."""
+        names = saved.changed(self.plan, store) | set(redo)
+        others = saved.wanted(self.plan, saved.without(store.results, names))
+        fresh = self._compute(saved.spot_checks(self.plan, others), "checking saved runs")
+        return names | saved.differences(self.plan, others, fresh).keys()
 
     def complete(self, results: Results) -> Results:
         runs = range(self.plan.runs)

@@ -18,6 +18,7 @@ import loky
 import psutil
 
 from clnc.errors import InputError
+from clnc_lab.fingerprint import formulas_replaced
 from clnc_lab.sweeps import parcels
 from clnc_lab.sweeps.jobs import Job, Outcome, perform
 
@@ -26,6 +27,11 @@ Runner = Callable[[Iterable[Job]], Iterator[Outcome]]
 _JOBS_AHEAD = 3  # for each worker, so that none waits for this process
 _RECOUNT_S = 1  # how often the workers are counted, which on a cluster takes a message
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def usable_cores() -> int:
+    """All of them, unless this process has formulas that a worker would lack."""
+    return 1 if formulas_replaced() else int(loky.cpu_count())
 
 
 def run_on(pool: Any, count_workers: Callable[[], int], jobs: Iterable[Job]) -> Iterator[Outcome]:

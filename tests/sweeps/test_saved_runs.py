@@ -1,4 +1,4 @@
-"""Saved runs are reused if they come out the same again, and a failing run loses none of them."""
+"""Saved runs are reused only if nothing has changed, and a failing run loses none of them."""
 
 import importlib
 import json
@@ -49,12 +49,12 @@ def computed(monkeypatch):
     return names
 
 
-def test_a_finished_file_is_sampled_reused_and_extended(out, computed):
+def test_a_finished_file_is_reused_and_extended(out, computed):
     request = {"vary": {"fading": [False, True], "radius_m": [100.1]}, "devices": 3}
     sweep(out=out, runs=40, **request)
     computed.clear()
     longer = sweep(out=out, runs=41, **request)
-    assert 2 + 10 <= computed.count("rlnc") <= 2 + 11 and list(out.parent.iterdir()) == [out]
+    assert computed.count("rlnc") == 2 + 3 and list(out.parent.iterdir()) == [out]
     xr.testing.assert_identical(xr.load_dataset(out), longer)
     xr.testing.assert_identical(sweep(runs=41, **request), longer)
 
@@ -93,7 +93,7 @@ def test_an_edit_to_a_distant_helper_redoes_only_that_scheme(out, computed, monk
     assert out.read_bytes() == before
     computed.clear()
     redone = sweep(out=out, schemes=schemes, runs=30, redo="mine")
-    assert computed.count("mine") == 60 and computed.count("clnc") <= 11
+    assert computed.count("mine") == 60 and computed.count("clnc") == 3
     xr.testing.assert_identical(redone, sweep(schemes=schemes, runs=30))
 
 
@@ -128,9 +128,7 @@ def test_an_unchanged_scheme_with_state_around_it_is_accepted(out):
         return memo.setdefault(view.index, 1 + stats.norm.cdf(view.index))
 
     sweep(out=out, schemes=slowed(factor), runs=1)
-    xr.testing.assert_identical(
-        sweep(out=out, schemes=slowed(factor)), sweep(schemes=slowed(factor))
-    )
+    xr.testing.assert_equal(sweep(out=out, schemes=slowed(factor)), sweep(schemes=slowed(factor)))
 
 
 def test_an_interrupted_redo_never_falls_back_on_the_old_runs(out):
@@ -145,7 +143,7 @@ def test_an_interrupted_redo_never_falls_back_on_the_old_runs(out):
     xr.testing.assert_identical(sweep(out=out, schemes=mended), sweep(schemes=mended))
 
 
-def test_a_journal_of_the_first_release_carries_on(out, computed):
+def test_a_journal_with_no_digests_is_computed_again(out, computed):
     whole = sweep(schemes="clnc", runs=30)
     identity = json.loads(whole.attrs["identity"]) | {"code": "a digest"}
     del identity["problems"]
@@ -157,10 +155,8 @@ def test_a_journal_of_the_first_release_carries_on(out, computed):
         for run, row in enumerate(rows.tolist()):
             journal.execute("INSERT INTO runs VALUES (?, ?, ?)", ['["clnc", 4]', run, str(row)])
     computed.clear()
-    with pytest.warns(UserWarning, match="NaN"):
-        data = sweep(schemes="clnc", runs=30, out=out)
-    assert len(computed) <= 30 + 11
-    xr.testing.assert_equal(data.completion_time, whole.completion_time)
+    xr.testing.assert_identical(sweep(schemes="clnc", runs=30, out=out), whole)
+    assert len(computed) == 60
 
 
 def test_a_failing_run_is_named_and_can_be_repeated_and_mended(out, computed):
@@ -178,7 +174,7 @@ def test_a_failing_run_is_named_and_can_be_repeated_and_mended(out, computed):
     computed.clear()
     mended = ["clnc", slowed(lambda view: 1)]
     data = sweep(out=out, schemes=mended, runs=30)
-    assert computed.count("clnc") <= 11 and computed.count("mine") <= 11 + 5
+    assert computed.count("clnc") == 3 and computed.count("mine") == 60
     xr.testing.assert_identical(data, sweep(schemes=mended, runs=30))
 
 
@@ -190,4 +186,4 @@ def test_the_command_carries_on_without_a_scheme_that_failed(command, computed):
     assert command(make)[0] == 0 and command(solve)[2].partition(": ")[2].strip() in errors
     computed.clear()
     status, _, errors = command(f"{line} --schemes clnc")
-    assert status == 0 and "keeps 20 runs" in errors and len(computed) <= 11
+    assert status == 0 and "keeps 20 runs" in errors and len(computed) == 3

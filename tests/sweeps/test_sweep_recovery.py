@@ -42,7 +42,7 @@ def assert_carries_on(out, expected, monkeypatch):
     with pytest.raises(clnc.InputError, match="another sweep, with seed 0 and not 1"):
         clnc.sweep(schemes="clnc", runs=RUNS, seed=1, out=out)
     done = []
-    monkeypatch.setattr(saved, "sample", lambda plan, results: {})  # count only the new runs
+    monkeypatch.setattr(saved, "spot_checks", lambda plan, results: {})  # count only the new runs
     monkeypatch.setattr(workers, "perform", lambda job: done.extend(job.runs) or jobs.perform(job))
     clnc.sweep(schemes="clnc", runs=RUNS, workers=1, out=out)
     assert len(done) < RUNS and list(out.parent.iterdir()) == [out]
