@@ -281,3 +281,22 @@ def test_the_figures_are_drawn_from_the_edited_file(checkout, root, tmp_path, mo
     for each in edits:
         edit(monkeypatch, *each)
     assert before_s != pytest.approx(curves.time_s["clnc", 8], rel=1e-5) == mean_s()
+
+
+@pytest.mark.parametrize("name", ["clnc-plus", "rlnc-plus", "optimal", "the lower bound"])
+def test_what_rests_on_shannons_capacity_refuses_another(name, monkeypatch):
+    problem = clnc.generate(devices=4, files=3, fading=False)
+    monkeypatch.setattr(clnc.formulas, "capacity_bps", lambda sinr, hz: hz * np.log2(1 + sinr / 2))
+    with pytest.raises(clnc.InputError, match=f"{name} needs Shannon's capacity"):
+        clnc.solve(problem, name) if name in clnc.SCHEMES else clnc.lower_bound(problem)
+
+
+@pytest.mark.parametrize("name", ["a gap to capacity", "more than Shannon", "a stronger signal"])
+def test_a_users_slot_is_held_to_the_edited_capacity(name, monkeypatch):
+    def too_fast(view):
+        slot = paper.clnc(view)
+        return clnc.Slot(1.01 * slot.rate_bps, slot.transmissions)
+
+    edit(monkeypatch, *EDITS[name])
+    with pytest.raises(clnc.InvalidSchedule, match="is over the capacity"):
+        clnc.solve(clnc.generate(devices=6, files=3), too_fast)

@@ -15,6 +15,7 @@ from clnc_lab.optimum import exact, layouts
 from clnc_lab.optimum.kernels.richest_layout import richest_layout
 from clnc_lab.planning import clusters
 from clnc_lab.power_control.max_min import links_for
+from clnc_lab.radios.rate_tables import require_shannon
 
 # Work is counted in steps, so that results repeat. Together these take about a second.
 _PATH_STEPS = 20_000_000
@@ -37,6 +38,7 @@ def lower_bound(problem: Problem, *, coded: bool = False) -> float:
     Returns:
         Seconds that no schedule can beat. For XORs and the smallest problems, it is the optimum.
     """
+    require_shannon("the lower bound")
     if problem.fading_seed is not None:
         raise InputError("the lower bound needs a static channel, and this problem has fading")
     if not problem.ideal:

@@ -1,12 +1,16 @@
 """Rate tables. A table has rows of (rate in bit/s, the least SINR in dB that carries it)."""
 
+import math
+from collections.abc import Callable
+from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from clnc import channel, tables
+from clnc import channel, formulas, tables
 from clnc.arithmetic.ties import TIE
-from clnc.errors import InputError
+from clnc.errors import InputError, NotApplicable
 from clnc.problem import Problem
 from clnc.setting import SHANNON
 
@@ -53,3 +57,25 @@ def capacity_bps(problem: Problem, sinr: Any) -> Any:
         return channel.capacity_bps(sinr, problem.bandwidth_hz)
     steps = np.searchsorted(least_sinrs(problem.rates), sinr * (1 + TIE), side="right")
     return np.append(0, problem.rates[:, 0])[steps]
+
+
+def is_shannons() -> bool:
+    """Whether `clnc.formulas` still has Shannon's capacity of the usual SINR."""
+    return _equal_shannons(formulas.sinr, formulas.capacity_bps)
+
+
+def require_shannon(name: str) -> None:
+    """Refuse what is built on Shannon's capacity, if a reader has given the paper's schemes another."""
+    if not is_shannons():
+        raise NotApplicable(f"{name} needs Shannon's capacity, and clnc.formulas has another")
+
+
+@cache
+def _equal_shannons(sinr: Callable[..., float], capacity: Callable[..., float]) -> bool:
+    trials = product([1e-6, 0.1, 3.0, 1e3, 1e9], [1.0, 7.0])
+    return all(
+        math.isclose(
+            capacity(sinr(signal, rest), 1e6), 1e6 * math.log2(1 + signal / rest), rel_tol=1e-6
+        )
+        for signal, rest in trials
+    )

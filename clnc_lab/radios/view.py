@@ -31,6 +31,10 @@ class Feedback(NamedTuple):
 class Relaying(BuiltIn):
     """A built-in scheme that passes files through devices which do not want them."""
 
+    def __call__(self, view: View) -> Slot:
+        rate_tables.require_shannon(self.name)
+        return super().__call__(view)
+
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class LabView(View):

@@ -33,6 +33,9 @@ class Radio:
             true = true * -np.log1p(-source.random(true.shape))
         return true, true if known is None else self._snr(known[index % len(known)])
 
+    def sinr(self, signal: np.ndarray, disturbance: np.ndarray) -> np.ndarray:
+        return signal / disturbance
+
     def capacity_bps(self, sinr: Any) -> Any:
         if (table := self.problem.rates) is None:
             return self.problem.bandwidth_hz * np.log1p(sinr) / np.log(2)
@@ -66,7 +69,7 @@ class Radio:
         heard = np.array([packet.power * true[packet.sender] for packet in slot.transmissions])
         for row, packet in enumerate(slot.transmissions):
             at_devices = heard[:, addressed(packet)]
-            sinr = at_devices[row] / (1 + np.delete(at_devices, row, axis=0).sum(axis=0))
+            sinr = self.sinr(at_devices[row], 1 + np.delete(at_devices, row, axis=0).sum(axis=0))
             sinr, lost = sinr[: len(packet.receivers)], sinr[len(packet.receivers) :]
             if len(sinr) and not self.carries(sinr.min(), slot.rate_bps):
                 worst = packet.receivers[(sinr <= sinr.min() * (1 + TOLERANCE)).argmax()]
