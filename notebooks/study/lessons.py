@@ -2,6 +2,7 @@
 
 import ast
 import json
+import linecache
 from pathlib import Path
 from types import ModuleType
 
@@ -14,12 +15,16 @@ _DEFINITIONS = (ast.Import, ast.ImportFrom, ast.FunctionDef, ast.ClassDef)
 def definitions(name: str, folder: Path = NOTEBOOKS) -> ModuleType:
     """A saved notebook's imports, functions, classes and own lessons. No other line of it is run."""
     lesson = ModuleType(name)
-    for cell in json.loads((folder / name).read_bytes())["cells"]:
+    for place, cell in enumerate(json.loads((folder / name).read_bytes())["cells"]):
         if cell["cell_type"] == "code":  # to which a reader may have added a %magic
-            python = TransformerManager().transform_cell("".join(cell["source"]))
+            python, file = (
+                TransformerManager().transform_cell("".join(cell["source"])),
+                f"<{name}, cell {place}>",
+            )
+            linecache.cache[file] = (len(python), None, python.splitlines(True), file)  # for stamps
             tree = ast.parse(python, name)
             tree.body = list(filter(_defines, tree.body))
-            exec(compile(tree, f"<{name}>", "exec"), vars(lesson))
+            exec(compile(tree, file, "exec"), vars(lesson))
     return lesson
 
 

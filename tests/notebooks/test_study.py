@@ -1,10 +1,13 @@
 """The counterexamples, and the study's own schemes and checks."""
 
+import linecache
+import runpy
 from contextlib import suppress
 from functools import partial
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import clnc
@@ -12,9 +15,10 @@ from clnc.schedule import slot_from
 from clnc.schemes import paper
 from clnc_lab.intervals import ratio_of_means, typical_ratio
 from study import lessons
+from study.checks.paired import unstacked
 from study.examples import restless_powers, toy
 from study.inputs.cells import ASSUMED
-from study.store import record
+from study.store import record, stamps
 from study.store.record import Study, staleness
 
 lesson_4 = lessons.definitions("04_graph_and_mwis.ipynb")
@@ -193,3 +197,56 @@ def test_a_readers_change_is_computed_and_marked(quick, grid, tmp_path, monkeypa
     monkeypatch.setenv(record.STRICT, "1")
     with pytest.raises(AssertionError, match="stale"):
         data(Study(), [3, 5])
+
+
+EXPERIMENT = """
+import numpy as np, xarray as xr, clnc
+factors = np.array([1.0, 1.0, 1.0])
+def late(run):
+    return 1 if run < 2 else 1.0
+def experiment(runs):
+    return xr.Dataset({"time": ("run", [factors[run] * late(run) for run in range(runs)])})
+"""
+
+
+@pytest.mark.parametrize(
+    "change", ["none", "a comment", "a helper", "a value", "a formula", "a file"]
+)
+def test_a_change_that_spares_the_first_runs_is_computed(change, tmp_path, monkeypatch, capsys):
+    def data(study, code):
+        (path := tmp_path / f"cell{len(code)}.py").write_text(code)
+        linecache.clearcache()
+        return study.data("x", runpy.run_path(str(path))["experiment"], 3).time.values.tolist()
+
+    monkeypatch.setattr(record, "FIGURES", tmp_path)
+    monkeypatch.delenv(record.STRICT, raising=False)
+    data(Study(str(tmp_path)), EXPERIMENT)
+    edits = {"a helper": ("else 1.0", "else 5.0"), "a value": ("1.0])", "5.0])")}
+    edits["a comment"] = ("def late", "# a remark\ndef late")
+    if change == "a formula":
+        monkeypatch.setattr(clnc.formulas, "urgency", clnc.formulas.score)
+    if change == "a file":
+        (edited := tmp_path / "formulas.py").write_text("# another")
+        files = stamps.source_files()
+        monkeypatch.setattr(stamps, "source_files", lambda: [edited, *files[1:]])
+    found = data(Study(), EXPERIMENT.replace(*edits.get(change, ("", ""))))
+    assert found == [1, 1, 5 if change in ("a helper", "a value") else 1]
+    assert ("not the stored" in capsys.readouterr().out) == (change not in ("none", "a comment"))
+
+
+def test_the_claims_are_never_judged_on_runs_of_other_formulas(monkeypatch):
+    assert Study().earlier_figure("fig2_devices", "devices").sizes["cell"] == 2
+    monkeypatch.setattr(clnc.formulas, "urgency", clnc.formulas.score)
+    with pytest.raises(clnc.InputError, match="other code or formulas"):
+        Study().earlier_figure("fig2_devices", "devices")
+
+
+def test_a_table_keeps_its_order_and_each_value_under_its_labels():
+    labels = pd.MultiIndex.from_product([["z", "a"], [9, 3, 5], ["y", "b"]], names=["i", "j", "k"])
+    table = unstacked(pd.Series([f"{i}{j}{k}" for i, j, k in labels], labels), "i")
+    assert list(table.columns) == ["z", "a"] and list(table.index[:3]) == [
+        (9, "y"),
+        (9, "b"),
+        (3, "y"),
+    ]
+    assert all(table.loc[(j, k), i] == f"{i}{j}{k}" for i, j, k in labels)

@@ -8,6 +8,7 @@ import xarray as xr
 
 # Where Algorithm 1 does not settle, its 40 rounds can magnify a last bit a billion times.
 TOLERANCE = 1e-6
+_OF_THE_SOFTWARE = ("versions", "identity", "digests")
 
 
 def difference(stored: xr.Dataset, fresh: xr.Dataset) -> str | None:
@@ -38,7 +39,7 @@ def _largest_gap(stored: np.ndarray, fresh: np.ndarray) -> float:
 
 def _description(data: xr.Dataset) -> list[Any]:
     """The attributes, but for those that change with the software and not with the result."""
-    own = {key: value for key, value in data.attrs.items() if key not in ("versions", "identity")}
+    own = {key: value for key, value in data.attrs.items() if key not in _OF_THE_SOFTWARE}
     return [own, {name: each.attrs for name, each in data.variables.items()}]
 
 

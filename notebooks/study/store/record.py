@@ -1,4 +1,4 @@
-"""Stored results: a notebook either recomputes and writes them, or loads and spot-checks them."""
+"""Stored results: a notebook either recomputes and writes them, or loads them if nothing has changed."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -7,7 +7,6 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-import loky
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -16,13 +15,14 @@ from matplotlib.figure import Figure
 
 import clnc
 from clnc_lab.files import replacing
-from clnc_lab.fingerprint import versions
+from clnc_lab.fingerprint import edited_since_loading, versions
 from clnc_lab.sweeps import dataset
 from clnc_lab.sweeps.measures import COSTS, DESCRIPTIONS
 from clnc_lab.sweeps.plan import problem_seed
-from clnc_lab.sweeps.workers import pool_of
+from clnc_lab.sweeps.workers import pool_of, usable_cores
 from study.inputs import cells
 from study.inputs.cells import ASSUMED, FITTED, SEED, Values
+from study.store import stamps
 from study.store.difference import difference, file_difference
 
 FIGURES = Path(__file__).parents[3] / "figures"
@@ -53,7 +53,7 @@ class Study:
         ours = {"assumed": ASSUMED, "fitted": FITTED}
         self.cells = {"yours": cells.read(values_file)} if values_file else ours
         self._checkpoints: Iterator[Path] | None = None
-        self._workers: int | None = 1
+        self._workers = 1
         plt.rc("figure", dpi=90)
         plt.rc("figure.constrained_layout", use=True)
         plt.rc("legend", frameon=False)
@@ -78,7 +78,7 @@ class Study:
         if self._workers == 1:
             rows = list(map(measure, seeds))
         else:
-            with pool_of(loky.cpu_count()) as pool:
+            with pool_of(self._workers) as pool:
                 rows = list(pool.map(measure, seeds))
         data = xr.concat([xr.Dataset(row) for row in rows], pd.RangeIndex(runs, name="run"))
         data.coords["problem_seed"] = ("run", np.array(seeds, dtype=float))
@@ -100,7 +100,7 @@ class Study:
         return self._side_by_side(found)
 
     def earlier_figure(self, name: str, axis: str) -> xr.Dataset:
-        """What `each_cell` kept for one of Figs. 2 to 5. Runs of other values are refused."""
+        """What `each_cell` kept for one of Figs. 2 to 5. Runs of other values or code are refused."""
         found = []
         for cell, values in self.cells.items():
             path = Path("data", f"{file_name(name, cell)}.nc")
@@ -109,10 +109,13 @@ class Study:
             made_with = (data.attrs.get("values"), data[axis].values.tolist())
             enough = self.quick or data.sizes["run"] == values.runs
             if made_with != (values.stamp, values.axis(axis)) or not enough:
-                raise clnc.InputError(
-                    f"figures/{path} was made with other values than the {cell} cell has now; "
-                    "run ./reproduce.sh --paper first"
-                )
+                cause = f"other values than the {cell} cell has now"
+            elif stamps.read(folder / path).code != stamps.of_the_code():
+                cause = "other code or formulas"
+            else:
+                continue
+            advice = "run ./reproduce.sh --paper --accept first"
+            raise clnc.InputError(f"figures/{path} was made with {cause}; {advice}")
         return self._side_by_side(found)
 
     def _side_by_side(self, found: list[xr.Dataset]) -> xr.Dataset:
@@ -123,18 +126,28 @@ class Study:
     def data(self, name: str, compute: Callable[[int], xr.Dataset], runs: int = 0) -> xr.Dataset:
         """The dataset that `compute(runs)` gives, kept as data/`name`.nc."""
         runs = QUICK_RUNS if self.quick else runs or ASSUMED.runs
-        stored_path = FIGURES / "data" / f"{name}.nc"
+        stored_path, stamp = FIGURES / "data" / f"{name}.nc", stamps.of(compute)
         if self.output:
             path, fresh = self.output / "data" / f"{name}.nc", self._compute(name, compute, runs)
-            fresh.attrs.pop("identity", None)  # it changes with every edit to the code
+            for key in ("identity", "digests"):  # they serve only to resume a sweep
+                fresh.attrs.pop(key, None)
             path.parent.mkdir(parents=True, exist_ok=True)
             dataset.write(fresh, path)
+            stamp.write(path)
             # Where both agree, the stored bits go into the figures, so that those agree too.
             return _load(path if file_difference(stored_path, path) else stored_path)
         if self.quick:
             cause = f"it has only {runs} runs"
         elif not stored_path.exists():
             cause = "none was stored"
+        elif stamp.code != (made_with := stamps.read(stored_path)).code:
+            if edited_since_loading():
+                raise clnc.InputError(
+                    "clnc's code was edited after it was loaded; restart the kernel"
+                )
+            cause = "the package's code or a formula has changed"
+        elif stamp != made_with:
+            cause = "the experiment or its values have changed"
         elif not (cause := staleness(stored := _load(stored_path), compute(SAMPLE_RUNS), runs)):
             return stored
         self._departs(f"figures/data/{name}.nc", cause)
@@ -170,12 +183,12 @@ class Study:
 
     def _departs(self, stored: str, cause: str) -> None:
         if STRICT in os.environ and not self.quick:
-            raise AssertionError(f"{stored} is stale, as {cause}; run ./reproduce.sh")
+            raise AssertionError(f"{stored} is stale, as {cause}; run ./reproduce.sh --accept")
         self.changed = True
         print(f"Computed here. This is not the stored {stored}: {cause}.", flush=True)
 
     def _compute(self, name: str, compute: Callable[[int], xr.Dataset], runs: int) -> xr.Dataset:
-        self._workers = 1 if self.quick else None
+        self._workers = 1 if self.quick else usable_cores()
         if WORK in os.environ:
             self._checkpoints = (Path(os.environ[WORK], f"{name}-{n}.nc") for n in count())
         try:
