@@ -33,9 +33,19 @@ def same_file(stored: Path, fresh: Path) -> bool:
             whole = old.rstrip().endswith(b"%%EOF")
             return whole and same_file(stored.with_suffix(".png"), fresh.with_suffix(".png"))
         case ".ipynb":
-            (old_text, olds), (new_text, news) = _without_pictures(old), _without_pictures(new)
-            return old_text == new_text and all(map(_same_picture, olds, news))
+            return _without_pictures(old)[0] == _without_pictures(new)[0] and same_outputs(old, new)
     return False
+
+
+def same_outputs(stored: bytes, fresh: bytes) -> bool:
+    """Whether two notebooks show the same results, whatever their text and their cells' numbers."""
+
+    def shown(notebook: Any) -> list[Any]:
+        outputs = (each for cell in notebook["cells"] for each in cell.get("outputs", ()))
+        return [each.get("data") or each.get("text") or each for each in outputs]
+
+    (old, olds), (new, news) = _without_pictures(stored), _without_pictures(fresh)
+    return shown(old) == shown(new) and all(map(_same_picture, olds, news))
 
 
 def _same_picture(stored: bytes, fresh: bytes) -> bool:

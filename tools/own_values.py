@@ -6,12 +6,14 @@ import shutil
 from pathlib import Path
 
 import loky
+import numpy as np
 import pandas as pd
 
 import clnc
 from clnc_lab.files import replacing
 from clnc_lab.intervals import FEWEST_RUNS
 from study.checks import judging
+from study.checks.comparisons import mean_settles
 from study.checks.verdicts import Docket
 from study.drawings import results
 from study.inputs import cells
@@ -85,12 +87,19 @@ def match(study: Study, values: cells.Values, points: list[results.Point]) -> li
     return matching.summary(table, matching.told_apart(runs, times_s), runs.times_s.shape[1])
 
 
+def telling(values: cells.Values, points: list[results.Point]) -> list[results.Point]:
+    """A mean that does not exist is only noise, and would drown the other points."""
+    if values.statistic != "mean":
+        return points
+    return [p for p in points if mean_settles(values, p.scheme, {p.axis: p.x}, np.ones(1))]
+
+
 def deliver(stage: Path, folder: Path) -> None:
     """Copy the finished files into place, each one whole."""
     for source, target in {"notebooks": folder / "executed", "figures": folder}.items():
         for path in sorted((stage / source).rglob("[!.]*.*")):
             place = target / path.relative_to(stage / source)
-            place.parent.mkdir(exist_ok=True)
+            place.parent.mkdir(parents=True, exist_ok=True)
             with replacing(place) as scratch:
                 shutil.copyfile(path, scratch)
 
@@ -114,8 +123,11 @@ def main(arguments: list[str] | None = None, root: Path = run.ROOT) -> None:
         has_bands = values.statistic == "mean" and values.runs >= FEWEST_RUNS
         remarks = unsettled(stage / "figures") if has_bands else []
         print(*remarks, *refuted, sep="\n", flush=True)
-        if points:
-            print(*match(study, values, points), sep="\n")
+        if len(useful := telling(values, points)) < len(points):
+            share = f"{len(useful)} of the {len(points)} points"
+            print(f"The matching takes {share}, since the others' means do not settle.")
+        if useful:
+            print(*match(study, values, useful), sep="\n")
         elif (folder / "readings.csv").exists():
             print("The readings.csv in that folder is from an earlier run.")
         deliver(stage, folder)

@@ -15,9 +15,10 @@ from tools.isolation import ROOT, isolate
 
 USAGE = r"""usage: ./reproduce.sh [OPTION]
    or: py tools\reproduce.py [OPTION]   (on Windows)
-  (none)        recompute everything, say what was reproduced, and rewrite what was not
+  (none)        recompute everything into build/run/, and exit with 1 if a stored result differs
   --paper       the same for Figs. 1 to 5 alone
   --only N...   the same for some notebooks, by number: --only 07 14
+  --accept      with any of those three: replace the stored results that differ
   --values FILE.toml [--published POINTS.csv] [--out FOLDER]
                 draw and judge Figs. 2 to 5 at your own values, by default into build/values/
   --fit         search again for the setting that is fitted to the paper's prose
@@ -69,7 +70,7 @@ def steps(mode: str, arguments: list[str]) -> list[Step] | None:
         lab.append("--allow-root")
     recompute = [warm_up, module("tools.run", *arguments)]
     return {
-        **dict.fromkeys(("", "--paper", "--only", "--quick"), recompute),
+        **dict.fromkeys(("", "--paper", "--only", "--accept", "--quick"), recompute),
         "--values": [module("tools.own_values", *arguments)],  # it checks before it compiles
         "--fit": [warm_up, module("tools.fit")],
         "--test": [*lint, warm_up, module(*pytest), *check_notebooks],

@@ -1,4 +1,4 @@
-"""Run the notebooks through papermill into build/, and publish only when all have passed."""
+"""Run the notebooks through papermill into build/, and compare their results with the stored ones."""
 
 import argparse
 import hashlib
@@ -25,7 +25,7 @@ from clnc_lab.files.locks import NO_LOCKS, lacks_locks
 from clnc_lab.fingerprint import source_digest
 from study.store.record import REFUTED, STRICT, WORK
 from tools.isolation import ROOT, isolated
-from tools.publish import publish
+from tools.publish import publish, snapshot
 
 PARAMETERS = ("output_dir", "quick")
 READS_EARLIER_DATA = ("14",)
@@ -44,6 +44,7 @@ _PAPERMILL = (
     "import sys; from clnc_lab.sweeps.workers import follow; follow(int(sys.argv.pop(1))); "
     "from papermill.cli import papermill; papermill()"
 )
+_FINISHED = "finished"  # marks the work of a run whose results differ, which --accept can take over
 _NO_KERNEL = "Kernel died before replying to kernel_info"  # rare, and no cell has run by then
 
 
@@ -153,11 +154,11 @@ def inputs_digest(root: Path, notebooks: list[Path], given: Sequence[Path] = ())
     return hashlib.sha256(repr(inputs).encode()).hexdigest()
 
 
-def prepare(stage: Path, digest: str) -> None:
-    """Keep the work of an unfinished run if its inputs were the same, and else start afresh."""
+def prepare(stage: Path, digest: str, accept: bool = False) -> None:
+    """Keep the work of a run with the same inputs, if it is unfinished or its results are accepted."""
     stamp = stage / "work" / digest
-    if stamp.exists():
-        print("Carrying on from an unfinished run")
+    if stamp.exists() and (accept or not (stage / "work" / _FINISHED).exists()):
+        print("Carrying on from the last run")
         return
     for name in ("work", "figures", "notebooks"):
         shutil.rmtree(stage / name, ignore_errors=True)
@@ -181,25 +182,36 @@ def locked(stage: Path) -> Iterator[None]:
 
 
 def main(arguments: list[str] | None = None, root: Path = ROOT) -> None:
-    parser = argparse.ArgumentParser(prog="reproduce.sh")
-    parser.add_argument("--quick", action="store_true")
+    parser = argparse.ArgumentParser(prog="reproduce.sh", allow_abbrev=False)
+    either = parser.add_mutually_exclusive_group()
+    either.add_argument("--quick", action="store_true")
+    either.add_argument("--accept", action="store_true")
     paths = {path.name[:2]: path for path in sorted((root / "notebooks").glob("*.ipynb"))}
     parser.add_argument("--only", nargs="+", choices=paths, default=list(paths))
     parser.add_argument("--paper", dest="only", action="store_const", const=PAPER)
     options = parser.parse_args(arguments)
     chosen = {number: paths[number] for number in options.only}
-    stage = root / "build" if options.quick else root / "build" / "stage"
+    stage = root / "build" if options.quick else root / "build" / "run"
     with locked(stage):
-        prepare(stage, inputs_digest(root, list(chosen.values())))
+        at_start = snapshot(root)
+        prepare(stage, inputs_digest(root, list(chosen.values())), options.accept)
         # The paper's notebooks end together, so they can split the cores and start fewer workers.
         cores = math.ceil(loky.cpu_count() / (AT_ONCE if options.only == PAPER else 1))
         runner = Runner(stage, options.quick, len(chosen), cores)
         for late in (False, True):
             runner.execute_all([p for n, p in chosen.items() if (n in READS_EARLIER_DATA) == late])
-        verdicts = [] if options.quick else publish(stage, root)
+        place = stage.relative_to(root).as_posix()
+        print(*runner.refuted(chosen.values()), f"The figures are in {place}/figures/", sep="\n")
+        if not options.quick:
+            outcome = publish(stage, root, at_start, options.accept)
+            print(*outcome.lines(), sep="\n", flush=True)
+            if outcome.differs:
+                (stage / "work" / _FINISHED).touch()
+                raise RuntimeError(
+                    f"The results differ. The stored ones are kept, and the new ones are in {place}/. "
+                    "The same command with --accept replaces them, unless they change as it runs."
+                )
         shutil.rmtree(stage / "work")
-    place = f"The figures are in {'build/' * options.quick}figures/"
-    print(*runner.refuted(chosen.values()), place, *verdicts, sep="\n")
 
 
 def as_a_command(work: Callable[[], None]) -> None:

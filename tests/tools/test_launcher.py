@@ -99,7 +99,7 @@ def test_this_python_suits_the_locked_packages(monkeypatch):
 
 def test_every_released_flag_is_in_the_usage_and_has_steps():
     released = "--paper --only --values --fit --quick --test --other-cpu --site --test-site --lab"
-    assert [*released.split(), "--bench", "--setup"] == FLAGS
+    assert {*released.split(), "--bench", "--setup", "--accept"} == set(FLAGS)
     assert all(reproduce.steps(flag, [flag]) for flag in ["", *FLAGS])
 
 

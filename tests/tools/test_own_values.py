@@ -40,7 +40,7 @@ def tracked(root):
 
 def test_a_readers_values_are_drawn_judged_and_matched_in_their_own_folder(root, tmp_path):
     (tmp_path / "mine.toml").write_text(MINE)
-    (tmp_path / "points.csv").write_text("figure,scheme,x,time_s\n2,rlnc,4,0.2\n")
+    (tmp_path / "points.csv").write_text("figure,scheme,x,time_s\n2,rlnc,4,0.2\n2,clnc,4,0.2\n")
     before, out = tracked(root), tmp_path / "my results"
     command = [sys.executable, "-m", "tools.own_values", "--out", out.name]
     command += ["--values=mine.toml", "--published", "points.csv"]
@@ -54,8 +54,12 @@ def test_a_readers_values_are_drawn_judged_and_matched_in_their_own_folder(root,
     cell = clnc.Setting(devices=5, files=3, radius_m=30, min_rate_bps=4e6)
     runs_s = [clnc.solve(clnc.generate(cell, 1_000_000 + k)).completion_time for k in range(6)]
     assert curves.time_s["clnc-high", 5] == pytest.approx(sum(runs_s) / 6, rel=1e-5)
-    assert curves.low_s["uncoded"].isna().all() and curves.low_s["clnc"].notna().all()
-    assert "In Fig. 2, the mean does not settle for idnc, rlnc, uncoded." in ended.stdout
+    assert curves.low_s["uncoded"].isna().all() and curves.low_s["clnc"].isna().tolist() == [
+        True,
+        False,
+    ]
+    assert "In Fig. 3, the mean does not settle for idnc, rlnc, uncoded." in ended.stdout
+    assert "The matching takes 1 of the 2 points" in ended.stdout
 
     claims = pd.read_csv(out / "claims.csv").dropna().set_index("statement")
     assert claims.index.tolist() == list(range(1, 13))
@@ -69,7 +73,7 @@ def test_a_readers_values_are_drawn_judged_and_matched_in_their_own_folder(root,
     readings = pd.read_csv(out / "readings.csv")
     assert list(readings) == [*ASSUMED.reading, "distance"] and len(readings) == 2**8
     assert readings.distance.is_monotonic_increasing and "cannot tell apart" in ended.stdout
-    assert '[[\\"devices\\", \\"rlnc\\", 4, 0.2]]' in next(out.glob("executed/07*")).read_text()
+    assert '[[\\"devices\\", \\"rlnc\\", 4, 0.2], [' in next(out.glob("executed/07*")).read_text()
     assert "100%" in ended.stderr and len(list(out.glob("fig?_*.p[dn][fg]"))) == 8
 
 

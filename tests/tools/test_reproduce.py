@@ -1,5 +1,6 @@
 """The notebook runner and the notebook check, on notebooks made for the purpose."""
 
+import shutil
 import subprocess
 import sys
 import time
@@ -9,7 +10,7 @@ import nbformat
 import numpy as np
 import pytest
 import xarray as xr
-from nbformat.v4 import new_code_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from study.store.difference import difference
 from tools import run
@@ -32,6 +33,7 @@ def published(root):
         p: p.read_bytes()
         for folder in ("figures", "notebooks")
         for p in (root / folder).rglob("*.*")
+        if p.parent.name != "stamps"
     }
 
 
@@ -90,18 +92,84 @@ study.show(plt.gcf(), "times")
 """
 
 
-def test_the_verdict_forgives_rounding_and_names_a_difference(tmp_path, monkeypatch, capsys):
-    def rerun(factor):
+@pytest.fixture
+def rerun(tmp_path, monkeypatch, capsys):
+    """After a first run, runs the drawing notebook again. Returns what was printed, and the files."""
+
+    def again(factor, *options):
         monkeypatch.setenv("FACTOR", repr(factor))
-        run.main([], tmp_path)
-        return capsys.readouterr().out.splitlines()[-1], published(tmp_path)
+        try:
+            run.main(list(options), tmp_path)
+        except RuntimeError as error:  # which the command turns into the status 1
+            print("exit 1:", error)
+        return capsys.readouterr().out, published(tmp_path)
 
     write_notebook(tmp_path, "01_draw.ipynb", DRAW)
-    _, first = rerun(1)
-    verdict, second = rerun(1 + 1e-8)
-    assert verdict.endswith("reproduced within a relative 1e-06") and second == first
-    verdict, third = rerun(2)
-    assert verdict.endswith("is 0.5, in time") and all(third[p] != first[p] for p in first)
+    assert "exit 1" not in again(1)[0]
+    return again
+
+
+def test_results_that_differ_replace_the_stored_ones_only_when_accepted(rerun, tmp_path):
+    first, stamp = published(tmp_path), tmp_path / "figures/data/stamps/times.txt"
+    printed, files = rerun(1 + 1e-8)
+    assert printed.endswith("reproduced within a relative 1e-06\n") and files == first
+    new_picture, old_stamp = tmp_path / "build/run/figures/times.png", stamp.read_text()
+    assert new_picture.exists()
+    for _ in range(2):
+        printed, files = rerun(2)
+        assert "is 0.5, in time" in printed and "finished earlier" not in printed
+        assert "exit 1: The results differ" in printed and "build/run/" in printed
+        assert files == first and stamp.read_text() == old_stamp
+    printed, files = rerun(2, "--accept")
+    assert "finished earlier" in printed and "exit 1" not in printed
+    assert all(files[path] != first[path] for path in first) and stamp.read_text() != old_stamp
+    assert new_picture.read_bytes() == files[tmp_path / "figures/times.png"]
+    assert "exit 1" not in rerun(2)[0]
+
+
+def test_a_missing_file_is_restored_and_a_damaged_one_is_reported(rerun, tmp_path):
+    first = published(tmp_path)
+    shutil.rmtree(tmp_path / "figures")
+    printed, files = rerun(1)
+    assert files == first and "exit 1" not in printed and "reproduced" not in printed
+    (tmp_path / "figures/times.png").write_bytes(b"mine")
+    printed, files = rerun(1)
+    assert "figures/times.png DIFFERS" in printed and "exit 1" in printed
+    assert files[tmp_path / "figures/times.png"] == b"mine"
+
+
+def test_a_notebook_that_was_only_opened_and_saved_still_agrees(rerun, tmp_path):
+    notebook = nbformat.read(path := tmp_path / "notebooks/01_draw.ipynb", 4)
+    notebook.metadata.language_info.version, notebook.cells[1].execution_count = "3.14", 9
+    nbformat.write(notebook, path)
+    saved = published(tmp_path)
+    printed, files = rerun(1)
+    assert files == saved and "exit 1" not in printed
+
+
+@pytest.mark.parametrize("factor", [1, 2])
+def test_a_file_that_is_saved_during_the_run_is_never_replaced(
+    factor, rerun, tmp_path, monkeypatch
+):
+    path, execute = tmp_path / "notebooks/01_draw.ipynb", run.Runner.execute
+
+    def execute_and_save(runner, each):
+        execute(runner, each)
+        notebook = nbformat.read(path, 4)
+        notebook.cells.append(new_markdown_cell("MY NOTES"))
+        nbformat.write(notebook, path)
+        (tmp_path / "figures/times.pdf").write_bytes(b"my own")
+
+    monkeypatch.setattr(run.Runner, "execute", execute_and_save)
+    printed, files = rerun(factor, "--accept")
+    assert b"MY NOTES" in files[path] and files[tmp_path / "figures/times.pdf"] == b"my own"
+    assert "changed during the run" in printed and "exit 1" in printed
+
+
+def test_a_difference_ends_the_command_with_1(rerun, root, tmp_path, monkeypatch):
+    monkeypatch.setenv("FACTOR", "2")
+    code = f"from tools.run import *; as_a_command(lambda: main([], Path({str(tmp_path)!r})))"
+    assert subprocess.run([sys.executable, "-c", code], cwd=root).returncode == 1
 
 
 @pytest.mark.parametrize(
@@ -178,6 +246,6 @@ def test_a_readers_settings_change_no_file_and_fail_no_check(root, tmp_path, mon
     monkeypatch.setenv("MPLBACKEND", "svg")
     capsys.readouterr()
     run.main([], tmp_path)
-    assert "0 of 2 files were rewritten" in capsys.readouterr().out
+    assert "2 of 2 files agree" in capsys.readouterr().out
     printed = nbval(root, root / "notebooks/00_start_here.ipynb")
     assert b" passed" in printed and b"failed" not in printed
