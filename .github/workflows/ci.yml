@@ -31,6 +31,18 @@ jobs:
           name: standalone
           path: build/site/standalone
 
+  oldest-libraries:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: .ci/oldest
+
   other-systems:
     strategy:
       fail-fast: false
@@ -46,14 +58,14 @@ jobs:
         with:
           python-version: "3.11"
       - run: python tools/reproduce.py --test
-      - run: python tools/reproduce.py --paper
+      - run: python tools/reproduce.py --paper --accept # another system may draw other pixels
       - name: The stored data were reproduced
         run: git diff --exit-code --stat -- figures/data "figures/*.csv"
 
   publish:
     # Off until the repository's variable PUBLISH_SITE is "true"; see docs/site.md.
     if: vars.PUBLISH_SITE == 'true' && github.ref == 'refs/heads/main'
-    needs: test
+    needs: [test, oldest-libraries]
     runs-on: ubuntu-24.04
     concurrency: pages
     permissions:
