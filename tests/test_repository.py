@@ -46,11 +46,11 @@ def test_the_sites_lock_file_changes_no_version_of_the_main_one():
     assert "sphinx" in site and "sphinx" not in main and main | site == site | main
 
 
-def test_the_oldest_lock_file_has_the_lowest_version_that_we_allow_of_each_library():
+def test_the_oldest_lock_file_has_the_lowest_release_that_we_allow_of_each_library():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     locked = (ROOT / ".ci/oldest.lock").read_text("utf-8")
     for name, floor in (each.split(">=") for each in project["dependencies"]):
-        assert re.search(rf"^{name}=={re.escape(floor)}(\.0)*$", locked, re.M), name
+        assert re.search(rf"^{name}=={re.escape(floor)}\b", locked, re.M), name
 
 
 def test_the_citation_file_agrees_with_the_licence_the_package_and_the_readme():

@@ -5,6 +5,7 @@ import inspect
 import pandas as pd
 import pytest
 import xarray as xr
+from scipy.stats import gmean
 
 import clnc
 from clnc import readings
@@ -40,7 +41,7 @@ def test_a_row_divides_by_ra_idnc_under_the_same_search_and_wants(place):
     cell = DATA.sel(radius_m=row.radius_m, threshold="lower")
     own_s = cell.clnc.sel(reading).values
     baseline_s = cell.one_sender.sel(shared).values
-    assert row.ratio == pytest.approx(own_s.sum() / baseline_s.sum(), abs=5e-5)
+    assert row.ratio == pytest.approx(gmean(own_s / baseline_s), abs=5e-5)
 
     changes = {"radius_m": row.radius_m, "min_rate_bps": cell.min_rate_bps.item()}
     problem = clnc.generate(ASSUMED.setting, int(DATA.problem_seed[-1]), **changes)
