@@ -148,7 +148,7 @@ def in_black(line):
     """The pixels of a curve's line alone, and of its marker alone."""
     pictures = []
     for without in ({"marker": "none"}, {"linestyle": "none"}):
-        (alone,) = (figure := Figure((2, 0.3))).subplots().plot([0, 1], [0, 0])
+        (alone,) = (figure := Figure((2, 0.3), layout="none")).subplots().plot([0, 1], [0, 0])
         alone.update_from(line)
         alone.set(color="black", transform=alone.axes.transData, clip_on=False, **without)
         pictures.append(FigureCanvasAgg(figure).print_to_buffer()[0])
