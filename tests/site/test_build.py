@@ -118,11 +118,12 @@ def small_build(folder, target):
     """Build a site of a few pages, whose README links to `target`, on a machine without npm."""
     for name in ("docs/site", "clnc", "notebooks/study", "build/site"):
         (folder / name).mkdir(parents=True)
-    for name in ("LICENSE", "CHANGELOG.md", "CITATION.cff", ".gitignore", "docs/references.bib"):
+    for name in ("LICENSE", "CITATION.cff", ".gitignore", "docs/references.bib"):
         shutil.copy(ROOT / name, folder / name)
     for name, text in {"home.md": "", "downloads.md": "# Files", "archived.txt": "$"}.items():
         (folder / "docs/site" / name).write_text(text)
     (folder / "build/site/index.html").write_text("old")
+    (folder / "CHANGELOG.md").write_text("# Changelog")
     (folder / "docs/python.md").write_text("# Python")
     (folder / "docs/site.md").write_text(
         "# Site\n\n## The playground\n\n### Building the playground"

@@ -220,7 +220,7 @@ def test_each_fault_of_the_readers_scheme_is_named(page):
     good = page.get_by_label("Your scheme, in Python").input_value()
     faults = {
         good.replace("Slot(rates", "Slot(2 * rates"): "It breaks a rule: slot 0: .*capacity",
-        good.replace("(receiver,)", "(9,)"): "It breaks a rule: slot 0: .* does not exist",
+        good.replace("(receiver,)", "(9,)"): "It breaks a rule: slot 0: there is no device 9",
         good.replace("view.has", "view.hass"): "Line 8: AttributeError.*Did you mean.*has",
         good.replace("-> Slot:", "-> Slot"): "(?s)line 4.*SyntaxError: expected ':'",
         "def scheme(view):\n    return scheme(view)": "Line 2: RecursionError",
